@@ -1,0 +1,104 @@
+package lu
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/sepopt/sepopt/internal/sparse"
+)
+
+// accumulator is a dense vector with a two-level bit set of its non-zeros. The
+// set yields them in pivot order without a symbolic pass, so a value that
+// cancels, as most do in a basis of ±1 entries, is not followed any further.
+// Every sweep leaves the accumulator zero.
+type accumulator struct {
+	values []float64
+	words  []uint64 // bit i: values[i] may be non-zero
+	groups []uint64 // bit w: words[w] may be non-zero
+}
+
+func (a *accumulator) resize(n int) {
+	a.values = sparse.Filled(a.values, n, 0)
+	a.words = sparse.Filled(a.words, n>>6+1, 0)
+	a.groups = sparse.Filled(a.groups, n>>12+1, 0)
+}
+
+func (a *accumulator) add(index int32, v float64) {
+	i := uint32(index)
+	a.values[i] += v
+	a.words[i>>6] |= 1 << (i & 63)
+	a.groups[i>>12] |= 1 << (i >> 6 & 63)
+}
+
+// forward solves with a unit triangle whose list k names only pivots after k,
+// and appends the non-zeros of the result to out in rising order.
+func (a *accumulator) forward(triangle *sparse.Matrix, out []sparse.Entry) []sparse.Entry {
+	for g := range a.groups {
+		for a.groups[g] != 0 {
+			w := g<<6 + bits.TrailingZeros64(a.groups[g])
+			for word := &a.words[w]; *word != 0; {
+				k := int32(w<<6 + bits.TrailingZeros64(*word))
+				*word &= *word - 1
+				v := a.values[k]
+				a.values[k] = 0
+				if math.Abs(v) > dropTolerance {
+					out = append(out, sparse.Entry{Index: k, Value: v})
+					for _, e := range triangle.At(k) {
+						a.add(e.Index, -v*e.Value)
+					}
+				}
+			}
+			a.groups[g] &^= 1 << (w & 63)
+		}
+	}
+	return out
+}
+
+// backward is forward for a triangle whose list k names only pivots before k.
+func (a *accumulator) backward(triangle *sparse.Matrix, out []sparse.Entry) []sparse.Entry {
+	for g := len(a.groups) - 1; g >= 0; g-- {
+		for a.groups[g] != 0 {
+			w := g<<6 + bits.Len64(a.groups[g]) - 1
+			for word := &a.words[w]; *word != 0; {
+				k := int32(w<<6 + bits.Len64(*word) - 1)
+				*word &^= 1 << (k & 63)
+				v := a.values[k]
+				a.values[k] = 0
+				if math.Abs(v) > dropTolerance {
+					out = append(out, sparse.Entry{Index: k, Value: v})
+					for _, e := range triangle.At(k) {
+						a.add(e.Index, -v*e.Value)
+					}
+				}
+			}
+			a.groups[g] &^= 1 << (w & 63)
+		}
+	}
+	return out
+}
+
+// forwardDense is forward without the bit set.
+func (a *accumulator) forwardDense(triangle *sparse.Matrix, out []sparse.Entry) []sparse.Entry {
+	return a.sweepDense(triangle, out, 0, int32(triangle.Len()), 1)
+}
+
+// backwardDense is backward without the bit set.
+func (a *accumulator) backwardDense(triangle *sparse.Matrix, out []sparse.Entry) []sparse.Entry {
+	return a.sweepDense(triangle, out, int32(triangle.Len())-1, -1, -1)
+}
+
+func (a *accumulator) sweepDense(triangle *sparse.Matrix, out []sparse.Entry, from, to, step int32) []sparse.Entry {
+	values := a.values
+	for k := from; k != to; k += step {
+		if v := values[k]; math.Abs(v) > dropTolerance {
+			out = append(out, sparse.Entry{Index: k, Value: v})
+			for _, e := range triangle.At(k) {
+				values[e.Index] -= v * e.Value
+			}
+		}
+	}
+	clear(values[:triangle.Len()])
+	clear(a.words)
+	clear(a.groups)
+	return out
+}
