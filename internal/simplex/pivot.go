@@ -1,0 +1,129 @@
+package simplex
+
+import (
+	"math"
+
+	"github.com/sepopt/sepopt/internal/sparse"
+)
+
+// The steps that the dual and the primal iteration share.
+
+// denseRowShare is the share of the rows in ρ above which the pivot row is
+// gathered from all variables, not from a list of those touched.
+const denseRowShare = 0.1
+
+// computePivotRow sets pivotRow to ρ·a for the variables that can move, from the
+// rows that ρ names.
+func (s *Solver) computePivotRow() {
+	variables, row := s.variables, s.pivotRow[:0]
+	gather := func(v int32) {
+		x := &variables[v]
+		if x.direction != 0 && math.Abs(x.alpha) > zeroTolerance {
+			row = append(row, sparse.Entry{Index: v, Value: x.alpha})
+		}
+		x.alpha = 0
+	}
+	if float64(len(s.inverseRow.Entries)) > denseRowShare*float64(len(s.ofRow)) {
+		for _, r := range s.inverseRow.Entries {
+			for _, e := range s.rows.At(r.Index) {
+				variables[e.Index].alpha += r.Value * e.Value
+			}
+		}
+		for v := range int32(len(variables)) {
+			gather(v)
+		}
+		s.pivotRow = row
+		return
+	}
+	// A sum that passes through zero is listed twice, and gathered once.
+	touched, count := s.touched, 0
+	for _, r := range s.inverseRow.Entries {
+		for _, e := range s.rows.At(r.Index) {
+			x := &variables[e.Index]
+			touched[count] = e.Index
+			var first int
+			if math.Float64bits(x.alpha) == 0 {
+				first = 1
+			}
+			count += first
+			x.alpha += r.Value * e.Value
+		}
+	}
+	for _, v := range touched[:count] {
+		gather(v)
+	}
+	s.pivotRow = row
+}
+
+func valueAt(entries []sparse.Entry, index int32) float64 {
+	for _, e := range entries {
+		if e.Index == index {
+			return e.Value
+		}
+	}
+	return 0
+}
+
+// pivotsAgree compares the pivot computed by row with the one computed by
+// column. Fresh factors cannot be bettered, so less is asked of them.
+func (s *Solver) pivotsAgree(byRow, byColumn float64) bool {
+	tolerance := pivotAgreement
+	if s.factors.Updates() == 0 {
+		tolerance = math.Sqrt(pivotAgreement)
+	}
+	return math.Abs(byRow-byColumn) < tolerance*math.Abs(byColumn)
+}
+
+// updateReducedCosts subtracts step times the pivot row.
+func (s *Solver) updateReducedCosts(step float64) {
+	if step != 0 {
+		for _, e := range s.pivotRow {
+			s.variables[e.Index].reduced -= step * e.Value
+		}
+	}
+}
+
+// updateBasics subtracts step times the pivot column α from the values, and
+// brings the dual steepest-edge weights to the next basis by Forrest and
+// Goldfarb's formula: with r = α(i)/pivot and τ = B⁻¹·ρ,
+//
+//	w(i) ← w(i) - 2·r·τ(i) + r²·‖ρ‖².
+func (s *Solver) updateBasics(leaving int32, pivot, step float64) {
+	for _, e := range s.edge.Entries {
+		s.scratch[e.Index] = e.Value
+	}
+	norm, inverse := s.basics[leaving].weight, 1/pivot
+	for _, e := range s.pivotColumn.Entries {
+		b, r := &s.basics[e.Index], e.Value*inverse
+		b.value -= step * e.Value
+		if b.weight += r * (r*norm - 2*s.scratch[e.Index]); b.weight < leastWeight {
+			b.weight = leastWeight
+		}
+	}
+	s.basics[leaving].weight = max(norm*inverse*inverse, leastWeight)
+	for _, e := range s.edge.Entries {
+		s.scratch[e.Index] = 0
+	}
+}
+
+// exchange pivots: the entering variable moves by primalStep and takes the
+// leaving position, whose variable comes to rest at the given bound.
+func (s *Solver) exchange(entering, leaving int32, bound State, pivot, primalStep, dualStep float64) {
+	s.updateReducedCosts(dualStep)
+	s.updateBasics(leaving, pivot, primalStep)
+
+	left, b := s.basis[leaving], &s.basics[leaving]
+	b.value, b.box = s.restingValue(entering)+primalStep, s.boxes[entering]
+	s.basis[leaving] = entering
+	s.variables[entering] = variable{state: Basic}
+	s.place(left, bound)
+	s.variables[left].reduced = -dualStep
+
+	s.factors.Update(leaving, pivot)
+	s.stats.Pivots++
+}
+
+// stale reports whether it is time to factorize and recompute everything.
+func (s *Solver) stale() bool {
+	return s.factors.Stale(2*s.nonZeros + 10*len(s.variables))
+}

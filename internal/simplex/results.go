@@ -1,0 +1,102 @@
+package simplex
+
+import (
+	"math"
+
+	"github.com/sepopt/sepopt/internal/sparse"
+)
+
+// These report on the last Solve, until the LP is next changed. Those that take
+// dst use its memory for the result.
+
+// Values returns the value of each column, within its bounds. The point is
+// feasible if the status was Optimal or Unbounded.
+func (s *Solver) Values(dst []float64) []float64 {
+	values := s.scaledValues()
+	dst = sparse.Resize(dst, len(s.ofColumn))
+	for j, v := range s.ofColumn {
+		dst[j] = s.data[v].clamp(values[v]) * s.data[v].scale
+	}
+	return dst
+}
+
+// Duals returns the dual of each row at the optimum: positive where the lower
+// bound binds, negative where the upper one does.
+func (s *Solver) Duals(dst []float64) []float64 { return s.reducedCosts(dst, s.ofRow) }
+
+// ReducedCosts returns the reduced cost of each column at the optimum.
+func (s *Solver) ReducedCosts(dst []float64) []float64 { return s.reducedCosts(dst, s.ofColumn) }
+
+func (s *Solver) reducedCosts(dst []float64, variables []int32) []float64 {
+	dst = sparse.Resize(dst, len(variables))
+	for k, v := range variables {
+		d := &s.data[v]
+		dst[k] = d.signed(s.variables[v].reduced) / (d.scale * s.costScale)
+	}
+	return dst
+}
+
+// signed returns a multiplier on the variable's bounds, or 0 if its sign asks
+// for a bound that is missing: it is then within the tolerance of 0.
+func (d *datum) signed(multiplier float64) float64 {
+	if multiplier > 0 && d.lower < -math.MaxFloat64 || multiplier < 0 && d.upper > math.MaxFloat64 {
+		return 0
+	}
+	return multiplier
+}
+
+// DualObjective returns the lower bound that Duals and ReducedCosts prove.
+func (s *Solver) DualObjective() float64 {
+	var sum float64
+	for v := range s.data {
+		d := &s.data[v]
+		if reduced := d.signed(s.variables[v].reduced); reduced > 0 {
+			sum += reduced * d.lower
+		} else if reduced < 0 {
+			sum += reduced * d.upper
+		}
+	}
+	return sum / s.costScale
+}
+
+// FarkasRay returns the proof of infeasibility: multipliers y, signed like the
+// duals and of largest size 1, such that throughout the column bounds y·A·x is
+// below the least value that the row bounds allow it.
+func (s *Solver) FarkasRay(dst []float64) []float64 {
+	dst = sparse.Resize(dst, len(s.ofRow))
+	for i, v := range s.ofRow {
+		dst[i] = s.data[v].signed(s.farkas[i]) / s.data[v].scale
+	}
+	return normalized(dst)
+}
+
+// Ray returns the proof of unboundedness: a direction, of largest size 1, in
+// which the point stays feasible and the objective falls.
+func (s *Solver) Ray(dst []float64) []float64 {
+	dst = sparse.Resize(dst, len(s.ofColumn))
+	for j, v := range s.ofColumn {
+		dst[j] = s.ray[v] * s.data[v].scale
+	}
+	return normalized(dst)
+}
+
+func normalized(x []float64) []float64 {
+	largest := math.SmallestNonzeroFloat64
+	for _, v := range x {
+		largest = max(largest, math.Abs(v))
+	}
+	for i := range x {
+		x[i] /= largest
+	}
+	return x
+}
+
+// RowState returns the role of a row's logical in the basis.
+func (s *Solver) RowState(row int) State { return s.variables[s.ofRow[row]].state }
+
+// ColumnState returns the role of a column in the basis.
+func (s *Solver) ColumnState(column int) State { return s.variables[s.ofColumn[column]].state }
+
+// CostUnit returns the size of a typical cost, to which the optimality tolerance
+// is relative.
+func (s *Solver) CostUnit() float64 { return 1 / s.costScale }

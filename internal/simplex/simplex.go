@@ -1,0 +1,139 @@
+// Package simplex is a sparse revised simplex solver, dual and primal, for
+//
+//	minimize c·x  subject to  rowLower ≤ A·x ≤ rowUpper,  lower ≤ x ≤ upper.
+//
+// Each row i has a logical variable s(i) = (A·x)(i) that carries its bounds, so
+// the constraints read [A -I]·(x, s) = 0 and all variables are treated alike.
+// With B the basic columns, the duals are y = B⁻ᵀ·c(B) and the reduced costs
+// d = c - [A -I]ᵀ·y; the reduced cost of a logical is its row's dual.
+//
+// The solver works on a scaled copy of the data, and perturbs costs and bounds
+// while it pivots. Everything that it takes and returns is in the caller's units
+// and for the unperturbed LP.
+package simplex
+
+import (
+	"errors"
+
+	"github.com/sepopt/sepopt/internal/lu"
+	"github.com/sepopt/sepopt/internal/sparse"
+)
+
+// Status is the outcome of Solve.
+type Status int
+
+// The outcomes of Solve.
+const (
+	Optimal Status = iota
+	Infeasible
+	Unbounded
+	Interrupted
+)
+
+// ErrNumerical reports that rounding errors kept the solver from a checked answer.
+var ErrNumerical = errors.New("simplex: numerical failure")
+
+// State is a variable's role in a basis.
+type State uint8
+
+// The roles of a variable.
+const (
+	AtLower State = iota
+	AtUpper
+	AtZero // non-basic and free
+	Basic
+)
+
+// Solver holds an LP and its current basis. The zero value is the empty LP.
+type Solver struct {
+	// The LP. Variables are numbered in order of creation, logicals among them.
+	data              []datum
+	columns, rows     sparse.Matrix // by variable and by row
+	ofColumn, ofRow   []int32       // the variable of a column, and of a row
+	nonZeros, created int
+	scaled            bool
+	costScale         float64
+
+	// The LP as it is being solved, and its basis.
+	variables []variable
+	boxes     []box
+	costs     []float64
+	basis     []int32 // the variable at each position
+	basics    []basic
+	duals     []float64 // of the last computeDuals
+	factors   lu.Factors
+	factored  bool
+
+	primalTolerance, dualTolerance float64
+	perturbation                   float64 // relative size; shrinks with each pass
+	stalled                        int     // degenerate primal pivots in a row
+	budget                         int     // pivots left before the pass counts as cycling
+
+	// The memory of an iteration.
+	ranking     ranking
+	inverseRow  lu.Solution    // ρ = B⁻ᵀ·e of the leaving position
+	pivotColumn lu.Solution    // B⁻¹·a of the entering variable
+	edge        lu.Solution    // B⁻¹·ρ
+	flipEffect  lu.Solution    // B⁻¹ times the flipped columns
+	refreshed   lu.Solution    // solves for all values or all duals
+	pivotRow    []sparse.Entry // ρ·a of the variables that may enter
+	breakpoints []breakpoint
+	flips       []breakpoint
+	rhs         []sparse.Entry
+	touched     []int32
+	scratch     []float64 // by row or position; zero between uses
+	reference   []float64 // by variable: the primal method's Devex weights
+
+	farkas, ray []float64 // by row and by variable, scaled
+	stats       Stats
+	watch       stopwatch
+}
+
+// datum is a variable as the caller stated it, scaled: the caller's value is
+// scale times ours.
+type datum struct {
+	cost, lower, upper, scale float64
+	noise                     float32 // in [1, 2): its share of a perturbation
+	logical                   bool
+}
+
+// variable has what a dual iteration needs of every variable in the pivot row.
+type variable struct {
+	alpha   float64 // its entry of the pivot row while that is summed, else 0
+	reduced float64
+	width   float64 // upper - lower
+	// direction is the way that it may move: 1 or -1, and 0 if basic or fixed.
+	// A free variable has 1, and may also move the other way.
+	direction float32
+	state     State
+}
+
+type box struct{ lower, upper float64 }
+
+// basic has what an iteration needs of every position in the pivot column.
+type basic struct {
+	value float64
+	box
+	weight float64 // the squared norm of its row of B⁻¹; 0 if not yet known
+}
+
+// infeasibility returns how far the value is above the box (positive) or below
+// it (negative), or 0 if it is within the tolerance.
+func (b *basic) infeasibility(tolerance float64) float64 {
+	switch {
+	case b.value < b.lower-tolerance:
+		return b.value - b.lower
+	case b.value > b.upper+tolerance:
+		return b.value - b.upper
+	}
+	return 0
+}
+
+// infeasibility returns the rate at which moving the variable lowers the
+// objective, if it is positive.
+func (v *variable) infeasibility() float64 {
+	if v.state == AtZero && v.reduced > 0 {
+		return v.reduced
+	}
+	return -float64(v.direction) * v.reduced
+}

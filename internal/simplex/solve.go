@@ -1,0 +1,155 @@
+package simplex
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/sepopt/sepopt/internal/sparse"
+)
+
+// outcome is what an iteration or a pass ends with.
+type outcome int
+
+const (
+	continuing outcome = iota
+	needsRefresh
+	finished // no candidate is left
+	provedInfeasible
+	provedUnbounded
+	interrupted
+)
+
+// maxPasses is the number of dual or primal passes in which a solve must reach
+// an answer that holds without perturbation.
+const maxPasses = 24
+
+// Solve optimizes from the current basis. It concludes only from fresh factors
+// and the unperturbed data, and checks the point or the ray before it does. No
+// lower bound may exceed its upper bound.
+func (s *Solver) Solve(ctx context.Context) (Status, error) {
+	s.prepare()
+	for pass := range maxPasses {
+		if ctx.Err() != nil {
+			return Interrupted, nil //nolint:nilerr // a status, not an error
+		}
+		if pass == maxPasses/2 {
+			s.scale() // lines added since the last scaling may be the trouble
+		}
+		if err := s.restore(); err != nil {
+			return Interrupted, err
+		}
+		feasible := s.primalFeasible()
+		wrong, unboxed := s.dualInfeasibilities()
+		if wrong == 0 && (feasible || pass > 1) && s.pointHolds() {
+			return Optimal, nil
+		}
+		s.adapt(pass, feasible && wrong == 0)
+
+		var result outcome
+		var err error
+		if feasible && (unboxed > 0 || wrong > 0 && pass > 0) {
+			result, err = s.primal(ctx)
+		} else {
+			result, err = s.dualPhases(ctx, unboxed > 0 && pass == 0)
+		}
+		switch {
+		case err != nil || result == interrupted:
+			return Interrupted, err
+		case result == provedInfeasible:
+			return Infeasible, nil
+		case result == provedUnbounded:
+			// The ray holds; the point must too, within the stated bounds.
+			if err := s.restore(); err != nil || s.pointHolds() {
+				return Unbounded, err
+			}
+		}
+	}
+	return Interrupted, fmt.Errorf("%w: no answer passed its check", ErrNumerical)
+}
+
+// prepare sizes the memory that the iterations use.
+func (s *Solver) prepare() {
+	if !s.scaled {
+		s.scale()
+	}
+	s.chooseCostScale()
+	s.primalTolerance, s.dualTolerance = feasibilityTolerance, optimalityTolerance
+	s.perturbation = initialPerturbation
+	rows, variables := len(s.ofRow), len(s.data)
+	s.scratch = sparse.Filled(s.scratch, rows, 0)
+	s.duals = sparse.Resize(s.duals, rows)
+	s.touched = sparse.Resize(s.touched, s.nonZeros+1)
+	s.reference = sparse.Resize(s.reference, variables)
+}
+
+// restore removes all perturbation, and computes the basic solution afresh.
+func (s *Solver) restore() error {
+	s.loadBounds(stated)
+	s.loadCosts(0)
+	if err := s.factorize(); err != nil {
+		return err
+	}
+	s.computeValues()
+	s.computeDuals()
+	return nil
+}
+
+// adapt grows more careful with each pass that fails to finish the solve.
+// inexact tells that the last one met the tolerances but failed the check.
+func (s *Solver) adapt(pass int, inexact bool) {
+	s.budget = 50*(len(s.data)+len(s.ofRow)) + 1000
+	if pass > 0 && pass%2 == 0 {
+		s.perturbation /= 10
+	}
+	if inexact {
+		s.primalTolerance = max(s.primalTolerance/20, tightestTolerance)
+	}
+	if pass == maxPasses/4 {
+		s.factors.PreferStability()
+	}
+}
+
+// dualPhases runs the dual method on perturbed costs, first on the auxiliary LP
+// if asked. Whatever dual infeasibility that leaves is shifted away, so the
+// result is a feasible basis or a proof that there is none.
+func (s *Solver) dualPhases(ctx context.Context, phaseOne bool) (outcome, error) {
+	s.loadCosts(s.perturbation)
+	s.computeDuals()
+	if phaseOne {
+		s.loadBounds(auxiliary)
+		if result, err := s.dual(ctx); err != nil || result == interrupted {
+			return result, err
+		}
+		s.loadBounds(stated)
+		s.computeDuals()
+	}
+	return s.dual(ctx)
+}
+
+// iterate repeats an iteration until it ends the pass or the factors are stale.
+func (s *Solver) iterate(ctx context.Context, iteration func() outcome) outcome {
+	for ; s.budget > 0; s.budget-- {
+		if ctx.Err() != nil {
+			return interrupted
+		}
+		s.watch.start()
+		if result := iteration(); result != continuing {
+			return result
+		}
+		if s.stale() {
+			return needsRefresh
+		}
+	}
+	return finished
+}
+
+// reject deals with a candidate that gave no usable pivot. With updated factors
+// the fault may be theirs. With fresh ones the candidate is set aside until its
+// merit next changes.
+func (s *Solver) reject(candidate int32) outcome {
+	if s.factors.Updates() > 0 {
+		return needsRefresh
+	}
+	s.ranking.drop(candidate)
+	return continuing
+}

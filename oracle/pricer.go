@@ -1,0 +1,55 @@
+package oracle
+
+import "context"
+
+// Pricer supplies the variables that a Problem does not list.
+//
+// Each column that it returns becomes the next variable: the first has the index
+// len(Objective), and an index is never used again. Points given to the Oracle
+// cover all variables so far, and its cuts must name their coefficients on all
+// of them. An oracle and a pricer that share this knowledge serve one solve.
+type Pricer interface {
+	// Price returns columns of which at least one improves on the duals, or no
+	// columns if no absent one does. It must not change or keep the duals.
+	Price(ctx context.Context, duals Duals) (Pricing, error)
+}
+
+// Duals are the prices of the constraints that the solver holds at present.
+//
+// A column with entries a has the reduced cost CostWeight·cost - Values·a. It
+// improves if that is below -Tolerance, or above Tolerance when maximizing.
+type Duals struct {
+	// Values has the duals of the problem's Rows, followed by those of Cuts.
+	Values []float64
+	// Cuts are as the oracle wrote them, without the columns added since.
+	Cuts []Cut
+	// CostWeight is 1, or 0 while the columns so far admit no feasible point.
+	// Values then proves that, and an improving column is one that spoils the proof.
+	CostWeight float64
+	Tolerance  float64
+	// Dropped lists the priced variables that the solver has given up since the
+	// last call. They stay at 0, and may be offered again as new columns.
+	Dropped []int
+}
+
+// Column is a variable that lies between 0 and Upper.
+type Column struct {
+	Cost float64
+	// Upper is the upper bound; 0 means none.
+	Upper float64
+	// Index and Coef are its entries in all constraints of the Duals, whatever
+	// their dual, indexed like Duals.Values. An index may repeat.
+	Index []int
+	Coef  []float64
+	// Tag is the pricer's own name for the column. It comes back in the Result.
+	Tag any
+}
+
+// Pricing is a Pricer's answer.
+type Pricing struct {
+	Columns []Column
+	// Gain, if positive, limits the total of |reduced cost|·value over all absent
+	// improving columns, returned or not, at any feasible point. It gives the
+	// solver a valid bound before pricing has ended. 0 means unknown.
+	Gain float64
+}
