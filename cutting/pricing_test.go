@@ -1,0 +1,99 @@
+package cutting_test
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/sepopt/sepopt/cutting"
+	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/lptest"
+	"github.com/sepopt/sepopt/internal/testkit"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// hiddenColumns offers one column of a full problem at a time.
+type hiddenColumns struct {
+	full oracle.Problem
+	held []int // the column behind each variable, or -1 once dropped
+}
+
+func (h *hiddenColumns) Price(_ context.Context, duals oracle.Duals) (oracle.Pricing, error) {
+	for _, variable := range duals.Dropped {
+		h.held[variable] = -1
+	}
+	columns := make([]oracle.Column, len(h.full.Objective))
+	for i, row := range h.full.Rows {
+		for k, j := range row.Index {
+			columns[j].Index, columns[j].Coef = append(columns[j].Index, i), append(columns[j].Coef, row.Coef[k])
+		}
+	}
+	for j, c := range columns {
+		c.Cost, c.Tag = h.full.Objective[j], j
+		reduced := oracle.Cut{Index: c.Index, Coef: c.Coef, RHS: duals.CostWeight * c.Cost}.Violation(duals.Values)
+		if inspect.Sense(h.full)*reduced < -duals.Tolerance {
+			h.held = append(h.held, j)
+			return oracle.Pricing{Columns: []oracle.Column{c}}, nil
+		}
+	}
+	return oracle.Pricing{}, nil
+}
+
+func TestPricingFromNoColumnsMatchesTheFullLP(t *testing.T) {
+	seen := map[oracle.Status]bool{}
+	testkit.ForSeeds(t, 500, func(random *rand.Rand) {
+		full := lptest.Random(random, lptest.Shape{Rows: 12, Columns: 40, Density: 0.5})
+		full.Lower, full.Upper = nil, nil
+		pricer := &hiddenColumns{full: full}
+		p := oracle.Problem{Maximize: full.Maximize, Constant: full.Constant, Pricer: pricer}
+		for _, row := range full.Rows {
+			p.Rows = append(p.Rows, oracle.Row{Lower: row.Lower, Upper: row.Upper})
+		}
+		got, want := solve(t, p), solve(t, full)
+		require.Equal(t, want.Status, got.Status)
+		if seen[got.Status] = true; got.Status == oracle.Optimal {
+			x := make([]float64, len(full.Objective))
+			for _, v := range got.Priced {
+				require.Equal(t, pricer.held[v.Index], v.Tag)
+				x[pricer.held[v.Index]] += got.X[v.Index]
+			}
+			got.X = x
+			lptest.Check(t, full, got)
+		}
+	})
+	require.Len(t, seen, 3)
+}
+
+type fixedPricer oracle.Pricing
+
+func (f fixedPricer) Price(context.Context, oracle.Duals) (oracle.Pricing, error) {
+	return oracle.Pricing(f), nil
+}
+
+func TestABrokenPricerIsAnError(t *testing.T) {
+	for want, column := range map[string]oracle.Column{
+		"no improving column":      {Cost: 1},
+		"column 0 has the index 0": {Cost: -1, Index: []int{0}, Coef: []float64{1}},
+		"has the cost NaN":         {Cost: math.NaN()},
+	} {
+		_, err := cutting.Solve(t.Context(), oracle.Problem{Pricer: fixedPricer{Columns: []oracle.Column{column}}}, cutting.Settings{})
+		require.ErrorIs(t, err, oracle.ErrContract)
+		require.ErrorContains(t, err, want)
+	}
+}
+
+func TestUnpricedColumnsGiveNoBound(t *testing.T) {
+	pricer := fixedPricer{Columns: []oracle.Column{{Cost: -1, Upper: 1}}}
+	result, err := cutting.Solve(t.Context(), oracle.Problem{Pricer: pricer}, cutting.Settings{MaxIterations: 3})
+	require.NoError(t, err)
+	require.Equal(t, oracle.Limit, result.Status)
+	require.True(t, math.IsNaN(result.Bound))
+
+	pricer.Gain = 5
+	result, err = cutting.Solve(t.Context(), oracle.Problem{Pricer: pricer}, cutting.Settings{MaxIterations: 1})
+	require.NoError(t, err)
+	require.InDelta(t, -5, result.Bound, 0)
+}
