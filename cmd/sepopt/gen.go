@@ -1,0 +1,47 @@
+package main
+
+import (
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sepopt/sepopt/internal/generate"
+	"github.com/sepopt/sepopt/internal/textfile"
+)
+
+func newGenCommand() *cobra.Command {
+	return newGroup("gen", "Write an instance to standard output", newGenTSPCommand())
+}
+
+// size parses an argument that counts something.
+func size(word, what string, least, most int) (int, error) {
+	n, err := strconv.Atoi(word)
+	if err != nil || n < least || n > most {
+		return 0, badUsage("%s must be a whole number from %d to %d, not %q", what, least, most, word)
+	}
+	return n, nil
+}
+
+func seedFlag(c *cobra.Command) *uint64 {
+	return c.Flags().Uint64("seed", 1, "the `SEED`; the same one gives the same output")
+}
+
+func newGenTSPCommand() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "tsp CITIES",
+		Short:   "A random TSPLIB instance in the plane",
+		Example: "  sepopt gen tsp 1000 --layout clustered --seed 7",
+		Args:    cobra.ExactArgs(1),
+	}
+	var layout string
+	choiceFlag(c, &layout, "layout", "uniform", "the `LAYOUT` of the cities", generate.TSPLayouts...)
+	seed := seedFlag(c)
+	c.RunE = func(c *cobra.Command, args []string) error {
+		cities, err := size(args[0], "CITIES", 3, textfile.MaxCount)
+		if err != nil {
+			return err
+		}
+		return generate.TSP(c.OutOrStdout(), layout, cities, *seed)
+	}
+	return c
+}

@@ -1,0 +1,160 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"runtime/pprof"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+)
+
+// options are the flags that every computing command has.
+type options struct {
+	json, quiet bool
+	threads     int
+	timeLimit   seconds
+	cpuProfile  string
+}
+
+func (o *options) register(c *cobra.Command) {
+	flags := c.Flags()
+	flags.BoolVar(&o.json, "json", false, "print the result as one JSON object")
+	flags.BoolVarP(&o.quiet, "quiet", "q", false, "print no progress")
+	flags.IntVar(&o.threads, "threads", 0, "use at most `N` threads (default: all cores)")
+	flags.Var(&o.timeLimit, "time-limit", "stop with the best result so far after this `TIME`: seconds, or such as 2m30s")
+	flags.StringVar(&o.cpuProfile, "cpuprofile", "", "write a CPU profile for go tool pprof to `FILE`")
+}
+
+// solveOptions are the further flags of the commands that solve an LP.
+type solveOptions struct {
+	options
+	method, solution string
+	gap              float64
+}
+
+func (o *solveOptions) register(c *cobra.Command, methods ...string) {
+	o.options.register(c)
+	choiceFlag(c, &o.method, "method", methods[0], "the `METHOD`", methods...)
+	c.Flags().Float64Var(&o.gap, "gap", 0, "stop once the objective is within this relative `DISTANCE` of the bound")
+	c.Flags().StringVar(&o.solution, "solution", "", "write the solution to `FILE`: CSV if it ends in .csv, else JSON")
+}
+
+// check finds bad flags before the solve, not after it.
+func (o *solveOptions) check() error {
+	if !(o.gap >= 0) {
+		return badUsage("--gap must not be negative")
+	}
+	return checkOutputs(o.solution)
+}
+
+// checkOutputs fails if a named file plainly cannot be written.
+func checkOutputs(paths ...string) error {
+	for _, path := range paths {
+		if path == "" || path == "-" {
+			continue
+		}
+		if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
+			return badUsage("cannot write %s: its folder does not exist", path)
+		}
+		if info, err := os.Stat(path); err == nil && info.IsDir() {
+			return badUsage("cannot write %s: it is a folder", path)
+		}
+	}
+	return nil
+}
+
+// job is one run of a command.
+type job struct {
+	ctx            context.Context // ends at the time limit
+	options        *options
+	stdin          io.Reader
+	stdout, stderr io.Writer
+	started        time.Time
+	reading        time.Duration
+}
+
+// runner returns a cobra RunE that runs do under the options.
+func (o *options) runner(do func(j *job, args []string) error) func(*cobra.Command, []string) error {
+	return func(c *cobra.Command, args []string) (err error) {
+		if o.threads < 0 {
+			return badUsage("--threads must not be negative")
+		}
+		j := &job{c.Context(), o, c.InOrStdin(), c.OutOrStdout(), c.ErrOrStderr(), time.Now(), 0}
+		if o.timeLimit > 0 {
+			var cancel context.CancelFunc
+			j.ctx, cancel = context.WithTimeout(j.ctx, time.Duration(o.timeLimit))
+			defer cancel()
+		}
+		if o.cpuProfile == "" {
+			return do(j, args)
+		}
+		writeErr := j.write(o.cpuProfile, func(w io.Writer) error {
+			if err := pprof.StartCPUProfile(w); err != nil {
+				return err
+			}
+			defer pprof.StopCPUProfile()
+			err = do(j, args)
+			return nil
+		})
+		if writeErr != nil {
+			return errors.Join(err, writeErr)
+		}
+		return err
+	}
+}
+
+// seconds is a positive duration whose unit, if left out, is the second.
+type seconds time.Duration
+
+func (s *seconds) Type() string { return "duration" }
+
+func (s *seconds) String() string {
+	if *s == 0 {
+		return ""
+	}
+	return time.Duration(*s).String()
+}
+
+func (s *seconds) Set(text string) error {
+	d, err := time.ParseDuration(text)
+	if x, notPlain := strconv.ParseFloat(text, 64); notPlain == nil && x > 0 {
+		d, err = time.Duration(math.Ceil(min(x, 1e9)*1e9)), nil
+	}
+	if err != nil || d <= 0 {
+		return errors.New("want a positive time, such as 90 or 1m30s")
+	}
+	*s = seconds(d)
+	return nil
+}
+
+// choice is a flag that takes one of a few words.
+type choice struct {
+	value *string
+	words []string
+}
+
+func (c choice) Type() string   { return "string" }
+func (c choice) String() string { return *c.value }
+
+func (c choice) Set(text string) error {
+	for _, word := range c.words {
+		if word == text {
+			*c.value = text
+			return nil
+		}
+	}
+	return fmt.Errorf("choose %s", oneOf(c.words))
+}
+
+func choiceFlag(c *cobra.Command, value *string, name, initial, usage string, words ...string) {
+	*value = initial
+	c.Flags().Var(choice{value, words}, name, usage+": "+oneOf(words))
+	cobra.CheckErr(c.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)))
+}

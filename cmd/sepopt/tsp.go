@@ -1,0 +1,175 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sepopt/sepopt/oracle"
+	"github.com/sepopt/sepopt/problems/tsp"
+)
+
+type tspCommand struct {
+	solveOptions
+	tour string
+}
+
+func newTSPCommand() *cobra.Command {
+	var t tspCommand
+	c := &cobra.Command{
+		Use:   "tsp FILE",
+		Short: "Find the Held-Karp bound of a travelling salesman instance",
+		Long: `Solve the subtour LP of a TSPLIB instance (TSP or ATSP) over the complete graph.
+No tour is shorter than its optimum, the Held-Karp bound.`,
+		Example: `  sepopt tsp examples/towns.tsp
+  sepopt tsp examples/towns.tsp --tour examples/towns.tour
+  sepopt gen tsp 10000 | sepopt tsp - --json`,
+		Args: cobra.ExactArgs(1),
+		RunE: t.runner(t.run),
+	}
+	t.register(c, "cutting")
+	c.Flags().StringVar(&t.tour, "tour", "", "tell how far from optimal the tour in `FILE` can be")
+	return c
+}
+
+func (t *tspCommand) run(j *job, args []string) error {
+	method, err := oracle.ParseMethod(t.method)
+	if err != nil {
+		return err
+	}
+	if err := t.check(); err != nil {
+		return err
+	}
+	in, err := read(j, args[0], tsp.Read)
+	if err != nil {
+		return err
+	}
+	j.warn(in.Warnings())
+	r := tspReport{Name: in.Name(), Cities: in.Cities()}
+	if t.tour != "" {
+		if r.Tour, err = t.measureTour(j, in); err != nil {
+			return err
+		}
+	}
+
+	shown := j.newProgress()
+	result, err := tsp.Solve(j.ctx, in, tsp.Settings{Method: method, Gap: t.gap, Threads: t.threads, Progress: shown.solving})
+	shown.finish()
+	if err != nil {
+		return err
+	}
+	if r.Tour != nil {
+		r.Tour.Excess = number(math.Max(float64(r.Tour.Length)-result.Bound, 0))
+		r.Tour.Gap = r.Tour.Excess / number(math.Abs(result.Bound))
+	}
+	if t.solution != "" {
+		err = j.writeSolution(t.solution, newTSPSolution(in, result))
+	}
+	r.solveReport = j.newSolveReport(result.Summary, t.method)
+	return j.conclude(r, result.Status, err)
+}
+
+func (t *tspCommand) measureTour(j *job, in *tsp.Instance) (*tourReport, error) {
+	tour, err := read(j, t.tour, in.ReadTour)
+	if err != nil {
+		return nil, err
+	}
+	length, err := in.TourLength(tour)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", t.tour, err)
+	}
+	return &tourReport{Length: number(length)}, nil
+}
+
+type tspReport struct {
+	solveReport
+	Name   string      `json:"name"`
+	Cities int         `json:"cities"`
+	Tour   *tourReport `json:"tour,omitempty"`
+}
+
+// tourReport tells by how much a tour can exceed the shortest one.
+type tourReport struct {
+	Length number `json:"length"`
+	Excess number `json:"excess"`
+	Gap    number `json:"gap"`
+}
+
+func (r tspReport) lines() lines {
+	var head, details lines
+	head.add("instance", "%s", describe(r.Name, fmt.Sprintf("%d cities", r.Cities)))
+	if t := r.Tour; t != nil {
+		details.add("tour", "%s", rounded(float64(t.Length)))
+		if !math.IsNaN(float64(t.Gap)) {
+			details.add("", "at most %s (%.4g%%) longer than the shortest tour", rounded(float64(t.Excess)), 100*t.Gap)
+		}
+	}
+	return r.around(head, details)
+}
+
+// tspSolution is the content of a --solution file.
+type tspSolution struct {
+	outcome
+	Edges   []edgeValue  `json:"edges"`
+	Cities  []cityDual   `json:"cities"`
+	Subsets []subsetDual `json:"subsets"`
+}
+
+type edgeValue struct {
+	From  string  `json:"from"`
+	To    string  `json:"to"`
+	Value float64 `json:"value"`
+}
+
+type cityDual struct {
+	Name      string   `json:"name"`
+	Dual      float64  `json:"dual"`
+	EntryDual *float64 `json:"entry_dual,omitempty"`
+}
+
+type subsetDual struct {
+	Cities []string `json:"cities"`
+	Dual   float64  `json:"dual"`
+}
+
+func newTSPSolution(in *tsp.Instance, result tsp.Result) tspSolution {
+	s := tspSolution{newOutcome(result.Summary), []edgeValue{}, []cityDual{}, []subsetDual{}}
+	names := make([]string, in.Cities())
+	for city := range names {
+		names[city] = in.CityName(city)
+	}
+	for _, e := range result.Edges {
+		s.Edges = append(s.Edges, edgeValue{names[e.From], names[e.To], e.Value})
+	}
+	for city, dual := range result.CityDuals {
+		s.Cities = append(s.Cities, cityDual{Name: names[city], Dual: dual})
+		if in.Directed() {
+			s.Cities[city].EntryDual = &result.EntryDuals[city]
+		}
+	}
+	for _, subset := range result.Subsets {
+		s.Subsets = append(s.Subsets, subsetDual{pick(names, subset.Cities), subset.Dual})
+	}
+	return s
+}
+
+func (s tspSolution) rows(add func(...string)) {
+	add("record", "subset", "from", "to", "value")
+	for _, e := range s.Edges {
+		add("edge", "", cell(e.From), cell(e.To), precise(e.Value))
+	}
+	for _, c := range s.Cities {
+		add("city", "", cell(c.Name), "", precise(c.Dual))
+		if c.EntryDual != nil {
+			add("city", "", "", cell(c.Name), precise(*c.EntryDual))
+		}
+	}
+	for k, subset := range s.Subsets {
+		add("subset", strconv.Itoa(k+1), "", "", precise(subset.Dual))
+		for _, name := range subset.Cities {
+			add("member", strconv.Itoa(k+1), cell(name), "", "")
+		}
+	}
+}

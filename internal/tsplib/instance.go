@@ -1,0 +1,145 @@
+// Package tsplib holds TSP instances as their files state them: the data, the
+// distance functions, and the readers. It has no part in solving them, so the
+// certificate checker may use it.
+package tsplib
+
+import (
+	"math"
+
+	"github.com/sepopt/sepopt/internal/kdtree"
+)
+
+// Instance has either Points and a Metric, or a Matrix. Cities count from 0.
+type Instance struct {
+	Name     string
+	Cities   int
+	Directed bool
+	Names    []string // of the cities; nil if they are only numbered
+
+	Points []kdtree.Point
+	Metric Metric
+	Matrix []float64 // by rows; +Inf for a missing edge
+
+	Fixed    [][2]int       // edges that every tour must use
+	Display  []kdtree.Point // where to draw the cities, if the file says
+	Warnings []string
+}
+
+// Distance returns the weight of the edge from i to j.
+func (in *Instance) Distance(i, j int) float64 {
+	if in.Points == nil {
+		return in.Matrix[i*in.Cities+j]
+	}
+	return in.Metric.Distance(&in.Points[i], &in.Points[j])
+}
+
+// Metric is a distance function on points.
+type Metric int
+
+// The metrics. Those of TSPLIB are rounded to integers.
+const (
+	Euclidean   Metric = iota // unrounded
+	GreatCircle               // unrounded kilometres between (latitude, longitude) in degrees
+	Rounded                   // EUC_2D and EUC_3D
+	Ceiling                   // CEIL_2D
+	Manhattan                 // MAN_2D and MAN_3D
+	Maximum                   // MAX_2D and MAX_3D
+	ATT                       // pseudo-Euclidean
+	Geo                       // kilometres between points written as DDD.MM
+	GeoMetres                 // GEOM: metres between points in degrees
+)
+
+const (
+	geoRadius  = 6378.388  // kilometres, as TSPLIB has it
+	geoPi      = 3.141592  // likewise
+	meanRadius = 6371.0088 // kilometres
+)
+
+// Spherical reports whether points are a latitude and a longitude.
+func (m Metric) Spherical() bool { return m == GreatCircle || m == Geo || m == GeoMetres }
+
+// Distance returns the distance between two points. The conversions to float64
+// forbid fused multiply-adds, which would round differently on other machines.
+func (m Metric) Distance(p, q *kdtree.Point) float64 {
+	if !m.Spherical() {
+		return m.AtLeast(math.Abs(p[0]-q[0]), math.Abs(p[1]-q[1]), math.Abs(p[2]-q[2]))
+	}
+	if q[0] < p[0] || q[0] == p[0] && q[1] < p[1] {
+		p, q = q, p // so that rounding cannot make the distance asymmetric
+	}
+	latP, latQ, apart := m.radians(p[0]), m.radians(q[0]), m.radians(p[1])-m.radians(q[1])
+	if m == Geo {
+		q1, q2, q3 := math.Cos(apart), math.Cos(latP-latQ), math.Cos(latP+latQ)
+		cosine := 0.5 * (float64((1+q1)*q2) - float64((1-q1)*q3))
+		return math.Floor(float64(geoRadius*math.Acos(max(-1, min(cosine, 1)))) + 1)
+	}
+	// Vincenty's form, which is accurate at every distance.
+	sinP, cosP := math.Sincos(latP)
+	sinQ, cosQ := math.Sincos(latQ)
+	sinApart, cosApart := math.Sincos(apart)
+	east, north := cosQ*sinApart, float64(cosP*sinQ)-float64(sinP*cosQ*cosApart)
+	angle := math.Atan2(math.Sqrt(float64(east*east)+float64(north*north)), float64(sinP*sinQ)+float64(cosP*cosQ*cosApart))
+	if m == GeoMetres {
+		return math.Floor(float64(m.radius()*angle) + 1)
+	}
+	return meanRadius * angle
+}
+
+func (m Metric) radians(coordinate float64) float64 {
+	if m != Geo {
+		return math.Pi * coordinate / 180
+	}
+	degrees := math.Trunc(coordinate)
+	return geoPi * (degrees + 5*(coordinate-degrees)/3) / 180
+}
+
+func (m Metric) radius() float64 {
+	switch m {
+	case Geo:
+		return geoRadius
+	case GeoMetres:
+		return 1000 * geoRadius
+	default:
+		return meanRadius
+	}
+}
+
+// Embed returns the point's place in the space that AtLeast measures: itself,
+// or its place on the globe.
+func (m Metric) Embed(p kdtree.Point) kdtree.Point {
+	if !m.Spherical() {
+		return p
+	}
+	sinLatitude, cosLatitude := math.Sincos(m.radians(p[0]))
+	sinLongitude, cosLongitude := math.Sincos(m.radians(p[1]))
+	r := m.radius()
+	return kdtree.Point{r * cosLatitude * cosLongitude, r * cosLatitude * sinLongitude, r * sinLatitude}
+}
+
+// AtLeast returns a lower bound on the distance of two points whose embeddings
+// are at least x, y and z apart along the axes. Every step is monotone, also
+// after rounding. Off the globe, the bound at the true gaps is the distance.
+func (m Metric) AtLeast(x, y, z float64) float64 {
+	// chordError exceeds what rounding does to a chord or to Acos, in the unit
+	// of the radius.
+	const chordError = 1e-7
+	squared := float64(x*x) + float64(y*y) + float64(z*z)
+	switch m {
+	case Rounded:
+		return math.Floor(math.Sqrt(squared) + 0.5)
+	case Ceiling:
+		return math.Ceil(math.Sqrt(squared))
+	case Euclidean:
+		return math.Sqrt(squared)
+	case Manhattan:
+		return math.Floor(x + y + z + 0.5)
+	case Maximum:
+		return math.Floor(max(x, y, z) + 0.5)
+	case ATT:
+		return math.Ceil(math.Sqrt(squared / 10))
+	case GreatCircle:
+		return max(math.Sqrt(squared)-chordError*chordError*meanRadius, 0)
+	default:
+		return math.Floor(max(math.Sqrt(squared)-chordError*m.radius(), 0) + 1)
+	}
+}

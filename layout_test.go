@@ -1,0 +1,51 @@
+package sepopt_test
+
+import (
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+const module = "github.com/sepopt/sepopt/"
+
+// dependencies returns all that each of our packages imports, directly or not.
+func dependencies(t *testing.T) map[string][]string {
+	t.Helper()
+	out, err := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...").Output()
+	require.NoError(t, err)
+	all := map[string][]string{}
+	for line := range strings.Lines(string(out)) {
+		paths := strings.Fields(strings.ReplaceAll(line, module, "./"))
+		all[paths[0]] = paths[1:]
+	}
+	return all
+}
+
+// layer ranks a package; imports must not lead to a higher one.
+func layer(path string) int {
+	switch top, _, _ := strings.Cut(strings.TrimPrefix(path, "./"), "/"); top {
+	case "oracle":
+		return 0
+	case "internal":
+		return 1
+	case "cutting", "ellipsoid", "lp", "certificate":
+		return 2
+	case "problems", "polytope":
+		return 3
+	}
+	return 4
+}
+
+func TestImportsPointOneWay(t *testing.T) {
+	all := dependencies(t)
+	require.Contains(t, all, "./oracle")
+	for path, imports := range all {
+		for _, imported := range imports {
+			if strings.HasPrefix(imported, "./") {
+				require.LessOrEqual(t, layer(imported), layer(path), "%s imports %s", path, imported)
+			}
+		}
+	}
+}

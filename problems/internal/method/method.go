@@ -1,0 +1,20 @@
+// Package method hands a problem to the solver that a setting names.
+package method
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/sepopt/sepopt/cutting"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// Solve solves the problem by the given method.
+func Solve(ctx context.Context, problem oracle.Problem, method oracle.Method, gap float64,
+	progress func(oracle.Summary),
+) (oracle.Result, error) {
+	if method == oracle.Cutting {
+		return cutting.Solve(ctx, problem, cutting.Settings{Gap: gap, Progress: progress})
+	}
+	return oracle.Result{}, fmt.Errorf("%w: unknown method %v", oracle.ErrInput, method)
+}

@@ -1,0 +1,135 @@
+package tsp_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/graph/simple"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sepopt/sepopt/internal/testkit"
+	"github.com/sepopt/sepopt/oracle"
+	"github.com/sepopt/sepopt/problems/tsp"
+)
+
+func read(t *testing.T, text string) *tsp.Instance {
+	t.Helper()
+	in, err := tsp.Read(strings.NewReader(text))
+	require.NoError(t, err)
+	return in
+}
+
+func TestMatrixLayouts(t *testing.T) {
+	for layouts, weights := range map[string]string{
+		"FULL_MATRIX":                   "0 1 2 3 1 0 4 5\n2 4 0 6 3 5 6 0",
+		"UPPER_ROW LOWER_COL":           "1 2 3 4 5 6",
+		"LOWER_ROW UPPER_COL":           "1 2 4 3 5 6",
+		"UPPER_DIAG_ROW LOWER_DIAG_COL": "0 1 2 3 0 4 5 0 6 0",
+		"LOWER_DIAG_ROW UPPER_DIAG_COL": "0 1 0 2 4 0 3 5 6e0 0",
+	} {
+		for layout := range strings.FieldsSeq(layouts) {
+			in := read(t, "TYPE : TSP (text)\ndimension 4\nEDGE_WEIGHT_TYPE:EXPLICIT\nEDGE_WEIGHT_FORMAT:   "+layout+"\nEDGE_WEIGHT_SECTION\n"+weights)
+			var got []float64
+			forEdges(in, func(from, to int, _ float64) { got = append(got, in.Weight(to, from)) })
+			require.Equal(t, []float64{1, 2, 3, 4, 5, 6}, got, layout)
+		}
+	}
+}
+
+func TestWeightTypes(t *testing.T) {
+	for kind, want := range map[string]float64{
+		"EUC_2D": 3, "CEIL_2D": 3, "MAN_2D": 4, "MAX_2D": 2, "ATT": 1, "GEO": 303, "GEOM": 278290, "EUC_3D": 7, "MAN_3D": 10, "MAX_3D": 6,
+	} {
+		points := "1 0 0\n2 1.5 2\n3 9 9"
+		if strings.HasSuffix(kind, "3D") {
+			points = "1 0 0 0\n2 1.5 2 6.1\n3 9 9 9"
+		}
+		in := read(t, "DIMENSION: 3\nEDGE_WEIGHT_TYPE: "+kind+"\nNODE_COORD_SECTION\n"+points)
+		require.InDelta(t, want, in.Weight(0, 1), 0, kind)
+		require.InDelta(t, in.Weight(0, 1)+in.Weight(1, 2)+in.Weight(0, 2), solve(t, in).Objective, 0)
+	}
+}
+
+func TestBadFilesNameLineAndCause(t *testing.T) {
+	const head = "TYPE: TSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+	const matrix = "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n"
+	for text, want := range map[string]string{
+		head + "1 0 0\n2 1 1\n":                             ":6: NODE_COORD_SECTION ends after 2 of the 3",
+		head + "1 0 0\n2 1 1\n3 2":                          ":7: want a city number and 2 coordinates",
+		head + "1 0 0\n2 1 1\n3 2 2\n4 5 5":                 ":8: NODE_COORD_SECTION has more than",
+		head + "1 0 0\n2 NaN 1\n3 2 2":                      `:6: the coordinate "NaN" is not a number`,
+		head + "1 0 0\n1 1 1\n3 2 2":                        ":6: city 1 is repeated",
+		head + "1 0 0 0\n2 1 1 1\n3 2 2 2":                  "EUC_2D needs 2 coordinates",
+		matrix + "0 1 2\n1 0 3\n2 3":                        ":7: EDGE_WEIGHT_SECTION ends after 8 of the 9",
+		matrix + "0 1 2\n7 0 3\n2 3 0":                      ":6: the weight from city 2 to 1 is 7",
+		matrix + "0 1 2\nnan 0 3\n2 3 0":                    `:6: the weight "nan" is not a number`,
+		"EDGE_WEIGHT_TYPE: XRAY1":                           `:1: unknown EDGE_WEIGHT_TYPE "XRAY1"`,
+		"TYPE: CVRP":                                        ":1: the TYPE is",
+		"DIMENSION: 1000000000000":                          ":1: DIMENSION",
+		"DIMENSION: 3\nFIXED_EDGES_SECTION\n1 2":            ":3: FIXED_EDGES_SECTION does not end",
+		strings.Replace(head, "3", "2", 1) + "1 0 0\n2 1 1": "at least 3 cities",
+	} {
+		_, err := tsp.Read(strings.NewReader(text))
+		require.ErrorIs(t, err, oracle.ErrInput)
+		require.ErrorContains(t, err, want)
+	}
+}
+
+func TestRoundingAwayTheDistancesIsWarnedOf(t *testing.T) {
+	const head = "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n"
+	require.Len(t, read(t, head+"1 .1 .1\n2 .2 .4\n3 .3 .2\n4 .5 .3").Warnings(), 1)
+	require.Empty(t, read(t, head+"1 1 1\n2 2 4\n3 3 2\n4 5 3").Warnings())
+}
+
+func TestPublishedTourLengths(t *testing.T) {
+	for name, want := range map[string]float64{"pcb442": 221440, "gr666": 423710, "att532": 309636} {
+		in, err := tsp.Read(testkit.OpenCorpus(t, "tsp", name+".tsp"))
+		require.NoError(t, err)
+		tour := make([]int, in.Cities())
+		for city := range tour {
+			tour[city] = city
+		}
+		length, err := in.TourLength(tour)
+		require.NoError(t, err)
+		require.InDelta(t, want, length, 0)
+	}
+	for name, want := range map[string]float64{"tsp225": 3916, "pr1002": 259045, "gr96": 55209} {
+		in, err := tsp.Read(testkit.OpenCorpus(t, "tsp", name+".tsp"))
+		require.NoError(t, err)
+		tour, err := in.ReadTour(testkit.OpenCorpus(t, "tsp", name+".opt.tour"))
+		require.NoError(t, err)
+		length, err := in.TourLength(tour)
+		require.NoError(t, err)
+		require.InDelta(t, want, length, 0)
+	}
+}
+
+func TestGraphsAndMatricesAgree(t *testing.T) {
+	const n = 6
+	weights := mat.NewDense(n, n, nil)
+	weights.Apply(func(_, _ int, _ float64) float64 { return math.Inf(1) }, weights)
+	g, lists := simple.NewWeightedUndirectedGraph(0, math.Inf(1)), make(testkit.Graph, n)
+	for _, e := range [][3]int{{0, 1, 1}, {1, 2, 1}, {0, 2, 1}, {3, 4, 1}, {4, 5, 1}, {3, 5, 1}, {0, 3, 9}, {1, 4, 7}} {
+		g.SetWeightedEdge(g.NewWeightedEdge(simple.Node(10*e[0]), simple.Node(10*e[1]), float64(e[2])))
+		for _, arc := range [][2]int{{e[0], e[1]}, {e[1], e[0]}} {
+			weights.Set(arc[0], arc[1], float64(e[2]))
+			lists[arc[0]] = append(lists[arc[0]], testkit.Arc{To: arc[1], Cost: int64(e[2])})
+		}
+	}
+	solved := func(in *tsp.Instance, err error) tsp.Result {
+		require.NoError(t, err)
+		require.False(t, in.Directed())
+		return solve(t, in)
+	}
+	require.InDelta(t, 20, solved(tsp.FromMatrix(weights)).Objective, 1e-9)
+	require.InDelta(t, 20, solved(tsp.FromIterator(lists)).Objective, 1e-9)
+	require.InDelta(t, 20, solved(tsp.FromGraph(g)).Objective, 1e-9)
+	g.RemoveEdge(0, 30)
+	require.Equal(t, oracle.Infeasible, solved(tsp.FromGraph(g)).Status, "one bridge is too few")
+
+	weights.Set(0, 1, math.NaN())
+	_, err := tsp.FromMatrix(weights)
+	require.ErrorIs(t, err, oracle.ErrInput)
+}

@@ -1,0 +1,132 @@
+package tsp
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/sepopt/sepopt/internal/parallel"
+	"github.com/sepopt/sepopt/oracle"
+	"github.com/sepopt/sepopt/problems/internal/method"
+)
+
+// Settings tune a solve. The zero value solves to optimality on all cores.
+type Settings struct {
+	Method oracle.Method
+	// Gap ends the solve once a feasible point is within this relative distance
+	// of the bound.
+	Gap float64
+	// Threads limits the goroutines at work; 0 means one for each core. The
+	// result does not depend on it.
+	Threads int
+	// Progress, if not nil, is called as the solve goes on.
+	Progress func(oracle.Summary)
+}
+
+// Result is the outcome of a solve. No tour is shorter than its Bound.
+//
+// The duals prove the bound, or that the instance is infeasible. An edge's
+// reduced cost is its weight less the duals of its ends and of the subsets that
+// it crosses, or leaves if it is directed.
+type Result struct {
+	oracle.Summary
+	// Edges are the non-zeros of the best feasible point, in order.
+	Edges []Edge
+	// CityDuals belong to the degree equations. In a directed instance they
+	// belong to those for leaving a city, and EntryDuals to those for entering it.
+	CityDuals, EntryDuals []float64
+	// Subsets are the binding subtour constraints.
+	Subsets []Subset
+}
+
+// Edge is an edge with its value. From < To unless the instance is directed.
+type Edge struct {
+	From, To int
+	Value    float64
+}
+
+// Subset is a set of cities, in order, with the positive dual of its constraint.
+type Subset struct {
+	Cities []int
+	Dual   float64
+}
+
+// Solve solves the subtour LP. If the context ends first, the status is
+// [oracle.Limit] and the result holds the best valid bound.
+func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error) {
+	started, workers := time.Now(), parallel.Workers(settings.Threads)
+	unknown := Result{Summary: oracle.Summary{Objective: math.NaN(), Bound: math.NaN()}}
+	if in == nil || in.weight == nil {
+		return unknown, badInput("the instance is empty")
+	}
+	var source edgeSource = table{in}
+	if in.data.Points != nil {
+		source = newGeometry(&in.data)
+	}
+	edges, err := source.startingEdges(ctx, workers)
+	if err != nil {
+		return unknown, nil //nolint:nilerr // only the context can fail, and that is a limit
+	}
+	m, problem := newModel(in, source, edges, workers)
+	problem.Pricer = m
+
+	setUp := time.Since(started)
+	solved, err := method.Solve(ctx, problem, settings.Method, settings.Gap, settings.Progress)
+	if err != nil {
+		return unknown, err
+	}
+	result := m.result(solved)
+	result.Stats.Times.Start += setUp
+	result.Stats.Times.Total = time.Since(started)
+	return result, nil
+}
+
+// result restates a solution in the instance's terms.
+func (m *model) result(solved oracle.Result) Result {
+	result := Result{Summary: solved.Summary}
+	for j, value := range solved.X {
+		if value > supportTolerance {
+			from, to := m.source.original(m.edges[j].from), m.source.original(m.edges[j].to)
+			if !m.directed && from > to {
+				from, to = to, from
+			}
+			result.Edges = append(result.Edges, Edge{from, to, value})
+		}
+	}
+	slices.SortFunc(result.Edges, func(a, b Edge) int { return cmp.Or(a.From-b.From, a.To-b.To) })
+	if solved.RowDuals == nil {
+		return result
+	}
+
+	p := m.newPrices(solved.RowDuals, 1)
+	for _, cut := range solved.Cuts {
+		p.addCut(subsetOf(cut.Cut), cut.Dual, m.directed)
+	}
+	for k, set := range p.sets {
+		subset := Subset{make([]int, len(set)), p.weights[k]}
+		if m.directed { // x(δ(S)) = 2·x(δ⁺(S)) - Σ (out(v) - in(v))
+			p.shift(set, -subset.Dual, subset.Dual)
+			subset.Dual *= 2
+		}
+		for i, v := range set {
+			subset.Cities[i] = m.source.original(v)
+		}
+		slices.Sort(subset.Cities)
+		result.Subsets = append(result.Subsets, subset)
+	}
+	result.CityDuals = m.byOriginal(p.leaving)
+	if m.directed {
+		result.EntryDuals = m.byOriginal(p.entering)
+	}
+	return result
+}
+
+func (m *model) byOriginal(values []float64) []float64 {
+	reordered := make([]float64, m.cities)
+	for v := range int32(m.cities) {
+		reordered[m.source.original(v)] = values[v]
+	}
+	return reordered
+}

@@ -1,0 +1,138 @@
+package tsp
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sepopt/sepopt/internal/parallel"
+)
+
+// edgeSource knows all edges of an instance, under its own numbering of the cities.
+type edgeSource interface {
+	// original returns the instance's number of a city.
+	original(city int32) int
+	weight(from, to int32) float64
+	// startingEdges returns a sparse set that probably holds most of the optimum.
+	// It may repeat an edge.
+	startingEdges(ctx context.Context, workers int) ([]edge, error)
+	// searcher returns a function that offers a shortlist every edge that its city
+	// owns, but for some that the moats show to be no better than the threshold.
+	searcher(m *moats) func(*shortlist)
+}
+
+// startingDegree is the number of its lightest edges that a city of a table
+// starts with.
+const startingDegree = 8
+
+// table is the edge source of an instance without geometry. It looks at every
+// edge that exists.
+type table struct{ *Instance }
+
+func (t table) original(city int32) int       { return int(city) }
+func (t table) weight(from, to int32) float64 { return t.Instance.weight(int(from), int(to)) }
+
+// visit calls do for each edge from a city to the cities from first on.
+func (t table) visit(from, first int32, do func(to int32, weight float64)) {
+	if t.arcs != nil {
+		for _, a := range t.arcs[from] {
+			if a.to >= first {
+				do(a.to, a.weight)
+			}
+		}
+		return
+	}
+	for to := first; to < int32(t.Cities()); to++ {
+		if to != from {
+			if weight := t.weight(from, to); weight <= math.MaxFloat64 {
+				do(to, weight)
+			}
+		}
+	}
+}
+
+// firstOwned returns the least city to which a city owns an edge.
+func (t table) firstOwned(city int32) int32 {
+	if t.Directed() {
+		return 0
+	}
+	return city + 1
+}
+
+func (t table) allEdges() []edge {
+	var edges []edge
+	for from := range int32(t.Cities()) {
+		t.visit(from, t.firstOwned(from), func(to int32, _ float64) { edges = append(edges, edge{from, to}) })
+	}
+	return edges
+}
+
+func (t table) startingEdges(ctx context.Context, workers int) ([]edge, error) {
+	n := int32(t.Cities())
+	edges, err := parallel.Collect(ctx, workers, int(n), citiesPerTask, func(_, first, last int) []edge {
+		var edges []edge
+		var lightest []arc
+		for from := int32(first); from < int32(last); from++ {
+			// Ties go to the cities that follow this one, which spreads them evenly.
+			before := func(a, b arc) bool {
+				return a.weight < b.weight || a.weight == b.weight && (a.to-from+n)%n < (b.to-from+n)%n
+			}
+			lightest = lightest[:0]
+			t.visit(from, 0, func(to int32, weight float64) {
+				place := len(lightest)
+				for place > 0 && before(arc{to, weight}, lightest[place-1]) {
+					place--
+				}
+				if place < startingDegree {
+					lightest = slices.Insert(lightest[:min(len(lightest), startingDegree-1)], place, arc{to, weight})
+				}
+			})
+			for _, a := range lightest {
+				edges = append(edges, edge{from, a.to})
+			}
+		}
+		return edges
+	})
+	if err != nil {
+		return nil, err
+	}
+	return appendTour(edges, t.tour()), nil
+}
+
+// tour returns the nearest-neighbour tour, which jumps where it has no edge.
+func (t table) tour() []int32 {
+	visited := make([]bool, t.Cities())
+	tour, unvisited := []int32{0}, 0
+	for len(tour) < len(visited) {
+		current := tour[len(tour)-1]
+		for visited[current] = true; visited[unvisited]; {
+			unvisited++
+		}
+		nearest := arc{int32(unvisited), math.Inf(1)}
+		t.visit(current, int32(unvisited), func(to int32, weight float64) {
+			if weight < nearest.weight && !visited[to] {
+				nearest = arc{to, weight}
+			}
+		})
+		tour = append(tour, nearest.to)
+	}
+	return tour
+}
+
+func appendTour(edges []edge, tour []int32) []edge {
+	for k, city := range tour {
+		edges = append(edges, edge{city, tour[(k+1)%len(tour)]})
+	}
+	return edges
+}
+
+func (t table) searcher(m *moats) func(*shortlist) {
+	return func(list *shortlist) {
+		outer := m.outer[list.city]
+		t.visit(list.city, t.firstOwned(list.city), func(to int32, weight float64) {
+			if m.costWeight*weight-outer-m.inner[to] < list.threshold {
+				list.offer(to, weight)
+			}
+		})
+	}
+}
