@@ -23,6 +23,10 @@ const (
 	rayTolerance = 1e-9
 )
 
+// ErrMarginal reports an oracle whose cuts neither matter nor stop.
+var ErrMarginal = fmt.Errorf("%w: the oracle keeps returning cuts that are not violated, or only by rounding; "+
+	"it should ignore violations below %g", oracle.ErrContract, nudgeMargin*10)
+
 // Bounds returns the bounds of a variable.
 type Bounds func(variable int) (lower, upper float64)
 
@@ -49,8 +53,7 @@ func (a *Asker) Violations(ctx context.Context, x []float64, bounds Bounds) ([]o
 			nudge(query, c, bounds)
 		}
 	}
-	return nil, fmt.Errorf("%w: the oracle keeps returning cuts that are not violated, or only by rounding; "+
-		"it should ignore violations below %g", oracle.ErrContract, nudgeMargin*10)
+	return nil, ErrMarginal
 }
 
 func filter(cuts []oracle.Cut, keep func(oracle.Cut) bool) []oracle.Cut {

@@ -6,7 +6,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -85,15 +84,7 @@ func Hide(p oracle.Problem, first, limit int) oracle.Problem {
 	first = min(first, len(p.Rows))
 	var cuts []oracle.Cut
 	for _, row := range p.Rows[first:] {
-		negated := slices.Clone(row.Coef)
-		for k := range negated {
-			negated[k] = -negated[k]
-		}
-		for _, c := range []oracle.Cut{{Coef: row.Coef, RHS: row.Lower}, {Coef: negated, RHS: -row.Upper}} {
-			if c.Index = row.Index; !math.IsInf(c.RHS, 0) {
-				cuts = append(cuts, c)
-			}
-		}
+		cuts = append(cuts, row.Cuts()...)
 	}
 	p.Rows = p.Rows[:first]
 	p.Oracle = oracle.Func(func(_ context.Context, x []float64) ([]oracle.Cut, error) {

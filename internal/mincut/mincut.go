@@ -5,7 +5,8 @@
 // light vertices that it meets on the way. Two vertices are merged only if that
 // keeps some light cut, should there be one that is not yet reported:
 //
-//   - by Padberg and Rinaldi's tests, or
+//   - by Padberg and Rinaldi's tests,
+//   - in a dense graph, by Nagamochi and Ibaraki's, or
 //   - if a flow of the threshold's size runs between them.
 //
 // A flow that falls short yields a light cut. Flows run between neighbours and
@@ -68,6 +69,9 @@ func (f *Finder) Below(ctx context.Context, n int, edges []Edge, threshold float
 		f.shrink()
 		if f.network.build(f); len(f.network.leaders) == 0 {
 			return f.sets(), nil
+		}
+		if f.network.dense() && f.mergeByAdjacency() {
+			continue
 		}
 		if err := f.mergeByFlows(ctx, reach); err != nil {
 			return nil, err

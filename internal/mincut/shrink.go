@@ -1,6 +1,12 @@
 package mincut
 
-import "github.com/sepopt/sepopt/internal/sparse"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sepopt/sepopt/internal/sparse"
+)
 
 // shortList is the length up to which a merged group is examined again at once.
 // A longer list waits for the next pass, or absorbing many small neighbours
@@ -88,4 +94,27 @@ func (f *Finder) merge(u, v int32) int32 {
 		f.enqueue(u)
 	}
 	return u
+}
+
+func (n *network) dense() bool { return 2*len(n.arcs) > len(n.leaders)*len(n.leaders) }
+
+// mergeByAdjacency scans the network's nodes in maximum-adjacency order. The
+// weight that joins a node to those scanned is a lower bound on the flow between
+// it and the last of them. It reports whether that merged anything.
+func (f *Finder) mergeByAdjacency() (merged bool) {
+	n := &f.network
+	joined := f.sum[:len(n.leaders)] // -Inf once scanned
+	defer clear(joined)
+	for range joined {
+		node := floats.MaxIdx(joined)
+		joined[node] = math.Inf(-1)
+		for _, a := range n.leaving.At(int32(node)) {
+			head := n.arcs[a].head
+			if joined[head] += n.arcs[a].weight; joined[head] >= f.threshold {
+				f.merge(f.find(n.leaders[node]), f.find(n.leaders[head]))
+				merged = true
+			}
+		}
+	}
+	return merged
 }

@@ -1,0 +1,109 @@
+// Package kernel has the dense loops that dominate a profile. On amd64 they use
+// AVX2 and FMA, and in places AVX-512, if the processor has them. The build tag
+// purego turns that off.
+package kernel
+
+import "slices"
+
+const (
+	// lanes is the number of columns that a vector kernel takes at a time.
+	lanes = 8
+	// blockRows is the number of rows that a vector sweep takes at a time.
+	blockRows = 4
+)
+
+// Pad rounds a number of columns up to what Sweep and Combine need.
+func Pad(n int) int { return (n + lanes - 1) / lanes * lanes }
+
+// PadRows rounds a number of rows up to what Sweep needs.
+func PadRows(n int) int { return (n + blockRows - 1) / blockRows * blockRows }
+
+// Axpy adds a·x to y, which must be at least as long.
+func Axpy(a float64, x, y []float64) {
+	y = y[:len(x)]
+	if vectorized {
+		axpyVector(a, x, y)
+	} else {
+		axpyPortable(a, x, y)
+	}
+}
+
+// Dot returns x·y. y must be at least as long as x.
+func Dot(x, y []float64) float64 {
+	y = y[:len(x)]
+	if vectorized {
+		return dotVector(x, y)
+	}
+	return dotPortable(x, y)
+}
+
+// Sweep makes a rank-one update and a product in one pass over a matrix that is
+// stored by rows:
+//
+//	M ← M - u·vᵀ,  then  u ← M·p.
+//
+// The lengths of u and v must be positive and padded. If backwards is
+// set it takes the rows last to first; alternating keeps more of them in cache.
+func Sweep(matrix, u, v, p []float64, backwards bool) {
+	rows, width := len(u), len(v)
+	if rows == 0 || width == 0 || rows%blockRows != 0 || width%lanes != 0 {
+		panic("kernel: unpadded matrix")
+	}
+	matrix, p = matrix[:rows*width], p[:width]
+	first, step := 0, blockRows
+	if backwards {
+		first, step = rows-blockRows, -blockRows
+	}
+	switch {
+	case wide:
+		sweepWide(&matrix[first*width], &u[first], v, p, rows/blockRows, step)
+	case vectorized:
+		sweepVector(&matrix[first*width], &u[first], v, p, rows/blockRows, step)
+	default:
+		sweepPortable(matrix, u, v, p)
+	}
+}
+
+// Combine sets y to Σ coef[k]·row(index[k]) of a matrix that is stored by rows.
+// The length of y and the rows must be positive and padded.
+func Combine(y, matrix []float64, index []int, coef []float64) {
+	rows := len(matrix) / len(y)
+	if len(y)%lanes != 0 || slices.ContainsFunc(index, func(i int) bool { return uint(i) >= uint(rows) }) {
+		panic("kernel: unpadded matrix or bad row")
+	}
+	if coef = coef[:len(index)]; vectorized && len(index) > 0 {
+		combineVector(y, &matrix[0], index, &coef[0])
+		return
+	}
+	clear(y)
+	for k, i := range index {
+		axpyPortable(coef[k], matrix[i*len(y):][:len(y)], y)
+	}
+}
+
+func axpyPortable(a float64, x, y []float64) {
+	for i, v := range x {
+		y[i] += a * v
+	}
+}
+
+func dotPortable(x, y []float64) float64 {
+	var sum float64
+	for i, v := range x {
+		sum += v * y[i]
+	}
+	return sum
+}
+
+func sweepPortable(matrix, u, v, p []float64) {
+	p = p[:len(v)]
+	for i, factor := range u {
+		row := matrix[i*len(v):][:len(v)]
+		var sum float64
+		for j := range row {
+			row[j] -= factor * v[j]
+			sum += row[j] * p[j]
+		}
+		u[i] = sum
+	}
+}

@@ -1,0 +1,79 @@
+package kernel
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sepopt/sepopt/internal/testkit"
+)
+
+func randomVector(random *rand.Rand, n int) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = random.NormFloat64()
+	}
+	return x
+}
+
+func TestAxpyAndDotAgreeWithGonum(t *testing.T) {
+	testkit.ForSeeds(t, 200, func(random *rand.Rand) {
+		n := random.IntN(70)
+		x, y := randomVector(random, n), randomVector(random, n+1)
+		require.InDelta(t, floats.Dot(x, y[:n]), Dot(x, y), 1e-12)
+		require.InDelta(t, floats.Dot(x, y[:n]), dotPortable(x, y), 1e-12)
+		want := slices.Clone(y)
+		floats.AddScaled(want[:n], 3, x)
+		for _, axpy := range []func(float64, []float64, []float64){Axpy, axpyPortable} {
+			got := slices.Clone(y)
+			axpy(3, x, got)
+			require.InDeltaSlice(t, want, got, 1e-12)
+		}
+	})
+}
+
+func TestSweepAgreesWithGonum(t *testing.T) {
+	testkit.ForSeeds(t, 50, func(random *rand.Rand) {
+		rows, width := PadRows(1+random.IntN(20)), Pad(1+random.IntN(20))
+		m, u, v, p := randomVector(random, rows*width), randomVector(random, rows), randomVector(random, width), randomVector(random, width)
+		var updated mat.Dense
+		var product mat.VecDense
+		updated.RankOne(mat.NewDense(rows, width, m), -1, mat.NewVecDense(rows, u), mat.NewVecDense(width, v))
+		product.MulVec(&updated, mat.NewVecDense(width, p))
+		for _, sweep := range []func(m, u []float64){
+			func(m, u []float64) { Sweep(m, u, v, p, false) },
+			func(m, u []float64) { Sweep(m, u, v, p, true) },
+			func(m, u []float64) { sweepPortable(m, u, v, p) },
+			func(m, u []float64) {
+				if !vectorized {
+					sweepPortable(m, u, v, p)
+					return
+				}
+				sweepVector(&m[0], &u[0], v, p, rows/blockRows, blockRows)
+			},
+		} {
+			m, u := slices.Clone(m), slices.Clone(u)
+			sweep(m, u)
+			require.InDeltaSlice(t, updated.RawMatrix().Data, m, 1e-12)
+			require.InDeltaSlice(t, product.RawVector().Data, u, 1e-12)
+		}
+	})
+}
+
+func TestCombineAgreesWithGonum(t *testing.T) {
+	testkit.ForSeeds(t, 50, func(random *rand.Rand) {
+		const rows = 9
+		width, index := Pad(1+random.IntN(80)), random.Perm(rows)[:random.IntN(rows)]
+		m, coef, got := randomVector(random, rows*width), randomVector(random, len(index)), randomVector(random, width)
+		want := make([]float64, width)
+		for k, i := range index {
+			floats.AddScaled(want, coef[k], m[i*width:][:width])
+		}
+		Combine(got, m, index, coef)
+		require.InDeltaSlice(t, want, got, 1e-12)
+	})
+}
