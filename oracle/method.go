@@ -13,9 +13,11 @@ const (
 	// Cutting is the cutting-plane method at the vertices of its master LP. It is
 	// the fastest unless the oracle is very slow.
 	Cutting Method = iota
+	// Ellipsoid is the ellipsoid method. It suits a few hundred variables at most.
+	Ellipsoid
 )
 
-var methodNames = []string{"cutting"}
+var methodNames = []string{"cutting", "ellipsoid"}
 
 // String returns the name that [ParseMethod] takes.
 func (m Method) String() string {

@@ -67,6 +67,9 @@ type Result struct {
 	Cuts []BindingCut
 	// Priced are the variables from the Pricer that are non-zero in X.
 	Priced []PricedVariable
+	// Relaxation is by how much the inequalities were relaxed to find X, relative
+	// to their largest coefficient. Only the ellipsoid method does so.
+	Relaxation float64
 }
 
 // BindingCut is a cut as the oracle wrote it, with its dual.

@@ -1,0 +1,208 @@
+// Package process runs an oracle in another process, so that it can be written
+// in any language.
+//
+// The two sides exchange one JSON object a line, over the child's standard input
+// and output. The first line, which gets no answer, names the variables:
+//
+//	{"protocol": 1, "variables": ["x", "y"]}
+//
+// Each later line is a question, and gets one answer with the same id:
+//
+//	{"id": 1, "x": [0.5, 2]}
+//	{"id": 1, "cuts": [{"index": [0, 1], "coef": [-1, -1], "rhs": -2, "tag": "sum"}]}
+//
+// A cut means Σ coef·x[index] ≥ rhs, and its tag is optional. An empty list
+// accepts the point. {"id": 1, "error": "why"} ends the solve. The child should
+// flush each answer, and exit at the end of its input.
+package process
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"sync"
+	"time"
+
+	"github.com/sepopt/sepopt/oracle"
+)
+
+const (
+	defaultTimeout = time.Minute
+	// exitGrace is how long a child may take to exit by itself.
+	exitGrace = 500 * time.Millisecond
+	// maxAnswer is the length in bytes of the longest answer.
+	maxAnswer = 256 << 20
+)
+
+// Settings tune a child process.
+type Settings struct {
+	// Timeout limits the wait for one answer; 0 means a minute.
+	Timeout time.Duration
+	// Stderr, if not nil, receives the child's standard error.
+	Stderr io.Writer
+}
+
+// Oracle is an [oracle.Oracle] in a child process. Close it after use.
+type Oracle struct {
+	command *exec.Cmd
+	timeout time.Duration
+	stdin   io.WriteCloser
+	stdout  *os.File
+	answers *bufio.Scanner
+	stderr  tail
+	exited  chan struct{}
+
+	mutex    sync.Mutex // for what follows, and one question at a time
+	greeting *greeting  // until it is sent
+	id       int
+	failure  error // why the child is gone
+}
+
+// Start starts the program arguments[0] with the other arguments. No shell is
+// involved.
+func Start(arguments, variables []string, settings Settings) (*Oracle, error) {
+	if len(arguments) == 0 {
+		return nil, fmt.Errorf("%w: the oracle's command is empty", oracle.ErrInput)
+	}
+	o := &Oracle{
+		command: exec.Command(arguments[0], arguments[1:]...), timeout: cmp.Or(settings.Timeout, defaultTimeout),
+		exited: make(chan struct{}), greeting: &greeting{protocolVersion, append([]string{}, variables...)},
+	}
+	o.stderr.copy = settings.Stderr
+	// Our own pipe, since Wait would close its own before a last answer is read.
+	stdout, childOut, err := os.Pipe()
+	if err != nil {
+		return nil, err
+	}
+	o.stdout, o.answers = stdout, bufio.NewScanner(stdout)
+	o.answers.Buffer(nil, maxAnswer)
+	o.command.Stdout, o.command.Stderr, o.command.WaitDelay = childOut, &o.stderr, exitGrace
+	isolate(o.command)
+	if o.stdin, err = o.command.StdinPipe(); err == nil {
+		err = o.command.Start()
+	}
+	if err = errors.Join(err, childOut.Close()); err != nil {
+		return nil, fmt.Errorf("%w: starting the oracle: %w", oracle.ErrInput, errors.Join(err, stdout.Close()))
+	}
+	go func() {
+		_ = o.command.Wait() // ProcessState has the outcome
+		close(o.exited)
+	}()
+	return o, nil
+}
+
+// Separate asks the child. If that fails, or the context ends, the child is
+// stopped, and all later calls fail too.
+func (o *Oracle) Separate(ctx context.Context, x []float64) ([]oracle.Cut, error) {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	if o.failure != nil {
+		return nil, o.failure
+	}
+	o.id++
+	var cuts []oracle.Cut
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		cuts, err = o.exchange(x)
+		done <- err
+	}()
+
+	var err error
+	select {
+	case err = <-done:
+		if err == nil {
+			return cuts, nil
+		}
+		if o.stop(exitGrace); errors.Is(err, io.EOF) {
+			err = fmt.Errorf("ended without an answer (%v)", o.command.ProcessState)
+		}
+	case <-time.After(o.timeout):
+		o.stop(0)
+		<-done
+		err = fmt.Errorf("gave no answer in %v; does it flush its output?", o.timeout)
+	case <-ctx.Done():
+		o.stop(0)
+		<-done
+		o.failure = ctx.Err()
+		return nil, o.failure
+	}
+	o.failure = fmt.Errorf("%w: %s %w%s", oracle.ErrContract, o.command.Args[0], err, o.stderr.quoted())
+	return nil, o.failure
+}
+
+// exchange returns io.EOF if the child has closed either pipe.
+func (o *Oracle) exchange(x []float64) ([]oracle.Cut, error) {
+	lines, err := json.Marshal(question{o.id, x})
+	if err != nil {
+		return nil, fmt.Errorf("cannot be asked: %w", err)
+	}
+	if o.greeting != nil {
+		first, _ := json.Marshal(o.greeting) // strings always can be
+		lines, o.greeting = append(append(first, '\n'), lines...), nil
+	}
+	// If the child has stopped reading, what it wrote before tells more.
+	_, _ = o.stdin.Write(append(lines, '\n'))
+	if !o.answers.Scan() {
+		if errors.Is(o.answers.Err(), bufio.ErrTooLong) {
+			return nil, fmt.Errorf("printed a line of more than %d MiB", maxAnswer>>20)
+		}
+		return nil, io.EOF
+	}
+	return parseAnswer(o.answers.Bytes(), o.id)
+}
+
+// Close ends the child's input, and kills it and its own children if it does not
+// exit soon. The error is always nil.
+func (o *Oracle) Close() error {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	if o.failure == nil {
+		o.stop(exitGrace)
+		o.failure = errors.New("the oracle's process is closed")
+	}
+	return nil
+}
+
+// stop ignores errors, since they only tell that something is gone already.
+func (o *Oracle) stop(grace time.Duration) {
+	_ = o.stdin.Close()
+	select {
+	case <-o.exited:
+	case <-time.After(grace):
+	}
+	kill(o.command.Process)
+	<-o.exited
+	_ = o.stdout.Close()
+}
+
+// tail keeps the end of what is written to it. It is read only once the child
+// has exited.
+type tail struct {
+	copy io.Writer
+	text []byte
+}
+
+func (t *tail) Write(p []byte) (int, error) {
+	const kept = 2000
+	t.text = append(t.text, p...)
+	t.text = t.text[max(len(t.text)-kept, 0):]
+	if t.copy != nil {
+		_, _ = t.copy.Write(p) // the child must not suffer for our log
+	}
+	return len(p), nil
+}
+
+func (t *tail) quoted() string {
+	if text := bytes.TrimSpace(t.text); len(text) > 0 {
+		return "\nits last standard error:\n" + string(text)
+	}
+	return ""
+}
