@@ -3,9 +3,12 @@ package tsp
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
+
+	"github.com/sepopt/sepopt/ellipsoid"
 
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
@@ -61,16 +64,13 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	if in == nil || in.weight == nil {
 		return unknown, badInput("the instance is empty")
 	}
-	var source edgeSource = table{in}
-	if in.data.Points != nil {
-		source = newGeometry(&in.data)
-	}
-	edges, err := source.startingEdges(ctx, workers)
+	m, problem, err := formulate(ctx, in, settings, workers)
 	if err != nil {
-		return unknown, nil //nolint:nilerr // only the context can fail, and that is a limit
+		if ctx.Err() != nil {
+			err = nil
+		}
+		return unknown, err
 	}
-	m, problem := newModel(in, source, edges, workers)
-	problem.Pricer = m
 
 	setUp := time.Since(started)
 	solved, err := method.Solve(ctx, problem, settings.Method, settings.Gap, settings.Progress)
@@ -81,6 +81,45 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	result.Stats.Times.Start += setUp
 	result.Stats.Times.Total = time.Since(started)
 	return result, nil
+}
+
+// formulate returns the LP on a sparse set of edges with a pricer for the rest
+// or, for the ellipsoid method, on all edges.
+func formulate(ctx context.Context, in *Instance, settings Settings, workers int) (*model, oracle.Problem, error) {
+	if settings.Method == oracle.Ellipsoid {
+		if err := ellipsoid.CheckSize(in.dimension(), settings.Gap); err != nil {
+			return nil, oracle.Problem{}, fmt.Errorf("%w; use the cutting method", err)
+		}
+		m, problem := newModel(in, table{in}, table{in}.allEdges(), 1)
+		return m, problem, nil
+	}
+	var source edgeSource = table{in}
+	if in.data.Points != nil {
+		source = newGeometry(&in.data)
+	}
+	edges, err := source.startingEdges(ctx, workers)
+	if err != nil {
+		return nil, oracle.Problem{}, err
+	}
+	m, problem := newModel(in, source, edges, workers)
+	problem.Pricer = m
+	return m, problem, nil
+}
+
+// dimension returns the number of edges less that of the degree equations.
+func (in *Instance) dimension() int {
+	n := in.Cities()
+	arcs := n * (n - 1)
+	if in.arcs != nil {
+		arcs = 0
+		for _, list := range in.arcs {
+			arcs += len(list)
+		}
+	}
+	if in.Directed() {
+		return max(arcs-(2*n-1), 0)
+	}
+	return max(arcs/2-n, 0)
 }
 
 // result restates a solution in the instance's terms.

@@ -219,3 +219,23 @@ func TestPublicInstances(t *testing.T) {
 		require.InEpsilon(t, want, solve(t, in).Objective, 1e-10, name)
 	}
 }
+
+func TestOtherMethodsAgree(t *testing.T) {
+	testkit.ForSeeds(t, 60, func(random *rand.Rand) {
+		in := randomTable(t, random, 3+random.IntN(5))
+		want := solve(t, in)
+		for _, method := range []oracle.Method{oracle.Ellipsoid} {
+			got, err := tsp.Solve(t.Context(), in, tsp.Settings{Method: method})
+			require.NoError(t, err)
+			require.Equal(t, want.Status, got.Status)
+			requireProof(t, in, got)
+		}
+	})
+}
+
+func TestAHopelessEllipsoidIsRefused(t *testing.T) {
+	_, err := tsp.Solve(t.Context(), randomPoints(t, rand.New(rand.NewPCG(1, 1)), 100, tsp.EUC), tsp.Settings{Method: oracle.Ellipsoid})
+	require.ErrorIs(t, err, oracle.ErrInput)
+	require.ErrorContains(t, err, "in 4850 dimensions")
+	require.ErrorContains(t, err, "use the cutting method")
+}

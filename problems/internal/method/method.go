@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/sepopt/sepopt/ellipsoid"
+
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -13,8 +15,12 @@ import (
 func Solve(ctx context.Context, problem oracle.Problem, method oracle.Method, gap float64,
 	progress func(oracle.Summary),
 ) (oracle.Result, error) {
-	if method == oracle.Cutting {
+	switch method {
+	case oracle.Cutting:
 		return cutting.Solve(ctx, problem, cutting.Settings{Gap: gap, Progress: progress})
+	case oracle.Ellipsoid:
+		return ellipsoid.Solve(ctx, problem, ellipsoid.Settings{Gap: gap, Progress: progress})
+	default:
+		return oracle.Result{}, fmt.Errorf("%w: unknown method %v", oracle.ErrInput, method)
 	}
-	return oracle.Result{}, fmt.Errorf("%w: unknown method %v", oracle.ErrInput, method)
 }

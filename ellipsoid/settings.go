@@ -1,0 +1,70 @@
+package ellipsoid
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// Settings tune a solve. The zero value suits most problems.
+type Settings struct {
+	// Gap is the relative distance between objective and bound that the ellipsoids
+	// must reach; 0 means 1e-7.
+	Gap float64
+	// MaxIterations limits the steps; 0 means no limit. To limit the time, give
+	// the context a deadline.
+	MaxIterations int
+	// Radius is how far from 0 to search where a variable lacks a bound. If the
+	// answer depends on it, the status is Limit. With 0, the search starts near
+	// and moves out as needed.
+	Radius float64
+	// CentralCuts cuts through the centre, as the textbook does, even where a cut
+	// lies deeper.
+	CentralCuts bool
+	// Bisect optimizes by bisection on the objective, with a fresh search for each
+	// level, as the textbook does. The default slides the objective within one
+	// search, which is many times faster.
+	Bisect bool
+	// SkipPolish returns the ellipsoids' own point, not the vertex and the duals
+	// of the LP over the cuts seen. That LP is still solved where the status
+	// needs its proof: with unbounded variables, or if no point is found.
+	SkipPolish bool
+	// Progress, if not nil, is called every few thousand steps.
+	Progress func(oracle.Summary)
+	// Step, if not nil, is called before each cut.
+	Step func(Step)
+}
+
+// Step shows an ellipsoid with the cut that is about to shrink it. Its memory
+// belongs to the solver, and is valid only during the call.
+type Step struct {
+	Iteration int
+	// The ellipsoid is {Center + Shape·u : ‖u‖ ≤ 1}. Shape has a row for each
+	// variable, and a column for each dimension that the equations leave.
+	Center []float64
+	Shape  mat.Matrix
+	// LogVolume is the logarithm of its volume over that of the unit ball.
+	LogVolume float64
+	Cut       oracle.Cut
+	// Objective is that of the best point so far. Bound is valid within the
+	// radius of the search. Either is NaN while it is unknown.
+	Objective, Bound float64
+}
+
+// CheckSize returns an error that wraps [oracle.ErrInput] and gives the estimate,
+// if a problem of that many dimensions, net of equations, would take the method
+// more than about an hour to bring within the gap.
+func CheckSize(dimension int, gap float64) error {
+	const operationsPerHour = 1e14 // of one core with vector kernels
+	d := float64(dimension)
+	steps := d * (d + 1) * max(-math.Log(cmp.Or(gap, defaultGap)), 1)
+	if hours := 4 * d * d * steps / operationsPerHour; hours > 1 {
+		return fmt.Errorf("%w: in %d dimensions the ellipsoid method needs about %.1e steps, or %.2g hours",
+			oracle.ErrInput, dimension, steps, hours)
+	}
+	return nil
+}

@@ -1,0 +1,165 @@
+package ellipsoid
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+const (
+	defaultGap = 1e-7
+	// maxVariables keeps the shape below a gigabyte. No larger search would end.
+	maxVariables = 10_000
+	// flatRelaxation gives a flat set some volume. It is well within the
+	// feasibility tolerance.
+	flatRelaxation = inspect.FeasibilityTolerance / 4
+	// Without a radius, the search starts at firstRadius times the size of the
+	// data, and moves out by radiusGrowth as often as maxWidenings.
+	firstRadius  = 100
+	radiusGrowth = 100
+	maxWidenings = 6
+	// progressPeriod is the number of steps between calls of Progress.
+	progressPeriod = 2048
+)
+
+// Solve solves a problem without a Pricer. The oracle's set may be any convex
+// set, not only a polyhedron. If the context ends first, the status is
+// [oracle.Limit] and the result holds the best point and the best valid bound.
+//
+// A set that is flat, beyond its explicit equations, has no volume to find. It is
+// then searched with its inequalities relaxed, and the result's Relaxation tells
+// by how much.
+func Solve(ctx context.Context, problem oracle.Problem, settings Settings) (oracle.Result, error) {
+	s := &solver{problem: problem, settings: settings, sense: inspect.Sense(problem), started: time.Now()}
+	s.result.Objective, s.result.Bound = math.NaN(), math.NaN()
+	if err := validate(problem, settings); err != nil {
+		return s.result, err
+	}
+	if inspect.CrossedBounds(problem) {
+		s.result.Status = oracle.Infeasible
+		return s.result, nil
+	}
+	err := s.solve(ctx)
+	s.result.Stats = s.stats
+	s.result.Stats.Cuts, s.result.Stats.Times.Total = len(s.pool.archive), time.Since(s.started)
+	if ctx.Err() != nil {
+		err = nil // an oracle that fails on cancellation has done its duty
+	}
+	return s.result, err
+}
+
+func validate(problem oracle.Problem, settings Settings) error {
+	switch {
+	case problem.Pricer != nil:
+		return fmt.Errorf("%w: the ellipsoid method needs all variables listed, and takes no pricer", oracle.ErrInput)
+	case len(problem.Objective) > maxVariables:
+		return fmt.Errorf("%w: %d variables are more than the ellipsoid method's limit of %d",
+			oracle.ErrInput, len(problem.Objective), maxVariables)
+	case !(settings.Gap >= 0 && settings.Radius >= 0 && settings.Radius <= math.MaxFloat64) || settings.MaxIterations < 0:
+		return fmt.Errorf("%w: the gap, the radius and the iteration limit must be finite and not negative", oracle.ErrInput)
+	}
+	return problem.Validate()
+}
+
+// solver turns searches in growing regions into a proven result.
+type solver struct {
+	*optimizer
+	problem  oracle.Problem
+	settings Settings
+	sense    float64
+	stats    oracle.Stats
+	result   oracle.Result
+	started  time.Time
+}
+
+func (s *solver) solve(ctx context.Context) error {
+	search := newSearch(len(s.problem.Objective), s.problem.Oracle, s.settings, &s.stats)
+	s.optimizer = newOptimizer(search, s.problem, s.sense, cmp.Or(s.settings.Gap, defaultGap))
+	if s.settings.Step != nil || s.settings.Progress != nil {
+		s.observe = s.report
+	}
+	radius := cmp.Or(s.settings.Radius, firstRadius*dataSize(s.problem))
+	for widenings := 0; ; widenings, radius = widenings+1, radius*radiusGrowth {
+		end, err := s.searchWithin(ctx, radius)
+		if s.record(); end == stopped {
+			return err
+		}
+		touching := s.region.touches(s.problem, s.x, radius)
+		if err := s.conclude(ctx, end, touching); err != nil || s.result.Status != oracle.Limit || ctx.Err() != nil {
+			return err
+		}
+		switch {
+		case end == collapsed && !touching || !s.region.artificial:
+			return fmt.Errorf("%w: the ellipsoid became too thin for floating point; "+
+				"state the equations as rows, tighten the bounds or raise the gap", oracle.ErrNumerical)
+		case s.settings.Radius > 0 || widenings == maxWidenings:
+			return nil
+		}
+	}
+}
+
+// dataSize returns the scale on which the bounds and rows place the variables.
+func dataSize(p oracle.Problem) float64 {
+	size := 1.0
+	for j := range p.Objective {
+		lower, upper := p.Bounds(j)
+		for _, bound := range []float64{lower, upper} {
+			if !math.IsInf(bound, 0) {
+				size = max(size, math.Abs(bound))
+			}
+		}
+	}
+	for _, c := range append(sides(p.Rows, false), sides(p.Rows, true)...) {
+		if c.largest > 0 {
+			size = max(size, math.Abs(c.RHS)/c.largest)
+		}
+	}
+	return size
+}
+
+// searchWithin optimizes in the region of that radius, and again with relaxed
+// inequalities if the set shows no volume.
+func (s *solver) searchWithin(ctx context.Context, radius float64) (verdict, error) {
+	region, err := newRegion(s.problem, radius)
+	if err != nil {
+		return stopped, err
+	}
+	s.region, s.relaxation = region, 0
+	end, err := s.optimize(ctx)
+	if end == empty || end == collapsed {
+		s.relaxation = flatRelaxation
+		return s.optimize(ctx)
+	}
+	return end, err
+}
+
+func (s *solver) summary() oracle.Summary {
+	summary := oracle.Summary{Objective: math.NaN(), Bound: math.NaN(), Stats: s.stats}
+	if s.x != nil {
+		summary.Objective = s.sense * s.value
+	}
+	if s.region != nil && !s.region.artificial && s.shape != nil {
+		summary.Bound = s.sense * s.bound
+	}
+	summary.Stats.Times.Total = time.Since(s.started)
+	return summary
+}
+
+func (s *solver) record() {
+	s.result = oracle.Result{Summary: s.summary(), X: slices.Clone(s.x), Relaxation: s.relaxation}
+}
+
+func (s *solver) report(cut oracle.Cut) {
+	if s.settings.Step != nil {
+		s.settings.Step(s.describe(cut, s.summary().Objective, s.sense*s.bound))
+	}
+	if s.settings.Progress != nil && s.stats.Iterations%progressPeriod == 0 {
+		s.settings.Progress(s.summary())
+	}
+}

@@ -1,0 +1,157 @@
+package ellipsoid
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sepopt/sepopt/internal/kernel"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// rankTolerance is the singular value, among equations of norm 1, below which
+// one depends on the others.
+const rankTolerance = 1e-11
+
+// region is where a search takes place: a box, within the affine hull of the
+// problem's equations.
+type region struct {
+	lower, upper []float64
+	// artificial tells that the box has sides that the problem has not.
+	artificial bool
+
+	// The first ellipsoid. Its root is nil if the hull is a single point.
+	centre    []float64
+	root      *mat.Dense
+	logVolume float64
+
+	// The equations are normals[k]·x = offsets[k]. Subtracting the error in one
+	// times corrections[k] removes it, and disturbs no other.
+	normals, corrections [][]float64
+	offsets              []float64
+}
+
+// newRegion bounds the problem's variables by the radius where they have no
+// bounds of their own.
+func newRegion(p oracle.Problem, radius float64) (*region, error) {
+	n := len(p.Objective)
+	r := &region{lower: make([]float64, n), upper: make([]float64, n), centre: make([]float64, n)}
+	half := make([]float64, n)
+	var moving []int
+	for j := range n {
+		lower, upper := p.Bounds(j)
+		anchor := max(lower, min(0, upper))
+		r.lower[j], r.upper[j] = lower, upper
+		if math.IsInf(lower, 0) {
+			r.lower[j], r.artificial = anchor-radius, true
+		}
+		if math.IsInf(upper, 0) {
+			r.upper[j], r.artificial = anchor+radius, true
+		}
+		r.centre[j], half[j] = r.lower[j]/2+r.upper[j]/2, r.upper[j]/2-r.lower[j]/2
+		if half[j] > 0 {
+			moving = append(moving, j)
+		}
+	}
+	if len(moving) == 0 {
+		return r, nil
+	}
+
+	// In units of half the box's sides, the box lies in a ball of radius √n. Cut
+	// with the hull, that is a ball around the hull's point nearest to the middle.
+	equations, errs := scaledEquations(p.Rows, r.centre, half, moving)
+	var svd mat.SVD
+	var left, right mat.Dense
+	if !svd.Factorize(equations, mat.SVDThinU|mat.SVDFullV) {
+		return nil, fmt.Errorf("%w: the equations could not be factorized", oracle.ErrNumerical)
+	}
+	svd.UTo(&left)
+	svd.VTo(&right)
+	for k, value := range svd.Values(nil) {
+		if value < rankTolerance {
+			break
+		}
+		normal, correction := make([]float64, n), make([]float64, n)
+		for i, j := range moving {
+			normal[j], correction[j] = right.At(i, k)/half[j], right.At(i, k)*half[j]
+		}
+		r.normals, r.corrections = append(r.normals, normal), append(r.corrections, correction)
+		r.offsets = append(r.offsets, kernel.Dot(normal, r.centre)+mat.Dot(left.ColView(k), errs)/value)
+	}
+	r.project(r.centre)
+	if rank, size := len(r.normals), 1.01*math.Sqrt(float64(len(moving))); rank < len(moving) {
+		r.root = mat.NewDense(n, len(moving)-rank, nil)
+		for i, j := range moving {
+			for k := rank; k < len(moving); k++ {
+				r.root.Set(j, k-rank, size*half[j]*right.At(i, k))
+			}
+		}
+		var qr mat.QR
+		qr.Factorize(r.root)
+		var triangle mat.Dense
+		qr.RTo(&triangle)
+		for k := range len(moving) - rank {
+			r.logVolume += math.Log(math.Abs(triangle.At(k, k)))
+		}
+	}
+	return r, nil
+}
+
+// scaledEquations returns the equations in the moving variables, in the given
+// units and with rows of norm 1, and what they lack at x. A last row is zero, so
+// that the matrix is never empty.
+func scaledEquations(rows []oracle.Row, x, unit []float64, moving []int) (*mat.Dense, *mat.VecDense) {
+	var data, errs []float64
+	dense := make([]float64, len(x))
+	for _, row := range rows {
+		if row.Lower != row.Upper {
+			continue
+		}
+		clear(dense)
+		for k, j := range row.Index {
+			dense[j] += row.Coef[k] * unit[j]
+		}
+		if norm := math.Sqrt(kernel.Dot(dense, dense)); norm > 0 {
+			for _, j := range moving {
+				data = append(data, dense[j]/norm)
+			}
+			errs = append(errs, oracle.Cut{Index: row.Index, Coef: row.Coef, RHS: row.Lower}.Violation(x)/norm)
+		}
+	}
+	data, errs = append(data, make([]float64, len(moving))...), append(errs, 0)
+	return mat.NewDense(len(errs), len(moving), data), mat.NewVecDense(len(errs), errs)
+}
+
+// project moves x into the hull.
+func (r *region) project(x []float64) {
+	for k, normal := range r.normals {
+		kernel.Axpy(r.offsets[k]-kernel.Dot(normal, x), r.corrections[k], x)
+	}
+}
+
+// realign removes what rounding has moved a flushed shape out of the hull. It
+// uses p as scratch.
+func (r *region) realign(s *shape, p []float64) {
+	r.project(s.centre)
+	for k, normal := range r.normals {
+		clear(p)
+		for j, coef := range normal {
+			kernel.Axpy(coef, s.row(j), p)
+		}
+		for j, coef := range r.corrections[k] {
+			kernel.Axpy(-coef, p, s.row(j))
+		}
+	}
+}
+
+// touches reports whether x is in the outer half of an artificial side.
+func (r *region) touches(p oracle.Problem, x []float64, radius float64) bool {
+	for j, value := range x {
+		lower, upper := p.Bounds(j)
+		if r.lower[j] > lower && value < r.lower[j]+radius/2 || r.upper[j] < upper && value > r.upper[j]-radius/2 {
+			return true
+		}
+	}
+	return false
+}
