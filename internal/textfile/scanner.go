@@ -124,3 +124,6 @@ func Quote(word string) string {
 	}
 	return strconv.Quote(word)
 }
+
+// SetNumber sets the line that errors name, for a reader that counts lines itself.
+func (s *Scanner) SetNumber(line int) { s.number = line }

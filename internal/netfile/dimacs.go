@@ -1,0 +1,109 @@
+package netfile
+
+import (
+	"math"
+	"strings"
+
+	"github.com/sepopt/sepopt/internal/textfile"
+)
+
+type dimacsReader struct {
+	*textfile.Scanner
+	*Network
+	arcs      int
+	described map[int]bool   // nodes that have had their line
+	ends      map[string]int // the nodes marked "s" and "t"
+	supplies  []float64
+	lastNode  int // the line
+}
+
+func (n *Network) readDIMACS(s *textfile.Scanner) error {
+	r := &dimacsReader{Scanner: s, Network: n, described: map[int]bool{}, ends: map[string]int{}}
+	for s.Next() {
+		words := s.Words()
+		switch kind := s.Line()[0] | 0x20; {
+		case kind == 'c' || s.Line()[0] == '#':
+		case len(words) == 0 || len(words[0]) > 1 || !strings.ContainsRune("pna", rune(kind)):
+			s.Fail("a DIMACS line begins with c, p, n or a, not %s", textfile.Quote(s.Line()))
+		case kind == 'p':
+			r.problem(words)
+		case n.Objective == "":
+			s.Fail(`the line "p max" or "p min" must come first`)
+		case kind == 'n':
+			r.nodeLine(words)
+		default:
+			r.arcLine(words)
+		}
+	}
+	if n.Objective == "" {
+		s.Fail(`the file has no line "p max" or "p min"`)
+	}
+	checkCount(s, len(n.Arcs), r.arcs, "arcs")
+	if sum := Imbalance(r.supplies); sum != 0 {
+		s.FailAt(r.lastNode, "the supplies are unbalanced: they sum to %v, not 0", sum)
+	}
+	if n.Objective == "max" {
+		if len(r.ends) < 2 {
+			s.Fail(`the file needs a source "n ID s" and a sink "n ID t"`)
+		}
+		n.Demands = []Demand{{From: r.ends["s"], To: r.ends["t"], Amount: math.Inf(1)}}
+	}
+	return s.Err()
+}
+
+func (r *dimacsReader) problem(words []string) {
+	if r.Objective != "" {
+		r.Fail("a second problem line")
+	}
+	if !hasWords(r.Scanner, words, "p TYPE NODES ARCS") {
+		return
+	}
+	if r.Objective = map[string]string{"max": "max", "min": "mincost"}[strings.ToLower(words[1])]; r.Objective == "" {
+		r.Fail("the problem type is %s; only max and min are supported", textfile.Quote(words[1]))
+	}
+	r.numberNodes(r.Scanner, words[2])
+	r.arcs = r.Count(words[3], "the number of arcs")
+}
+
+func (r *dimacsReader) nodeLine(words []string) {
+	if !hasWords(r.Scanner, words, "n ID VALUE") {
+		return
+	}
+	v, role := r.node(r.Scanner, words[1]), strings.ToLower(words[2])
+	if r.described[v] {
+		r.Fail("node %d is described twice", v+1)
+	}
+	r.described[v], r.lastNode = true, r.Number()
+	_, repeated := r.ends[role]
+	switch {
+	case r.Err() != nil:
+	case r.Objective != "max":
+		r.Nodes[v].Supply = r.Float(words[2], "the supply")
+		r.supplies = append(r.supplies, r.Nodes[v].Supply)
+	case role != "s" && role != "t" || repeated:
+		r.Fail("want one node marked s and one marked t")
+	default:
+		r.ends[role] = v
+	}
+}
+
+func (r *dimacsReader) arcLine(words []string) {
+	pattern := "a FROM TO LOWER CAPACITY COST"
+	if r.Objective == "max" {
+		pattern = "a FROM TO CAPACITY"
+	}
+	if !hasWords(r.Scanner, words, pattern) {
+		return
+	}
+	a := Arc{From: r.node(r.Scanner, words[1]), To: r.node(r.Scanner, words[2])}
+	if r.Objective == "max" {
+		a.Capacity = amount(r.Scanner, words[3], "the capacity")
+	} else {
+		a.Lower, a.Capacity = amount(r.Scanner, words[3], "the lower bound"), amount(r.Scanner, words[4], "the capacity")
+		a.Cost = r.Float(words[5], "the cost")
+	}
+	if a.Lower > a.Capacity {
+		r.Fail("the lower bound %v is above the capacity %v", a.Lower, a.Capacity)
+	}
+	r.Arcs = append(r.Arcs, a)
+}

@@ -1,0 +1,163 @@
+// Package netfile reads flow networks. It has no part in solving them, so the
+// certificate checker may use it.
+package netfile
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sepopt/sepopt/internal/textfile"
+)
+
+// Network is a network as its files state it. Package flow documents the fields.
+type Network struct {
+	Nodes     []Node
+	Arcs      []Arc
+	Demands   []Demand
+	Objective string // that the file names, if any
+	Warnings  []string
+}
+
+// Node is a node of a Network.
+type Node struct {
+	Name      string
+	Supply    float64
+	NoThrough bool
+}
+
+// Arc is an arc of a Network.
+type Arc struct {
+	Name                  string
+	From, To              int
+	Lower, Capacity, Cost float64
+	Undirected            bool
+}
+
+// Demand is a commodity of a Network.
+type Demand struct {
+	Name     string
+	From, To int
+	Amount   float64
+}
+
+// Formats are the formats that Read takes.
+var Formats = []string{"dimacs", "tntp", "sndlib", "xml", "mmcf", "csv"}
+
+// Read reads a network, and for TNTP and CSV its demands from a second file. An
+// empty format is recognised by the content, and a decimal mark of 0 likewise.
+func Read(file textfile.File, demands *textfile.File, format string, decimalMark byte) (*Network, error) {
+	if format == "" {
+		format = recognise(file)
+	}
+	switch needsDemands := format == "tntp" || format == "csv"; {
+	case !slices.Contains(Formats, format):
+		return nil, file.Errorf(0, "unknown format %q; choose one of %v", format, Formats)
+	case needsDemands && demands == nil:
+		return nil, file.Errorf(0, "a network in %s format needs a second file, with the demands", strings.ToUpper(format))
+	case !needsDemands && demands != nil:
+		return nil, demands.Errorf(0, "%s has its own demands, and takes no second file", file.Name)
+	}
+	n := &Network{}
+	var err error
+	switch format {
+	case "dimacs":
+		err = n.readDIMACS(file.Scan())
+	case "tntp":
+		err = n.readTNTP(file.Scan(), demands.Scan())
+	case "sndlib":
+		err = n.readSNDlib(file)
+	case "xml":
+		err = n.readXML(file)
+	case "mmcf":
+		err = n.readMMCF(file.Scan())
+	default:
+		err = n.readCSV(file, *demands, decimalMark)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return n, nil
+}
+
+func recognise(file textfile.File) string {
+	s := file.Scan()
+	for s.Next() {
+		line := strings.ToLower(s.Line())
+		words := s.Split(line)
+		switch {
+		case len(words) == 0 || line[0] == '#' || line[0] == 'c' && !strings.ContainsAny(line, ",;") || words[0] == "c":
+		case strings.HasPrefix(line, "?sndlib") || strings.HasPrefix(line, "nodes ("):
+			return "sndlib"
+		case strings.HasPrefix(line, "<?xml") || strings.HasPrefix(line, "<network") || strings.HasPrefix(line, "<!--"):
+			return "xml"
+		case line[0] == '<' || line[0] == '~':
+			return "tntp"
+		case words[0] == "p" || words[0] == "a" || words[0] == "n":
+			return "dimacs"
+		case !slices.ContainsFunc(words, func(w string) bool { _, err := strconv.Atoi(w); return err != nil }):
+			return "mmcf"
+		default:
+			return "csv"
+		}
+	}
+	return "dimacs"
+}
+
+// numberNodes makes that many nodes, named from 1. Since a header's claim must
+// not decide the memory, the nodes may outnumber the file's bytes only so far.
+func (n *Network) numberNodes(s *textfile.Scanner, word string) {
+	count := s.Count(word, "the number of nodes")
+	if count > 1<<20+len(s.Text) {
+		s.Fail("the file is too short to use %d nodes", count)
+		return
+	}
+	n.Nodes = make([]Node, count)
+	for v := range n.Nodes {
+		n.Nodes[v].Name = strconv.Itoa(v + 1)
+	}
+}
+
+// node parses the number of a node.
+func (n *Network) node(s *textfile.Scanner, word string) int {
+	return s.Int(word, "unknown node: the number", 1, len(n.Nodes)) - 1
+}
+
+// amount parses a capacity or a demand.
+func amount(s *textfile.Scanner, word, what string) float64 {
+	if what == "the capacity" && textfile.IsInfinity(word) {
+		return math.Inf(1)
+	}
+	x := s.Float(word, what)
+	if x < 0 {
+		s.Fail("%s %s is negative", what, word)
+	}
+	return x
+}
+
+// hasWords fails unless the line has as many words as the pattern.
+func hasWords(s *textfile.Scanner, words []string, pattern string) bool {
+	if len(words) != strings.Count(pattern, " ")+1 {
+		s.Fail("want %q, but the line has %d values", pattern, len(words))
+	}
+	return s.Err() == nil
+}
+
+func checkCount(s *textfile.Scanner, have, claimed int, what string) {
+	if have != claimed {
+		s.Fail("the file has %d %s, but its header says %d", have, what, claimed)
+	}
+}
+
+// Imbalance returns the sum of the supplies, or 0 if that is rounding.
+func Imbalance(supplies []float64) float64 {
+	var sum, size float64
+	for _, supply := range supplies {
+		sum, size = sum+supply, size+math.Abs(supply)
+	}
+	if math.Abs(sum) <= 1e-13*size {
+		return 0
+	}
+	return sum
+}

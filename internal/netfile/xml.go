@@ -1,0 +1,61 @@
+package netfile
+
+import (
+	"cmp"
+	"encoding/xml"
+	"errors"
+	"io"
+	"strings"
+
+	"github.com/sepopt/sepopt/internal/textfile"
+)
+
+// xmlEntry is a node, link or demand of SNDlib's XML format.
+type xmlEntry struct {
+	ID          string     `xml:"id,attr"`
+	Source      string     `xml:"source"`
+	Target      string     `xml:"target"`
+	RoutingCost string     `xml:"routingCost"`
+	Installed   string     `xml:"preInstalledModule>capacity"`
+	Modules     []string   `xml:"additionalModules>addModule>capacity"`
+	Value       string     `xml:"demandValue"`
+	MaxHops     string     `xml:"maxPathLength"`
+	Paths       []struct{} `xml:"admissiblePaths>admissiblePath"`
+}
+
+func (n *Network) readXML(file textfile.File) error {
+	b := &sndlibBuilder{Scanner: file.Scan(), Network: n, index: map[string]int{}}
+	decoder := xml.NewDecoder(strings.NewReader(file.Text))
+	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // decoded already
+	trim, restricted := strings.TrimSpace, 0
+	for b.Err() == nil {
+		token, err := decoder.Token()
+		line, _ := decoder.InputPos()
+		b.SetNumber(line)
+		var e xmlEntry
+		start, _ := token.(xml.StartElement)
+		kind := start.Name.Local
+		if kind == "node" || kind == "link" || kind == "demand" {
+			err = decoder.DecodeElement(&e, &start)
+		}
+		syntax, malformed := errors.AsType[*xml.SyntaxError](err)
+		switch {
+		case malformed:
+			b.FailAt(syntax.Line, "bad XML: %s", syntax.Msg)
+		case errors.Is(err, io.EOF) && len(n.Nodes) == 0:
+			b.Fail("the file has no <node>")
+		case errors.Is(err, io.EOF):
+			return b.finish(restricted)
+		case err != nil:
+			b.Fail("bad XML: %v", err)
+		case kind == "node":
+			b.addNode(e.ID)
+		case kind == "link":
+			b.addLink(e.ID, trim(e.Source), trim(e.Target), cmp.Or(trim(e.Installed), "0"), cmp.Or(trim(e.RoutingCost), "0"), trim(append(e.Modules, "")[0]))
+		case kind == "demand":
+			b.addDemand(e.ID, trim(e.Source), trim(e.Target), trim(e.Value), trim(e.MaxHops))
+			restricted += min(len(e.Paths), 1)
+		}
+	}
+	return b.Err()
+}

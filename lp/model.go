@@ -1,0 +1,92 @@
+package lp
+
+import (
+	"cmp"
+	"strconv"
+
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// Model is an explicit linear program. Its fields may be changed freely between
+// solves.
+type Model struct {
+	Name        string
+	Maximize    bool
+	Constant    float64
+	Variables   []Variable
+	Constraints []Constraint
+}
+
+// Variable is a column of a model. Its bounds may be infinite.
+type Variable struct {
+	Name               string
+	Cost, Lower, Upper float64
+}
+
+// Constraint is a row of a model, whose indices name variables.
+type Constraint struct {
+	Name string
+	oracle.Row
+}
+
+// AddVariable appends a variable and returns its index.
+func (m *Model) AddVariable(name string, cost, lower, upper float64) int {
+	m.Variables = append(m.Variables, Variable{name, cost, lower, upper})
+	return len(m.Variables) - 1
+}
+
+// AddConstraint appends a constraint and returns its index.
+func (m *Model) AddConstraint(name string, row oracle.Row) int {
+	m.Constraints = append(m.Constraints, Constraint{name, row})
+	return len(m.Constraints) - 1
+}
+
+// Problem returns the model as a problem, to which an oracle may be added. The
+// two share the rows' terms.
+func (m *Model) Problem() oracle.Problem {
+	n := len(m.Variables)
+	p := oracle.Problem{
+		Maximize: m.Maximize, Constant: m.Constant, Rows: make([]oracle.Row, len(m.Constraints)),
+		Objective: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n),
+	}
+	for j, v := range m.Variables {
+		p.Objective[j], p.Lower[j], p.Upper[j] = v.Cost, v.Lower, v.Upper
+	}
+	for i, c := range m.Constraints {
+		p.Rows[i] = c.Row
+	}
+	return p
+}
+
+// fileNames returns names that a file can hold: each one itself where it is legal
+// and new, else mended by legalize and numbered. They avoid the reserved name.
+func fileNames(count int, name func(int) string, prefix, reserved string, legalize func(string) string) []string {
+	names, used := make([]string, count), map[string]bool{"": true, reserved: true}
+	for k := range names {
+		if n := name(k); n != "" && n == legalize(n) && !used[n] {
+			names[k], used[n] = n, true
+		}
+	}
+	for k := range names {
+		if names[k] != "" {
+			continue
+		}
+		stem := legalize(cmp.Or(name(k), prefix+strconv.Itoa(k+1)))
+		for names[k] = stem; used[names[k]]; {
+			names[k] += "_" + strconv.Itoa(k+1)
+		}
+		used[names[k]] = true
+	}
+	return names
+}
+
+// objectiveName is what written files call the objective.
+const objectiveName = "obj"
+
+func (m *Model) namesForFile(legalize func(string) string) (variables, constraints []string) {
+	return fileNames(len(m.Variables), func(j int) string { return m.Variables[j].Name }, "x", "", legalize),
+		fileNames(len(m.Constraints), func(i int) string { return m.Constraints[i].Name }, "c", objectiveName, legalize)
+}
+
+// text formats a finite number so that it reads back unchanged.
+func text(x float64) string { return strconv.FormatFloat(x+0, 'g', -1, 64) }
