@@ -72,12 +72,18 @@ func (l *loop) price(ctx context.Context, costWeight float64) (oracle.Pricing, e
 	}
 	m.addColumns(pricing.Columns)
 	stats.Columns += len(pricing.Columns)
+	stats.Cuts += m.addCuts(pricing.Cuts)
 	return pricing, nil
 }
 
 func (m *master) checkPricing(pricing oracle.Pricing, costWeight float64) error {
 	if !(pricing.Gain >= 0) {
 		return fmt.Errorf("the pricer's gain is %v", pricing.Gain)
+	}
+	for k, c := range pricing.Cuts {
+		if err := c.Validate(len(m.point) + len(pricing.Columns)); err != nil {
+			return fmt.Errorf("the pricer's cut %d %w", k, err)
+		}
 	}
 	least := math.Inf(1)
 	for k, c := range pricing.Columns {

@@ -48,8 +48,12 @@ type Column struct {
 // Pricing is a Pricer's answer.
 type Pricing struct {
 	Columns []Column
-	// Gain, if positive, limits the total of |reduced cost|·value over all absent
-	// improving columns, returned or not, at any feasible point. It gives the
-	// solver a valid bound before pricing has ended. 0 means unknown.
+	// Cuts are valid inequalities to add along with the columns, violated or not.
+	// They may name the new variables, and save a round if those would violate them.
+	Cuts []Cut
+	// Gain, if positive, limits how far all absent columns, returned or not, can
+	// improve on the present optimum. The total of |reduced cost|·Upper over the
+	// improving ones is such a limit. It gives the solver a valid bound before
+	// pricing has ended. 0 means unknown.
 	Gain float64
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -10,7 +11,7 @@ import (
 )
 
 func newGenCommand() *cobra.Command {
-	return newGroup("gen", "Write an instance to standard output", newGenTSPCommand())
+	return newGroup("gen", "Write an instance to standard output", newGenTSPCommand(), newGenFlowCommand())
 }
 
 // size parses an argument that counts something.
@@ -42,6 +43,25 @@ func newGenTSPCommand() *cobra.Command {
 			return err
 		}
 		return generate.TSP(c.OutOrStdout(), layout, cities, *seed)
+	}
+	return c
+}
+
+func newGenFlowCommand() *cobra.Command {
+	c := &cobra.Command{
+		Use:     "flow NODES COMMODITIES",
+		Short:   "A random grid network in the mmcf format, whose demands all fit",
+		Example: "  sepopt gen flow 400 1000 --seed 7",
+		Args:    cobra.ExactArgs(2),
+	}
+	seed := seedFlag(c)
+	c.RunE = func(c *cobra.Command, args []string) error {
+		nodes, nodesErr := size(args[0], "NODES", 2, 1_000_000)
+		commodities, commoditiesErr := size(args[1], "COMMODITIES", 1, 1_000_000)
+		if err := cmp.Or(nodesErr, commoditiesErr); err != nil {
+			return err
+		}
+		return generate.Flow(c.OutOrStdout(), nodes, commodities, *seed)
 	}
 	return c
 }

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/pprof"
+	"slices"
 	"strconv"
 	"time"
 
@@ -52,6 +53,20 @@ func (o *solveOptions) check() error {
 		return badUsage("--gap must not be negative")
 	}
 	return checkOutputs(o.solution)
+}
+
+// formatOptions settle what an input file leaves open.
+type formatOptions struct{ format, decimal string }
+
+func (o *formatOptions) register(c *cobra.Command, formats ...string) {
+	choiceFlag(c, &o.format, "format", "", "the input's `FORMAT`, if its content does not tell", formats...)
+	if slices.Contains(formats, "csv") {
+		choiceFlag(c, &o.decimal, "decimal", "", "the decimal `MARK` of a CSV file, if its numbers do not tell", "point", "comma")
+	}
+}
+
+func (o *formatOptions) decimalMark() byte {
+	return map[string]byte{"point": '.', "comma": ','}[o.decimal]
 }
 
 // checkOutputs fails if a named file plainly cannot be written.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -15,10 +16,15 @@ import (
 type number float64
 
 func (x number) MarshalJSON() ([]byte, error) { //nolint:unparam // json.Marshaler
+	return []byte(cmp.Or(x.cell(), "null")), nil
+}
+
+// cell returns the number for a CSV file, where an unknown one is left empty.
+func (x number) cell() string {
 	if math.IsNaN(float64(x)) || math.IsInf(float64(x), 0) {
-		return []byte("null"), nil
+		return ""
 	}
-	return []byte(precise(float64(x))), nil
+	return precise(float64(x))
 }
 
 // lines is a report for people: labels with their values.
@@ -26,6 +32,19 @@ type lines [][2]string
 
 func (l *lines) add(label, format string, args ...any) {
 	*l = append(*l, [2]string{label, printable(fmt.Sprintf(format, args...))})
+}
+
+// list adds the first few items, one on each line.
+func (l *lines) list(label string, items []string) {
+	const shown = 5
+	for k, item := range items {
+		if k == shown && len(items) > shown+1 {
+			l.add("", "and %d more", len(items)-shown)
+			return
+		}
+		l.add(label, "%s", item)
+		label = ""
+	}
 }
 
 // report is a command's result, for JSON or as lines.

@@ -1,0 +1,143 @@
+package flow
+
+import (
+	"cmp"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/graph"
+
+	"github.com/sepopt/sepopt/internal/netfile"
+	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// Builder makes a network from the names of its nodes. The zero value is empty.
+type Builder struct {
+	Network
+	index map[string]int
+}
+
+// Node returns the index of the node with that name, which it adds if it is new.
+func (b *Builder) Node(name string) int {
+	v, known := b.index[name]
+	if !known {
+		if b.index == nil {
+			b.index = map[string]int{}
+		}
+		v, b.index[name] = len(b.Nodes), len(b.Nodes)
+		b.Nodes = append(b.Nodes, Node{Name: name})
+	}
+	return v
+}
+
+// Arc adds a directed arc.
+func (b *Builder) Arc(from, to string, capacity, cost float64) {
+	b.Arcs = append(b.Arcs, Arc{From: b.Node(from), To: b.Node(to), Capacity: capacity, Cost: cost})
+}
+
+// Link adds an undirected arc.
+func (b *Builder) Link(from, to string, capacity, cost float64) {
+	b.Arc(from, to, capacity, cost)
+	b.Arcs[len(b.Arcs)-1].Undirected = true
+}
+
+// Demand adds a commodity.
+func (b *Builder) Demand(from, to string, amount float64) {
+	b.Demands = append(b.Demands, Demand{From: b.Node(from), To: b.Node(to), Amount: amount})
+}
+
+// FromGraph returns the network of a gonum graph, without demands. The weights
+// are the capacities, and the costs are 0. The nodes come in the order of their
+// IDs, and are named by them.
+func FromGraph(g graph.Weighted) *Network {
+	sortedIDs := func(nodes graph.Nodes) (ids []int64) {
+		for nodes.Next() {
+			ids = append(ids, nodes.Node().ID())
+		}
+		slices.Sort(ids)
+		return ids
+	}
+	_, directed := g.(graph.Directed)
+	n, ids := &Network{}, sortedIDs(g.Nodes())
+	for from, id := range ids {
+		n.Nodes = append(n.Nodes, Node{Name: strconv.FormatInt(id, 10)})
+		for _, head := range sortedIDs(g.From(id)) {
+			if directed || head >= id {
+				to, _ := slices.BinarySearch(ids, head)
+				capacity, _ := g.Weight(id, head)
+				n.Arcs = append(n.Arcs, Arc{From: from, To: to, Capacity: capacity, Undirected: !directed})
+			}
+		}
+	}
+	return n
+}
+
+// FromIterator returns the directed network of a graph with the Iterator methods
+// of github.com/yourbasic/graph, without demands. As in that package's MaxFlow,
+// an edge's number is its capacity; the largest int64 means no limit.
+func FromIterator(g oracle.Iterator) *Network {
+	n := &Network{}
+	for v := range g.Order() {
+		n.Nodes = append(n.Nodes, Node{Name: strconv.Itoa(v)})
+		first := len(n.Arcs)
+		g.Visit(v, func(w int, c int64) bool {
+			a := Arc{From: v, To: w, Capacity: float64(c)}
+			if c == math.MaxInt64 {
+				a.Capacity = math.Inf(1)
+			}
+			n.Arcs = append(n.Arcs, a)
+			return false
+		})
+		// Some graphs visit in the order of a map.
+		slices.SortFunc(n.Arcs[first:], func(a, b Arc) int { return cmp.Or(a.To-b.To, cmp.Compare(a.Capacity, b.Capacity)) })
+	}
+	return n
+}
+
+// ReadSettings settle what a file leaves open. The zero value recognises both.
+type ReadSettings struct {
+	// Format is "dimacs", "tntp", "sndlib", "xml", "mmcf" or "csv".
+	Format string
+	// DecimalMark is '.' or ',', for a CSV file.
+	DecimalMark byte
+}
+
+// Read reads a network, which may be gzipped. TNTP and CSV take their demands from
+// a second reader, which must be nil for the other formats. An error names the line
+// and the cause, and the file if the reader has a Name method.
+func Read(network, demands io.Reader, settings ReadSettings) (*Network, error) {
+	file, err := textfile.Read(network)
+	if err != nil {
+		return nil, err
+	}
+	var second *textfile.File
+	if demands != nil {
+		second = new(textfile.File)
+		if *second, err = textfile.Read(demands); err != nil {
+			return nil, err
+		}
+	}
+	data, err := netfile.Read(file, second, settings.Format, settings.DecimalMark)
+	if err != nil {
+		return nil, err
+	}
+	n := &Network{
+		Nodes:    convert(data.Nodes, func(v netfile.Node) Node { return Node(v) }),
+		Arcs:     convert(data.Arcs, func(a netfile.Arc) Arc { return Arc(a) }),
+		Demands:  convert(data.Demands, func(d netfile.Demand) Demand { return Demand(d) }),
+		Warnings: data.Warnings,
+	}
+	n.Objective, err = ParseObjective(data.Objective)
+	return n, err
+}
+
+func convert[S, T any](items []S, f func(S) T) []T {
+	converted := make([]T, len(items))
+	for k, item := range items {
+		converted[k] = f(item)
+	}
+	return converted
+}

@@ -1,0 +1,300 @@
+package flow
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/sepopt/sepopt/cutting"
+	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// master is the path LP, as the oracle and the pricer of one solve. All three
+// objectives become "route every demand at least cost":
+//
+//   - Max has free arcs, and a path that leaves a unit unrouted at cost 1;
+//   - Concurrent has free arcs, and minimizes the congestion 1/λ.
+//
+// Each demand starts whole on a key path, which is no variable. A variable moves
+// flow from the key path to another, so its column has only the arcs in which
+// the two differ, and its bound is the demand. Thus a demand needs a row only
+// while it has several other paths that compete, and an arc only while it is full.
+//
+// The arcs to which the first routing gives a price have their rows from the
+// start, as equations with a slack variable, and each of those times its price is
+// added to the objective. That changes no value, but makes the simplex method
+// start from these prices, not from 0.
+type master struct {
+	*instance
+	unit       float64   // the flow that is 1 in the LP
+	volumes    []float64 // of the demands, finite, in that unit
+	room       []float64 // by arc: its capacity, in that unit
+	congestion float64   // the value of the first variable that means congestion 1
+	keys       []path
+	base       []float64 // by arc: the load of the key paths
+	listed     int       // variables before the first detour
+
+	priced []int     // the arcs of the explicit rows
+	hints  []float64 // by arc: the price that is folded into the costs
+	folded []float64 // by arc: its cost plus its hint
+
+	detours  []*detour // by variable, less listed; nil once dropped
+	byDemand [][]*detour
+	loads    []float64 // at the last point
+
+	bestBound  float64 // in the sense of a minimization
+	bestPrices []float64
+}
+
+// path is a list of arcs, last first. Nil leaves the demand unrouted.
+type path []int32
+
+// detour is a variable that moves flow of a demand off its key path.
+type detour struct {
+	variable, demand int
+	path             path
+	// It adds load to the arcs of gained, and takes it from those of lost.
+	gained, lost []int32
+}
+
+// The tags of the master's cuts.
+type (
+	capacityRow int
+	demandRow   int
+)
+
+func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer, error) {
+	started := time.Now()
+	m := &master{instance: in, byDemand: make([][]*detour, len(in.Demands)), bestBound: math.Inf(-1)}
+	problem, err := m.formulate(ctx, penalty)
+	if err != nil {
+		return answer{}, err
+	}
+	setUp := time.Since(started)
+	solved, err := cutting.Solve(ctx, problem, cutting.Settings{Gap: in.settings.Gap, Progress: m.report})
+	solved.Stats.Times.Start += setUp
+	return answer{solved.Status, m.routes(solved), m.bestPrices, solved.Stats}, err
+}
+
+// formulate lists the variables that relieve the arcs, which are the congestion
+// or else one overload for each arc, and then the detours of the first routing.
+func (m *master) formulate(ctx context.Context, penalty float64) (oracle.Problem, error) {
+	capacities := m.capacities()
+	m.unit = typical(m.amounts)
+	if m.goal != Concurrent {
+		m.unit = min(m.unit, typical(capacities))
+	}
+	ceiling := 1.0 // more than any demand can get through limited arcs
+	for a, capacity := range capacities {
+		if m.room = append(m.room, capacity/m.unit); m.limited(a) {
+			ceiling += m.room[a]
+		}
+	}
+	for _, amount := range m.amounts {
+		if math.IsInf(amount, 1) {
+			amount = ceiling * m.unit
+		}
+		m.volumes = append(m.volumes, amount/m.unit)
+	}
+
+	p := oracle.Problem{Objective: slices.Repeat([]float64{penalty}, len(m.Arcs)), Oracle: m, Pricer: m}
+	if m.goal == Concurrent {
+		p.Objective, m.congestion = []float64{1}, ceiling
+	}
+	first, err := m.firstRouting(ctx)
+	if err != nil {
+		return p, err
+	}
+	m.loads, m.hints = first.loads, first.prices(penalty)
+	m.folded = m.lengths(m.hints)
+	m.base, m.keys = make([]float64, len(m.Arcs)), make([]path, len(m.Demands))
+	for k, shares := range first.shares {
+		if len(shares) > 0 {
+			m.keys[k] = shares[0].path
+			p.Constant += m.volumes[k] * m.length(m.keys[k], m.costs)
+			addLoad(m.base, m.keys[k], m.volumes[k])
+		}
+	}
+	arcRows := m.addPricedRows(&p)
+	p.Upper, m.listed = slices.Repeat([]float64{math.Inf(1)}, len(p.Objective)), len(p.Objective)
+	marks, demandRows := make([]bool, len(m.Arcs)), make([]int, len(m.Demands))
+	for k, shares := range first.shares {
+		for _, s := range shares[min(len(shares), 1):] {
+			column := m.column(m.addDetour(k, s.path, marks), arcRows, demandRows)
+			for i, row := range column.Index {
+				r := &p.Rows[row]
+				r.Index, r.Coef = append(r.Index, len(p.Objective)), append(r.Coef, column.Coef[i])
+			}
+			p.Objective, p.Upper = append(p.Objective, column.Cost), append(p.Upper, column.Upper)
+		}
+	}
+	return p, nil
+}
+
+// addPricedRows adds the explicit rows with their slacks, and returns 1 + the row
+// of each arc, or 0.
+func (m *master) addPricedRows(p *oracle.Problem) []int {
+	arcRows := make([]int, len(m.Arcs))
+	for a, hint := range m.hints {
+		if hint > 0 {
+			relief, coef, rhs := m.capacityTerms(a)
+			p.Rows = append(p.Rows, oracle.Equal([]int{relief, len(p.Objective)}, []float64{coef, -1}, rhs))
+			p.Objective = append(p.Objective, hint)
+			p.Objective[relief] -= hint * coef
+			p.Constant += hint * rhs
+			m.priced, arcRows[a] = append(m.priced, a), len(p.Rows)
+		}
+	}
+	return arcRows
+}
+
+// capacityTerms returns the parts of an arc's row that do not come from detours:
+// coef·x[relief] - (the load that they add) ≥ rhs.
+func (m *master) capacityTerms(arc int) (relief int, coef, rhs float64) {
+	if m.goal == Concurrent {
+		return 0, m.room[arc] / m.congestion, m.base[arc]
+	}
+	return arc, 1, m.base[arc] - m.room[arc]
+}
+
+// length returns a path's length. Under Max a routed unit counts as -1, and an
+// unrouted one as 0.
+func (m *master) length(p path, lengths []float64) float64 {
+	var sum float64
+	for _, a := range p {
+		sum += lengths[a]
+	}
+	if m.goal == Max && p != nil {
+		sum--
+	}
+	return sum
+}
+
+// addDetour makes a path the next variable. marks is all false between calls.
+func (m *master) addDetour(demand int, p path, marks []bool) *detour {
+	d := &detour{variable: m.listed + len(m.detours), demand: demand, path: p}
+	d.gained, d.lost = difference(p, m.keys[demand], marks), difference(m.keys[demand], p, marks)
+	m.detours, m.byDemand[demand] = append(m.detours, d), append(m.byDemand[demand], d)
+	return d
+}
+
+// difference returns the arcs of p that q lacks.
+func difference(p, q path, marks []bool) (only []int32) {
+	for _, a := range q {
+		marks[a] = true
+	}
+	for _, a := range p {
+		if !marks[a] {
+			only = append(only, a)
+		}
+	}
+	for _, a := range q {
+		marks[a] = false
+	}
+	return only
+}
+
+// Separate returns the rows of the overloaded arcs and the overdrawn demands.
+func (m *master) Separate(_ context.Context, x []float64) ([]oracle.Cut, error) {
+	const tolerance = inspect.FeasibilityTolerance
+	var cuts []oracle.Cut
+	copy(m.loads, m.base)
+	for k, detours := range m.byDemand {
+		var moved float64
+		for _, d := range detours {
+			if amount := x[d.variable]; amount > 0 {
+				moved += amount
+				addLoad(m.loads, d.gained, amount)
+				addLoad(m.loads, d.lost, -amount)
+			}
+		}
+		if moved > m.volumes[k]+tolerance {
+			cuts = append(cuts, m.demandCut(k))
+		}
+	}
+	cutOf := make([]*oracle.Cut, len(m.Arcs))
+	for a, load := range m.loads {
+		if relief, coef, rhs := m.capacityTerms(a); m.limited(a) && m.hints[a] == 0 && rhs+load-m.base[a]-coef*x[relief] > tolerance {
+			cutOf[a] = &oracle.Cut{Index: []int{relief}, Coef: []float64{coef}, RHS: rhs, Tag: capacityRow(a)}
+		}
+	}
+	for _, detours := range m.byDemand {
+		for _, d := range detours {
+			d.entries(func(a int32, coef float64) {
+				if c := cutOf[a]; c != nil {
+					c.Index, c.Coef = append(c.Index, d.variable), append(c.Coef, coef)
+				}
+			})
+		}
+	}
+	for _, c := range cutOf {
+		if c != nil {
+			cuts = append(cuts, *c)
+		}
+	}
+	return slices.DeleteFunc(cuts, func(c oracle.Cut) bool { return !inspect.Violated(c, x) }), nil
+}
+
+// entries visits the detour's coefficients in the capacity rows.
+func (d *detour) entries(visit func(arc int32, coef float64)) {
+	for _, a := range d.gained {
+		visit(a, -1)
+	}
+	for _, a := range d.lost {
+		visit(a, 1)
+	}
+}
+
+func addLoad(loads []float64, arcs []int32, amount float64) {
+	for _, a := range arcs {
+		loads[a] += amount
+	}
+}
+
+// demandCut says that the detours take no more than the key path has.
+func (m *master) demandCut(demand int) oracle.Cut {
+	cut := oracle.Cut{RHS: -m.volumes[demand], Tag: demandRow(demand)}
+	for _, d := range m.byDemand[demand] {
+		cut.Index, cut.Coef = append(cut.Index, d.variable), append(cut.Coef, -1)
+	}
+	return cut
+}
+
+// routes returns the flow of a solution, or the key paths if it has none.
+func (m *master) routes(solved oracle.Result) []route {
+	routes, left := []route{}, slices.Clone(m.volumes)
+	add := func(demand int, p path, volume float64) {
+		if p != nil && volume > noiseShare*min(m.volumes[demand], 1) {
+			routes = append(routes, route{demand, volume * m.unit, p})
+		}
+	}
+	for variable := m.listed; variable < len(solved.X); variable++ {
+		if volume := solved.X[variable]; volume > 0 {
+			d := m.detours[variable-m.listed]
+			add(d.demand, d.path, volume)
+			left[d.demand] -= volume
+		}
+	}
+	for k, key := range m.keys {
+		add(k, key, left[k])
+	}
+	return routes
+}
+
+// report restates the LP's progress in the terms of the objective.
+func (m *master) report(s oracle.Summary) {
+	if m.settings.Progress == nil {
+		return
+	}
+	switch s.Status = oracle.Limit; m.goal {
+	case Concurrent:
+		s.Objective, s.Bound = m.congestion/s.Objective, m.congestion/max(s.Bound, 0)
+	case Max:
+		s.Objective, s.Bound = -m.unit*s.Objective, -m.unit*s.Bound
+	default:
+		s.Objective, s.Bound = math.NaN(), m.unit*s.Bound // the value may include penalties
+	}
+	m.settings.Progress(s)
+}

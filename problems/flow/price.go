@@ -1,0 +1,135 @@
+package flow
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sepopt/sepopt/internal/shortest"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// tieShare is the length, relative to the pricing tolerance and to a path's hops,
+// that breaks ties. It is too small to hide an improving path.
+const tieShare = 1.0 / 4096
+
+// offer is the shortest path of a demand that no held path matches.
+type offer struct {
+	demand int
+	path   path
+	gain   float64 // of moving all of the demand there
+}
+
+// Price finds each demand's shortest path under the costs and the capacity
+// duals. Those paths give the Lagrangian bound, and the best become columns.
+func (m *master) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, error) {
+	for _, variable := range duals.Dropped {
+		d := m.detours[variable-m.listed]
+		m.byDemand[d.demand] = slices.DeleteFunc(m.byDemand[d.demand], func(other *detour) bool { return other == d })
+	}
+	prices := make([]float64, len(m.Arcs))
+	arcRows, demandRows := make([]int, len(m.Arcs)), make([]int, len(m.Demands)) // 1 + the row, or 0
+	for row, a := range m.priced {
+		prices[a], arcRows[a] = max(m.hints[a]+duals.Values[row], 0), row+1
+	}
+	for k, cut := range duals.Cuts {
+		row := len(m.priced) + k
+		switch tag := cut.Tag.(type) {
+		case capacityRow:
+			prices[tag], arcRows[tag] = max(duals.Values[row], 0), row+1
+		case demandRow:
+			demandRows[tag] = row + 1
+		}
+	}
+	offers, err := m.findOffers(ctx, prices, duals.Tolerance)
+	if err != nil {
+		return oracle.Pricing{}, err
+	}
+
+	var pricing oracle.Pricing
+	for _, o := range offers {
+		pricing.Gain += o.gain
+	}
+	slices.SortStableFunc(offers, func(a, b offer) int { return cmp.Compare(b.gain, a.gain) })
+	marks := make([]bool, len(m.Arcs))
+	for _, o := range offers[:min(len(offers), len(m.Arcs)/2+100)] {
+		pricing.Columns = append(pricing.Columns, m.column(m.addDetour(o.demand, o.path, marks), arcRows, demandRows))
+		if demandRows[o.demand] == 0 && len(m.byDemand[o.demand]) > 1 {
+			pricing.Cuts = append(pricing.Cuts, m.demandCut(o.demand))
+		}
+	}
+	return pricing, nil
+}
+
+// findOffers also keeps the prices if they prove the best bound so far.
+func (m *master) findOffers(ctx context.Context, prices []float64, tolerance float64) ([]offer, error) {
+	lengths, guided := m.lengths(prices), m.lengths(prices)
+	for a, crowding := range m.crowding() {
+		guided[a] += tieShare * tolerance * crowding
+	}
+	offers, distances := make([]offer, len(m.Demands)), make([]float64, len(m.Demands))
+	err := m.route(ctx, guided, func(k int, s *shortest.Search, target int32) {
+		distances[k] = s.Distance(target)
+		held := m.length(m.keys[k], lengths)
+		for _, d := range m.byDemand[k] {
+			held = min(held, m.length(d.path, lengths))
+		}
+		var best path
+		if m.goal != Max || distances[k] < 1 {
+			if distances[k]+m.length(path{}, nil) >= held-tolerance/2 {
+				return
+			}
+			best = s.AppendPath(path{}, target)
+		}
+		if gain := held - m.length(best, lengths); gain > tolerance {
+			offers[k] = offer{k, best, gain * m.volumes[k]}
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	offers = slices.DeleteFunc(offers, func(o offer) bool { return o.gain == 0 })
+	bound := m.bound(prices, distances)
+	if m.goal != MinCost {
+		bound = -bound
+	}
+	if bound >= m.bestBound || len(offers) == 0 {
+		m.bestBound, m.bestPrices = bound, prices
+	}
+	return offers, nil
+}
+
+// crowding rates each arc from near 0, if it is empty, to 1, if it is full. Most
+// prices are 0, and of equally short paths the least crowded helps most.
+func (m *master) crowding() []float64 {
+	crowding, full := make([]float64, len(m.Arcs)), 1.0
+	for a, load := range m.loads {
+		if m.limited(a) {
+			crowding[a] = max(load, 0) / m.room[a]
+		}
+	}
+	if m.goal == Concurrent {
+		full = max(slices.Max(crowding), math.SmallestNonzeroFloat64)
+	}
+	for a, share := range crowding {
+		share = min(share/full, 1)
+		share *= share
+		share *= share
+		crowding[a] = 0.02 + share*share
+	}
+	return crowding
+}
+
+// column returns a detour's column, given 1 + the row of each arc and demand.
+func (m *master) column(d *detour, arcRows, demandRows []int) oracle.Column {
+	c := oracle.Column{Cost: m.length(d.path, m.folded) - m.length(m.keys[d.demand], m.folded), Upper: m.volumes[d.demand]}
+	add := func(row int, coef float64) {
+		if row > 0 {
+			c.Index, c.Coef = append(c.Index, row-1), append(c.Coef, coef)
+		}
+	}
+	d.entries(func(a int32, coef float64) { add(arcRows[a], coef) })
+	add(demandRows[d.demand], -1)
+	return c
+}

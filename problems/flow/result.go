@@ -1,0 +1,119 @@
+package flow
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// Result is the outcome of a solve.
+type Result struct {
+	oracle.Summary
+	// Goal is the objective that was optimized.
+	Goal Objective
+	// Paths is the best feasible flow, in the order of the demands.
+	Paths []Path
+	// Loads has the total flow on each arc. It is nil if no feasible flow is known.
+	Loads []float64
+	// Prices has for each arc what a further unit of its capacity is worth. With
+	// one shortest path for each demand they prove the bound. An arc of capacity 0
+	// counts as absent, and has the price 0.
+	Prices []float64
+	// Potentials prove the bound instead, or infeasibility, if the network has
+	// supplies, lower bounds or negative costs. They fall along the flow.
+	Potentials []float64
+	// Bottlenecks are the arcs with a positive price, the highest first.
+	Bottlenecks []int
+	// MinCut has the arcs of a minimum cut, if there is just one demand and a cut
+	// of finite capacity.
+	MinCut []int
+	// Shortfall tells why the demands cannot all be routed. It is set if the status
+	// is Infeasible, or if a demand has no path.
+	Shortfall *Shortfall
+}
+
+// Path is an amount of flow along a path, or around a cycle.
+type Path struct {
+	// Demand is the index of the demand, or -1 for a cycle or a flow of supplies.
+	Demand int
+	Amount float64
+	// Nodes has one more element than Arcs.
+	Nodes, Arcs []int
+}
+
+// Shortfall is the reason why the demands do not fit.
+type Shortfall struct {
+	// Unreachable is a demand that has no path, or -1. In that case, with the
+	// result's Prices as arc lengths, routing the demands needs a total length of
+	// Needed, and the capacities offer only Offered.
+	Unreachable     int
+	Needed, Offered float64
+	// Share is the largest multiple of all demands that does fit, or NaN if the
+	// lower bounds alone are infeasible.
+	Share float64
+}
+
+// route is an amount of one demand on the arcs of a path, last arc first.
+type route struct {
+	demand int
+	amount float64
+	arcs   []int32
+}
+
+// answer is what a method found, before it is checked.
+type answer struct {
+	status oracle.Status // of the method's own LP
+	routes []route       // for all of each demand unless the goal is Max; may overload arcs
+	prices []float64
+	stats  oracle.Stats
+}
+
+func unknown(goal Objective) Result {
+	return Result{Summary: oracle.Summary{Objective: math.NaN(), Bound: math.NaN()}, Goal: goal}
+}
+
+// paths merges the routes that are alike, and spells out their nodes.
+func (in *instance) paths(routes []route) []Path {
+	slices.SortStableFunc(routes, func(a, b route) int { return cmp.Or(a.demand-b.demand, slices.Compare(a.arcs, b.arcs)) })
+	var paths []Path
+	for k, r := range routes {
+		if k > 0 && r.demand == routes[k-1].demand && slices.Equal(r.arcs, routes[k-1].arcs) {
+			paths[len(paths)-1].Amount += r.amount
+			continue
+		}
+		at, hops := in.Demands[r.demand].From, len(r.arcs)
+		memory := make([]int, 2*hops+1)
+		p := Path{Demand: r.demand, Amount: r.amount, Arcs: memory[:hops:hops], Nodes: memory[hops:]}
+		p.Nodes[0] = at
+		for i := range hops {
+			p.Arcs[i] = int(r.arcs[hops-1-i])
+			at = in.Arcs[p.Arcs[i]].From + in.Arcs[p.Arcs[i]].To - at
+			p.Nodes[i+1] = at
+		}
+		paths = append(paths, p)
+	}
+	return paths
+}
+
+func (in *instance) loads(paths []Path) []float64 {
+	loads := make([]float64, len(in.Arcs))
+	for _, p := range paths {
+		for _, a := range p.Arcs {
+			loads[a] += p.Amount
+		}
+	}
+	return loads
+}
+
+func bottlenecks(prices []float64) []int {
+	var arcs []int
+	for a, price := range prices {
+		if price > 0 {
+			arcs = append(arcs, a)
+		}
+	}
+	slices.SortStableFunc(arcs, func(a, b int) int { return cmp.Compare(prices[b], prices[a]) })
+	return arcs
+}

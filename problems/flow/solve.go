@@ -1,0 +1,185 @@
+package flow
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// Settings tune a solve. The zero value solves to optimality on all cores.
+type Settings struct {
+	Objective Objective
+	// Scale multiplies every demand and supply; 0 means 1.
+	Scale float64
+	// Method Cutting generates paths, or for a single commodity solves the smaller
+	// arc formulation. The others solve the [Dual] where the network has one.
+	Method oracle.Method
+	// Gap ends the solve once a feasible flow is within this relative distance of
+	// the bound.
+	Gap float64
+	// Threads limits the goroutines at work; 0 means one for each core. The
+	// result does not depend on it.
+	Threads int
+	// Progress, if not nil, is called as the solve goes on.
+	Progress func(oracle.Summary)
+}
+
+// Under MinCost an arc may be overloaded at a penalty, so that every restricted
+// LP is feasible. The penalty grows by penaltyGrowth while it proves too low.
+const (
+	penaltyGrowth = 1000
+	maxPenalties  = 5
+)
+
+// Solve optimizes the flow. If the context ends first, the status is
+// [oracle.Limit] and the result holds the best flow and the best valid bound.
+func Solve(ctx context.Context, network *Network, settings Settings) (Result, error) {
+	started := time.Now()
+	in, err := newInstance(network, settings)
+	if err != nil {
+		return unknown(settings.Objective), err
+	}
+	r, err := in.solve(ctx)
+	if err == nil && len(in.Demands) == 1 && r.Status != oracle.Limit {
+		r.MinCut, err = in.minCut(ctx, r)
+	}
+	if ctx.Err() != nil {
+		err = nil
+	}
+	r.Stats.Times.Total = time.Since(started)
+	return r, err
+}
+
+func (in *instance) solve(ctx context.Context) (Result, error) {
+	if !in.byPaths() {
+		return in.solveTransshipment(ctx)
+	}
+	if r, decided, err := in.decideByReach(ctx); decided || err != nil {
+		return r, err
+	}
+	penalty := in.firstPenalty()
+	for attempt := range maxPenalties {
+		a, err := in.runMethod(ctx, penalty)
+		if err != nil {
+			return unknown(in.goal), err
+		}
+		r, err := in.check(ctx, a)
+		if err != nil || r.Status == oracle.Optimal || a.status == oracle.Limit {
+			return r, err
+		}
+		if attempt == 0 {
+			if proof, err := in.proveShortfall(ctx); err != nil || proof.Status != oracle.Optimal {
+				proof.Stats = r.Stats
+				return proof, err
+			}
+		}
+		penalty *= penaltyGrowth
+	}
+	return unknown(in.goal), fmt.Errorf("%w: the demands fit so barely that no feasible flow was found", oracle.ErrNumerical)
+}
+
+func (in *instance) runMethod(ctx context.Context, penalty float64) (answer, error) {
+	switch {
+	case in.settings.Method != oracle.Cutting:
+		return in.solveDual(ctx, penalty)
+	case len(in.Demands) == 1:
+		return in.solveArcs(ctx)
+	default:
+		return in.generatePaths(ctx, penalty)
+	}
+}
+
+// firstPenalty returns a price that no arc is likely to need. Under Max none does.
+func (in *instance) firstPenalty() float64 {
+	if in.goal != MinCost {
+		return 2
+	}
+	return 1000 * typical(in.costs)
+}
+
+// decideByReach settles the cases that do not depend on the size of any finite
+// capacity: a demand without a path, and paths without a limit.
+func (in *instance) decideByReach(ctx context.Context) (r Result, decided bool, err error) {
+	r = unknown(in.goal)
+	prices := make([]float64, len(in.Arcs))
+	for a := range prices {
+		if in.limited(a) {
+			prices[a] = 1
+		}
+	}
+	distances, err := in.distances(ctx, prices)
+	if err != nil {
+		return r, false, err
+	}
+	unreachable := slices.Index(distances, math.Inf(1))
+	unlimited := in.goal == Concurrent && floats.Sum(distances) == 0
+	for k, amount := range in.amounts {
+		unlimited = unlimited || math.IsInf(amount, 1) && distances[k] == 0
+	}
+	switch {
+	case unlimited:
+		r.Status = oracle.Unbounded
+	case len(in.origins) == 0 || unreachable >= 0 && in.goal == Concurrent:
+		r.Status, r.Objective, r.Bound = oracle.Optimal, 0, 0
+		r.Loads, r.Prices = make([]float64, len(in.Arcs)), make([]float64, len(in.Arcs))
+	case unreachable >= 0 && in.goal == MinCost:
+		r.Status = oracle.Infeasible
+	default:
+		return r, false, nil
+	}
+	if unreachable >= 0 {
+		r.Shortfall = &Shortfall{Unreachable: unreachable}
+	}
+	return r, true, nil
+}
+
+// variant returns the instance of a network under another objective.
+func (in *instance) variant(n *Network, goal Objective) (*instance, error) {
+	return newInstance(n, Settings{Objective: goal, Scale: in.settings.Scale, Threads: in.settings.Threads})
+}
+
+// proveShortfall finds the share of the demands that fits. The status is
+// Infeasible if that is less than all, and Optimal if they fit.
+func (in *instance) proveShortfall(ctx context.Context) (Result, error) {
+	r := unknown(in.goal)
+	concurrent, err := in.variant(in.Network, Concurrent)
+	if err != nil {
+		return r, err
+	}
+	share, err := concurrent.solve(ctx)
+	switch {
+	case err != nil || share.Status == oracle.Limit:
+	case share.Bound < 1-noiseShare:
+		r.Status, r.Prices, r.Bottlenecks = oracle.Infeasible, share.Prices, share.Bottlenecks
+		r.Shortfall = &Shortfall{Unreachable: -1, Needed: 1, Offered: share.Bound, Share: share.Objective}
+	default:
+		r.Status = oracle.Optimal
+	}
+	return r, err
+}
+
+// minCut returns the arcs with a price in the unlimited maximum flow of the one
+// demand. The potentials of a basic solution are integers, so those are a cut.
+func (in *instance) minCut(ctx context.Context, r Result) ([]int, error) {
+	if in.goal != Max || !math.IsInf(in.amounts[0], 1) || in.settings.Method != oracle.Cutting || !in.byPaths() {
+		unlimited := Network{Nodes: in.Nodes, Arcs: slices.Clone(in.Arcs), Demands: slices.Clone(in.Demands)}
+		unlimited.Demands[0].Amount = math.Inf(1)
+		for a := range unlimited.Arcs {
+			unlimited.Arcs[a].Lower = 0
+		}
+		maximum, err := in.variant(&unlimited, Max)
+		if err != nil {
+			return nil, err
+		}
+		if r, err = maximum.solve(ctx); err != nil || r.Status != oracle.Optimal {
+			return nil, err
+		}
+	}
+	return slices.Sorted(slices.Values(r.Bottlenecks)), nil
+}
