@@ -1,0 +1,132 @@
+package cone
+
+import (
+	"context"
+	"errors"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/internal/graphs"
+	"github.com/sepopt/sepopt/internal/symmetry"
+)
+
+// ErrTooManyRays reports that Settings.MaxRays was passed.
+var ErrTooManyRays = errors.New("the size limit was reached")
+
+// Method is a way to list the rays.
+type Method int
+
+// The methods.
+const (
+	Automatic Method = iota
+	Pivoting
+	DoubleDescription
+)
+
+// Settings tune an enumeration. All fields are required but Method and Symmetry.
+type Settings struct {
+	Method   Method
+	Workers  int
+	MaxRays  int
+	Symmetry symmetry.Group // on the inequalities
+	Progress func(rays int)
+}
+
+const (
+	// usefulOrder is the order of a group from which pivoting on orbits wins even
+	// on degenerate input.
+	usefulOrder = 100
+	// probes is the number of pivots on which the degeneracy is judged.
+	probes = 24
+)
+
+// Rays are the extreme rays of a cone, in the order of their sets.
+type Rays struct {
+	// Sets has the inequalities that each ray meets, in order.
+	Sets [][]int32
+	// Method is the one that was used.
+	Method Method
+
+	cone              *Cone
+	lists, generators [][]int32 // from pivoting: the neighbours of one ray an orbit
+}
+
+// Rays lists the extreme rays.
+func (c *Cone) Rays(ctx context.Context, s Settings) (*Rays, error) {
+	r := &Rays{cone: c, Method: s.Method}
+	if r.Method != DoubleDescription {
+		start, err := c.feasible(ctx)
+		if start == nil {
+			r.Method = Pivoting
+			return r, err
+		}
+		if r.Method == Pivoting || s.Symmetry.Order >= usefulOrder || nearlySimple(start.Clone()) {
+			r.Method = Pivoting
+			return r, r.walk(ctx, start, s)
+		}
+	}
+	r.Method = DoubleDescription
+	rows := make([]int, len(c.slack.Basic))
+	for i := range rows {
+		rows[i] = i
+	}
+	described, variables, err := describeRows(ctx, c.slack, rows, 0, s)
+	if err != nil {
+		return nil, err
+	}
+	for p := range described.rays {
+		r.Sets = append(r.Sets, described.tightVariables(nil, p, variables))
+		slices.Sort(r.Sets[p])
+	}
+	slices.SortFunc(r.Sets, slices.Compare)
+	return r, nil
+}
+
+// wander makes one pivot of the primal simplex method, on a random column.
+func wander(d *exact.Dictionary, random *rand.Rand) {
+	if len(d.NonBasic) > 1 {
+		var test ratioTest
+		c := 1 + random.IntN(len(d.NonBasic)-1)
+		blocking := test.blocking(d, func(i int) exact.Int { return d.At(i, c) })
+		d.Pivot(blocking[random.IntN(len(blocking))], c)
+	}
+}
+
+// nearlySimple reports whether most vertices on a short random walk meet at most
+// one inequality more than they must.
+func nearlySimple(d *exact.Dictionary) bool {
+	random, simple := rand.New(rand.NewPCG(1, 1)), 0
+	for range probes {
+		if wander(d, random); len(tightSet(d)) <= len(d.NonBasic) {
+			simple++
+		}
+	}
+	return 2*simple > probes
+}
+
+// Graph returns the graph of the rays. It may be called once.
+func (r *Rays) Graph(ctx context.Context, workers int) (*graphs.Graph, error) {
+	if r.Method == Pivoting {
+		return graphs.Spread(ctx, r.lists, r.generators)
+	}
+	return Adjacency(ctx, r.Sets, r.cone.rows, r.cone.Rank(), workers)
+}
+
+// CountRays returns a lower bound on the number of extreme rays. It looks for the
+// wanted number on a random walk, and among the images of what that finds.
+func (c *Cone) CountRays(ctx context.Context, wanted int, group symmetry.Group) (int, error) {
+	const pivotsPerRay = 200
+	d, err := c.feasible(ctx)
+	if d == nil {
+		return 0, err
+	}
+	found, random := newTable(group.Generators), rand.New(rand.NewPCG(1, 1))
+	for pivots := 0; pivots < pivotsPerRay*wanted && len(found.sets) < wanted && ctx.Err() == nil; pivots++ {
+		if _, _, err := found.addOrbit(ctx, tightSet(d), wanted); err != nil {
+			break // more than wanted, or cancelled
+		}
+		wander(d, random)
+	}
+	return len(found.sets), ctx.Err()
+}

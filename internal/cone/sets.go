@@ -1,0 +1,180 @@
+package cone
+
+import (
+	"context"
+	"math/bits"
+	"slices"
+
+	"github.com/sepopt/sepopt/internal/graphs"
+	"github.com/sepopt/sepopt/internal/parallel"
+)
+
+// bitRows holds a bit set for each ray: the inequalities that it meets.
+type bitRows struct {
+	words int
+	bits  []uint64
+}
+
+func newBitRows(universe int) bitRows { return bitRows{words: universe/64 + 1} }
+
+func (b *bitRows) len() int          { return len(b.bits) / b.words }
+func (b *bitRows) at(k int) []uint64 { return b.bits[k*b.words:][:b.words] }
+
+func (b *bitRows) add(members []int32) {
+	b.bits = append(b.bits, make([]uint64, b.words)...)
+	set := b.at(b.len() - 1)
+	for _, i := range members {
+		set[i/64] |= 1 << (i % 64)
+	}
+}
+
+func appendMembers(dst []int32, set []uint64) []int32 {
+	for w, word := range set {
+		for ; word != 0; word &= word - 1 {
+			dst = append(dst, int32(64*w+bits.TrailingZeros64(word)))
+		}
+	}
+	return dst
+}
+
+// neighbourFinder is one worker's memory for finding adjacent rays.
+type neighbourFinder struct {
+	candidates []uint64 // the size of the common set, then the ray
+	used       []int    // the words of the own set that are not 0
+	found      []int32
+	common     []uint64 // of each one found
+}
+
+// neighbours returns the rays adjacent to ray p, among all extreme rays of a cone
+// of that rank. The sets that p shares with them are the 2-faces at p, so they
+// are the maximal ones that it shares with any, and have at least rank-2 members.
+func (f *neighbourFinder) neighbours(b *bitRows, p, rank int) []int32 {
+	own, words := b.at(p), b.words
+	f.collect(b, own, rank-2)
+	slices.Sort(f.candidates)
+	f.found, f.common = f.found[:0], f.common[:0]
+	for _, candidate := range slices.Backward(f.candidates) {
+		q, start := int(uint32(candidate)), len(f.common)
+		if q == p {
+			continue
+		}
+		for w, word := range b.at(q) {
+			f.common = append(f.common, word&own[w])
+		}
+		if hasSuperset(f.common[:start], f.common[start:], words) {
+			f.common = f.common[:start]
+		} else {
+			f.found = append(f.found, int32(q))
+		}
+	}
+	return f.found
+}
+
+func (f *neighbourFinder) collect(b *bitRows, own []uint64, least int) {
+	f.candidates = f.candidates[:0]
+	offer := func(q, shared int) {
+		if shared >= least {
+			f.candidates = append(f.candidates, uint64(shared)<<32|uint64(q))
+		}
+	}
+	switch all := b.bits; len(own) {
+	case 1:
+		for q, word := range all {
+			offer(q, bits.OnesCount64(word&own[0]))
+		}
+	case 2:
+		for k, low, high := 1, own[0], own[1]; k < len(all); k += 2 {
+			offer(k/2, bits.OnesCount64(all[k-1]&low)+bits.OnesCount64(all[k]&high))
+		}
+	default:
+		f.used = f.used[:0]
+		for w, word := range own {
+			if word != 0 {
+				f.used = append(f.used, w)
+			}
+		}
+		for q, at := 0, 0; at < len(all); q, at = q+1, at+len(own) {
+			shared := 0
+			for _, w := range f.used {
+				shared += bits.OnesCount64(all[at+w] & own[w])
+			}
+			offer(q, shared)
+		}
+	}
+}
+
+func hasSuperset(sets, set []uint64, words int) bool {
+next:
+	for k := 0; k < len(sets); k += words {
+		for w, word := range set {
+			if word&^sets[k+w] != 0 {
+				continue next
+			}
+		}
+		return true
+	}
+	return false
+}
+
+// Adjacency returns the graph of all extreme rays of a cone of that rank, given
+// which of that many inequalities each one meets.
+func Adjacency(ctx context.Context, sets [][]int32, inequalities, rank, workers int) (*graphs.Graph, error) {
+	b := newBitRows(inequalities)
+	for _, set := range sets {
+		b.add(set)
+	}
+	lists, finders := make([][]int32, len(sets)), make([]neighbourFinder, workers)
+	err := parallel.For(ctx, workers, len(sets), func(worker, p int) {
+		lists[p] = append([]int32{}, finders[worker].neighbours(&b, p, rank)...)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return graphs.Spread(ctx, lists, nil)
+}
+
+// Classify sorts that many inequalities by the rays that meet them. The hidden
+// equations are met by all. Of the others, those with a maximal set of rays are
+// the facets; of several with the same set, the first.
+func Classify(sets [][]int32, inequalities int) (facets, hidden []int32) {
+	count := make([]int, inequalities)
+	common := make([][]int32, inequalities) // the inequalities met by all rays of each
+	var marks marker
+	for _, set := range sets {
+		marks.mark(set, inequalities)
+		for _, i := range set {
+			if count[i]++; count[i] == 1 {
+				common[i] = slices.Clone(set)
+			} else if len(common[i]) > 1 {
+				common[i] = slices.DeleteFunc(common[i], func(j int32) bool { return !marks.has(j) })
+			}
+		}
+	}
+	for i := range int32(inequalities) {
+		outdone := func(j int32) bool { return count[j] < len(sets) && (count[j] > count[i] || j < i) }
+		switch {
+		case count[i] == len(sets):
+			hidden = append(hidden, i)
+		case count[i] > 0 && !slices.ContainsFunc(common[i], outdone), len(sets) == 1 && len(facets) == 0:
+			facets = append(facets, i)
+		}
+	}
+	return facets, hidden
+}
+
+// Transpose returns, for each listed member, the places of the sets that hold it.
+func Transpose(sets [][]int32, members []int32, universe int) [][]int32 {
+	place := make([]int, universe)
+	for k, i := range members {
+		place[i] = k + 1
+	}
+	holders := make([][]int32, len(members))
+	for s, set := range sets {
+		for _, i := range set {
+			if k := place[i] - 1; k >= 0 {
+				holders[k] = append(holders[k], int32(s))
+			}
+		}
+	}
+	return holders
+}

@@ -1,0 +1,181 @@
+package exact
+
+import (
+	"context"
+	"slices"
+)
+
+// Dictionary expresses basic variables in non-basic ones, in integers:
+//
+//	Denominator·x[Basic[i]] = Σ At(i, j)·x[NonBasic[j]].
+//
+// Pivots follow Edmonds and Bareiss: every entry stays a minor of the first
+// matrix, so each division is exact and no gcd is needed. A constant term is the
+// column of a variable that the caller holds at 1.
+type Dictionary struct {
+	Basic, NonBasic []int32
+	Denominator     Int // positive
+	cells           Vector
+	arithmetic      Arithmetic
+}
+
+// NewDictionary returns the dictionary of a copy of the rows, each of that width.
+// The columns are variables 0 to width-1, and the rows follow.
+func NewDictionary(width int, rows []Vector) *Dictionary {
+	d := &Dictionary{Denominator: NewInt(1), cells: make(Vector, 0, width*len(rows))}
+	for j := range width {
+		d.NonBasic = append(d.NonBasic, int32(j))
+	}
+	for i, row := range rows {
+		d.AddRow(int32(width+i), row)
+	}
+	return d
+}
+
+// AddRow appends a copy of a row. Times the denominator, it must be what an
+// integer row of the first matrix would have become.
+func (d *Dictionary) AddRow(variable int32, row Vector) {
+	d.Basic, d.cells = append(d.Basic, variable), append(d.cells, row...)
+	added := d.Row(len(d.Basic) - 1)
+	for j, x := range row {
+		added[j] = Int{}
+		added[j].Set(x)
+	}
+}
+
+// Row returns row i, which is the dictionary's own memory.
+func (d *Dictionary) Row(i int) Vector { return d.cells[i*len(d.NonBasic):][:len(d.NonBasic)] }
+
+// At returns an entry.
+func (d *Dictionary) At(i, j int) Int { return d.cells[i*len(d.NonBasic)+j] }
+
+// Select returns a new dictionary of the rows and columns whose variables are kept.
+// Leaving out a column fixes its variable at 0.
+func (d *Dictionary) Select(keep func(variable int32) bool) *Dictionary {
+	s := &Dictionary{}
+	s.Denominator.Set(d.Denominator)
+	var columns []int
+	for j, v := range d.NonBasic {
+		if keep(v) {
+			columns, s.NonBasic = append(columns, j), append(s.NonBasic, v)
+		}
+	}
+	row := make(Vector, len(columns))
+	for i, v := range d.Basic {
+		if keep(v) {
+			for k, j := range columns {
+				row[k] = d.At(i, j)
+			}
+			s.AddRow(v, row)
+		}
+	}
+	return s
+}
+
+// Clone returns a copy.
+func (d *Dictionary) Clone() *Dictionary { return d.Select(func(int32) bool { return true }) }
+
+// Pivot exchanges the variables of row r and column c, whose entry is not 0.
+func (d *Dictionary) Pivot(r, c int) { d.PivotFrom(d, r, c) }
+
+// PivotFrom makes d what Pivot would make of a dictionary of the same size.
+func (d *Dictionary) PivotFrom(from *Dictionary, r, c int) {
+	var pivot, denominator Int
+	pivot.Set(from.At(r, c))
+	denominator.Set(from.Denominator)
+	pivotRow, negative, t := from.Row(r), pivot.Sign() < 0, &d.arithmetic
+	for i := range from.Basic {
+		if i == r {
+			continue
+		}
+		old, row := from.Row(i), d.Row(i)
+		for j := range row {
+			switch {
+			case j == c:
+			case negative:
+				t.Cross(&row[j], old[c], pivotRow[j], old[j], pivot, denominator)
+			default:
+				t.Cross(&row[j], old[j], pivot, old[c], pivotRow[j], denominator)
+			}
+		}
+		if row[c].Set(old[c]); negative {
+			row[c].Negate()
+		}
+	}
+	row := d.Row(r)
+	for j := range row {
+		if row[j].Set(pivotRow[j]); j == c {
+			row[j].Set(denominator)
+		}
+		if negative == (j == c) {
+			row[j].Negate()
+		}
+	}
+	if d.Denominator = pivot; negative {
+		d.Denominator.Negate()
+	}
+	copy(d.Basic, from.Basic)
+	copy(d.NonBasic, from.NonBasic)
+	d.Basic[r], d.NonBasic[c] = d.NonBasic[c], d.Basic[r]
+}
+
+// PivotOut makes the variable of row r non-basic, in the first column that has
+// an entry and whose variable may enter. It reports whether there was one.
+func (d *Dictionary) PivotOut(r int, mayEnter func(variable int32) bool) bool {
+	for c, x := range d.Row(r) {
+		if x.small != 0 && mayEnter(d.NonBasic[c]) {
+			d.Pivot(r, c)
+			return true
+		}
+	}
+	return false
+}
+
+// MakeFeasible pivots until column 0, the constant, has no negative entry, and
+// reports whether it could: whether all variables can be non-negative. It is the
+// dual simplex method with no objective, greedy at first and then by Bland's rule.
+func (d *Dictionary) MakeFeasible(ctx context.Context) (bool, error) {
+	for greedy := 4 * (len(d.NonBasic) + min(len(d.Basic), len(d.NonBasic))); ctx.Err() == nil; greedy-- {
+		r, c := -1, -1
+		for i, v := range d.Basic {
+			if x := d.At(i, 0); x.Sign() < 0 && (r < 0 || greedy > 0 && x.Cmp(d.At(r, 0)) < 0 || greedy <= 0 && v < d.Basic[r]) {
+				r = i
+			}
+		}
+		if r < 0 {
+			return true, nil
+		}
+		for j, x := range d.Row(r) {
+			if j > 0 && x.Sign() > 0 && (c < 0 || greedy > 0 && x.Cmp(d.At(r, c)) > 0 || greedy <= 0 && d.NonBasic[j] < d.NonBasic[c]) {
+				c = j
+			}
+		}
+		if c < 0 {
+			return false, nil
+		}
+		d.Pivot(r, c)
+	}
+	return false, ctx.Err()
+}
+
+// Constant returns a variable's entry in column 0, which is 0 if it is non-basic.
+func (d *Dictionary) Constant(variable int32) Int {
+	if i := slices.Index(d.Basic, variable); i >= 0 {
+		return d.At(i, 0)
+	}
+	return Int{}
+}
+
+// Solvable reports whether equations·(1, x) = 0 has a solution in which all but
+// the first free variables are non-negative.
+func Solvable(ctx context.Context, equations []Vector, free int) (bool, error) {
+	width := int32(len(equations[0]))
+	d := NewDictionary(int(width), equations)
+	for r := range equations {
+		// A free variable's column comes before the others, and is cleared first.
+		if !d.PivotOut(r, func(v int32) bool { return v > 0 && v < width }) && d.At(r, 0).small != 0 {
+			return false, nil
+		}
+	}
+	return d.Select(func(v int32) bool { return v == 0 || v > int32(free) && v < width }).MakeFeasible(ctx)
+}
