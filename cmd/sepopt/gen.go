@@ -11,7 +11,9 @@ import (
 )
 
 func newGenCommand() *cobra.Command {
-	return newGroup("gen", "Write an instance to standard output", newGenTSPCommand(), newGenFlowCommand())
+	gen := newGroup("gen", "Write an instance to standard output", append(newGenPolytopeCommands(), newGenTSPCommand(), newGenFlowCommand())...)
+	gen.Example = "  sepopt gen tsp 1000 --seed 7\n  sepopt gen cyclic 8 4"
+	return gen
 }
 
 // size parses an argument that counts something.

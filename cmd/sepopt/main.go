@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/oracle"
+	"github.com/sepopt/sepopt/polytope"
 )
 
 // The exit statuses.
@@ -52,7 +53,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	}
 	fmt.Fprintf(stderr, "sepopt: %s\n", printable(err.Error()))
 	switch {
-	case errors.Is(err, errLimit):
+	case errors.Is(err, errLimit) || errors.Is(err, polytope.ErrLimit):
 		return exitLimit
 	case !parsed || errors.As(err, new(usageError)):
 		fmt.Fprintf(stderr, "Run '%s --help' for usage.\n", command.CommandPath())
@@ -65,7 +66,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 
 func newRoot() *cobra.Command {
 	root := newGroup("sepopt", "Solve linear programs that are too large to write down",
-		newTSPCommand(), newFlowCommand(), newGenCommand())
+		newTSPCommand(), newFlowCommand(), newPolytopeCommand(), newGenCommand())
 	root.SilenceErrors, root.SilenceUsage = true, true
 	return root
 }

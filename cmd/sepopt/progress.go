@@ -63,6 +63,7 @@ func (p *progress) solving(s oracle.Summary) {
 // finish wipes the live line.
 func (p *progress) finish() {
 	if p.shown {
+		p.shown = false
 		fmt.Fprintf(p.job.stderr, "\r%*s\r", p.width-1, "")
 	}
 }

@@ -7,6 +7,10 @@ import (
 	"log"
 	"math"
 	"math/rand/v2"
+	"os"
+	"slices"
+
+	"github.com/sepopt/sepopt/polytope"
 
 	"github.com/yourbasic/graph"
 
@@ -46,6 +50,11 @@ func main() {
 		ring.AddBothCost(v, (v+3)%9, 5)
 	}
 	expect("the Held-Karp bound", must(tsp.Solve(ctx, must(tsp.FromIterator(ring)), tsp.Settings{})).Bound, 18)
+
+	cube := must(polytope.NewGraph(ctx, must(polytope.Read(must(os.Open(os.Args[1])), polytope.ReadSettings{})), polytope.Settings{}))
+	depth := make([]float64, cube.Order())
+	graph.BFS(cube, 0, func(v, w int, _ int64) { depth[w] = depth[v] + 1 })
+	expect("the depth of the cube", slices.Max(depth), 3)
 
 	fmt.Println("ok")
 }

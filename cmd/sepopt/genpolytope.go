@@ -1,0 +1,92 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sepopt/sepopt/internal/generate"
+	"github.com/sepopt/sepopt/polytope"
+)
+
+func newGenPolytopeCommands() []*cobra.Command {
+	var commands []*cobra.Command
+	for _, family := range generate.Polytopes() {
+		c := &cobra.Command{Use: family.Name, Short: family.About, Example: "  sepopt gen " + family.Name, Args: cobra.ExactArgs(len(family.Sizes))}
+		for k, s := range family.Sizes {
+			c.Use, c.Example = c.Use+" "+s.Name, fmt.Sprint(c.Example, " ", 5-2*k)
+		}
+		c.RunE = func(c *cobra.Command, args []string) (err error) {
+			sizes := make([]int, len(args))
+			for k, s := range family.Sizes {
+				if sizes[k], err = size(args[k], s.Name, s.Least, s.Most); err != nil {
+					return err
+				}
+			}
+			data := family.Make(sizes)
+			data.Name = "sepopt gen " + family.Name + " " + strings.Join(args, " ")
+			return data.Write(c.OutOrStdout())
+		}
+		commands = append(commands, c)
+	}
+
+	var facet int
+	wedge := newConstruction("wedge FILE", "The wedge of a polyhedron over a facet", 1,
+		func(ctx context.Context, p []*polytope.Polyhedron) (*polytope.Representation, error) {
+			return polytope.Wedge(ctx, p[0], facet)
+		})
+	wedge.Flags().IntVar(&facet, "facet", 0, "the facet's `NUMBER` from 0, as polytope convert --to h lists them")
+	return append(commands, newGenRandom01Command(), wedge,
+		newConstruction("product FILE FILE", "The product of two polyhedra", 2,
+			func(ctx context.Context, p []*polytope.Polyhedron) (*polytope.Representation, error) {
+				return polytope.Product(ctx, p[0], p[1])
+			}),
+		newConstruction("polar FILE", "The polar of a polytope, about the mean of its vertices", 1,
+			func(ctx context.Context, p []*polytope.Polyhedron) (*polytope.Representation, error) {
+				return polytope.Polar(ctx, p[0])
+			}))
+}
+
+func newGenRandom01Command() *cobra.Command {
+	c := &cobra.Command{Use: "random01 DIM POINTS", Short: "The hull of random 0/1 points", Example: "  sepopt gen random01 8 40 --seed 7", Args: cobra.ExactArgs(2)}
+	seed := seedFlag(c)
+	c.RunE = func(c *cobra.Command, args []string) error {
+		dim, dimErr := size(args[0], "DIM", 1, 200)
+		points, pointsErr := size(args[1], "POINTS", 1, 100_000)
+		if err := cmp.Or(dimErr, pointsErr); err != nil {
+			return err
+		}
+		r, err := polytope.FromPoints(generate.RandomPoints(dim, points, 1, *seed))
+		if err != nil {
+			return err
+		}
+		return r.Write(c.OutOrStdout())
+	}
+	return c
+}
+
+func newConstruction(use, short string, inputs int, construct func(context.Context, []*polytope.Polyhedron) (*polytope.Representation, error)) *cobra.Command {
+	return &cobra.Command{
+		Use: use, Short: short, Example: "  sepopt gen " + strings.ReplaceAll(use, "FILE", "examples/cube.ine"), Args: cobra.ExactArgs(inputs),
+		RunE: new(options).runner(func(j *job, paths []string) error {
+			analyzed := make([]*polytope.Polyhedron, len(paths))
+			for k, path := range paths {
+				r, err := readPolytope(j, path, "")
+				if err == nil {
+					analyzed[k], err = polytope.Analyze(j.ctx, r, polytope.Settings{})
+				}
+				if err != nil {
+					return err
+				}
+			}
+			r, err := construct(j.ctx, analyzed)
+			if err != nil {
+				return err
+			}
+			return j.write("-", r.Write)
+		}),
+	}
+}

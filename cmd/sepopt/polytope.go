@@ -1,0 +1,240 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sepopt/sepopt/internal/polyfile"
+	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/polytope"
+)
+
+// polytopeCommand holds the flags and the input of one polytope subcommand.
+type polytopeCommand struct {
+	options
+	formatOptions
+	method, to, output, objective string
+	maxSize                       int
+	noSymmetry, naddef, project   bool
+
+	input    *polytope.Representation
+	settings polytope.Settings
+	shown    *progress
+}
+
+var polytopeMethods = []string{"auto", "pivoting", "double-description", "pairs"}
+
+func newPolytopeCommand() *cobra.Command {
+	p := &polytopeCommand{}
+	info := p.command("info FILE", "Count the faces, and find the diameter", "info examples/cube.ine", 1, p.info)
+	convert := p.command("convert FILE", "Convert between inequalities and vertices, without redundancy", "convert examples/cube.ine", 1, p.convert)
+	choiceFlag(convert, &p.to, "to", "", "the `KIND` to write (default: the other one)", "h", "v")
+	convert.Flags().BoolVar(&p.project, "project", false, "write a full-dimensional 0/1-polytope with the same graph")
+	graph := p.command("graph FILE", "Write the graph; its vertices count from 0, as convert --to v lists them", "graph examples/cube.ine --to dot", 1, p.graph)
+	choiceFlag(graph, &p.to, "to", "", "the `FORMAT` to write (default: edges)", "edges", "dot", "graph6")
+	for _, c := range []*cobra.Command{convert, graph} {
+		c.Flags().StringVarP(&p.output, "output", "o", "-", "write to `FILE`")
+		cobra.CheckErr(c.Flags().MarkHidden("json"))
+	}
+	diameter := p.command("diameter FILE", "Find the diameter, with a path; needs no facets", "diameter examples/cube.ine", 1, p.diameter)
+	diameter.Flags().StringVar(&p.objective, "maximize", "", "find the monotone diameter under this `OBJECTIVE`, such as 1,2,1/2")
+	hirsch := p.command("hirsch FILE", "Check the Hirsch bound", "hirsch examples/cube.ine", 1, p.hirsch)
+	path := p.command("path FILE FROM TO", "Find a shortest path between vertices, given by number or as coordinates",
+		"path examples/cube.ine 0,0,0 1,1,1", 3, p.path)
+	path.Flags().BoolVar(&p.naddef, "naddef", false, "construct Naddef's path in a 0/1-polytope")
+	return newGroup("polytope", "Exact polyhedra: conversion, graphs, diameters and Hirsch checks",
+		info, convert, graph, diameter, hirsch, path, newSweepCommand(), newMergeCommand())
+}
+
+func (p *polytopeCommand) command(use, short, example string, args int, run func(*job, []string) error) *cobra.Command {
+	c := &cobra.Command{Use: use, Short: short, Example: "  sepopt polytope " + example, Args: cobra.ExactArgs(args)}
+	p.options.register(c)
+	p.formatOptions.register(c, polyfile.Formats...)
+	choiceFlag(c, &p.method, "method", "auto", "the `METHOD`", polytopeMethods...)
+	c.Flags().BoolVar(&p.noSymmetry, "no-symmetry", false, "do not look for symmetries")
+	c.Flags().IntVar(&p.maxSize, "max-size", 20_000_000, "stop at this `NUMBER` of vertices or facets")
+	c.RunE = p.runner(func(j *job, args []string) (err error) {
+		if p.maxSize < 1 {
+			return badUsage("--max-size must be positive")
+		}
+		if err = checkOutputs(p.output); err != nil {
+			return err
+		}
+		if p.input, err = readPolytope(j, args[0], p.format); err != nil {
+			return err
+		}
+		p.shown = j.newProgress()
+		defer p.shown.finish()
+		p.settings = polytope.Settings{
+			Method: polytope.Method(slices.Index(polytopeMethods, p.method)), NoSymmetry: p.noSymmetry, MaxSize: p.maxSize, Threads: p.threads,
+			Progress: func(size int) { p.shown.show(func() string { return fmt.Sprintf("%d found", size) }) },
+		}
+		if err = run(j, args); errors.Is(err, polytope.ErrLimit) && p.json {
+			return cmp.Or(p.print(j, limitReport{"limit", err.Error()}), err)
+		}
+		return err
+	})
+	return c
+}
+
+func readPolytope(j *job, path, format string) (*polytope.Representation, error) {
+	return read(j, path, func(r io.Reader) (*polytope.Representation, error) {
+		return polytope.Read(r, polytope.ReadSettings{Format: format})
+	})
+}
+
+func (p *polytopeCommand) print(j *job, r report) error {
+	p.shown.finish()
+	return j.print(r)
+}
+
+func (p *polytopeCommand) info(j *job, _ []string) error {
+	analyzed, err := polytope.Analyze(j.ctx, p.input, p.settings)
+	if err != nil {
+		return err
+	}
+	c := analyzed.Counts()
+	r := infoReport{Dim: c.Dim, Lineality: c.Lineality, Vertices: c.Vertices, Rays: c.Rays, Facets: c.Facets, Bounded: c.Bounded(), Symmetries: number(c.Symmetries)}
+	known := func(err error) error {
+		return fmt.Errorf("%w; the dimension is %d, with %d vertices, %d rays and %d facets", err, c.Dim, c.Vertices, c.Rays, c.Facets)
+	}
+	g, err := analyzed.Graph(j.ctx)
+	if err != nil {
+		return known(err)
+	}
+	var path []int
+	var failures [3]error
+	r.Diameter, path, failures[0] = g.Diameter(j.ctx)
+	r.SpindleLength, failures[1] = analyzed.SpindleLength(j.ctx)
+	r.PrismatoidWidth, failures[2] = analyzed.PrismatoidWidth(j.ctx)
+	if err := cmp.Or(failures[:]...); err != nil {
+		return known(err)
+	}
+	r.Edges, r.ZeroOne, r.Seconds = g.Size(), g.IsZeroOne(), inSeconds(time.Since(j.started))
+	return p.conclude(j, r, g, path)
+}
+
+// conclude prints a report about a graph and a path in it.
+func (p *polytopeCommand) conclude(j *job, r report, _ *polytope.Graph, _ []int) error {
+	return p.print(j, r)
+}
+
+func (p *polytopeCommand) convert(j *job, _ []string) error {
+	converted, err := p.converted(j)
+	if err != nil {
+		return err
+	}
+	p.shown.finish()
+	return j.write(p.output, converted.Write)
+}
+
+func (p *polytopeCommand) converted(j *job) (*polytope.Representation, error) {
+	input, kind := p.input, polytope.V
+	if p.to == "h" || p.to == "" && input.Kind() == polytope.V {
+		kind = polytope.H
+	}
+	if p.project {
+		g, err := polytope.NewGraph(j.ctx, input, p.settings)
+		if err != nil {
+			return nil, err
+		}
+		if input, _, err = g.Project(j.ctx); err != nil || p.to != "h" {
+			return input, err
+		}
+	}
+	analyzed, err := polytope.Analyze(j.ctx, input, p.settings)
+	if err != nil {
+		return nil, err
+	}
+	return analyzed.Representation(j.ctx, kind)
+}
+
+func (p *polytopeCommand) graph(j *job, _ []string) error {
+	g, err := polytope.NewGraph(j.ctx, p.input, p.settings)
+	if err != nil {
+		return err
+	}
+	p.shown.finish()
+	return j.write(p.output, map[string]func(io.Writer) error{"": g.WriteEdges, "edges": g.WriteEdges, "dot": g.WriteDOT, "graph6": g.WriteGraph6}[p.to])
+}
+
+func fractions(list string) ([]*big.Rat, error) {
+	var all []*big.Rat
+	for word := range strings.FieldsFuncSeq(list, func(r rune) bool { return strings.ContainsRune(", ()", r) }) {
+		x, err := textfile.ParseRat(word)
+		if err != nil {
+			return nil, badUsage("%s %v", textfile.Quote(word), err)
+		}
+		all = append(all, x)
+	}
+	return all, nil
+}
+
+func (p *polytopeCommand) diameter(j *job, _ []string) error {
+	objective, err := fractions(p.objective)
+	if err != nil {
+		return err
+	}
+	g, err := polytope.NewGraph(j.ctx, p.input, p.settings)
+	if err != nil {
+		return err
+	}
+	r := diameterReport{Vertices: g.Order(), Edges: g.Size(), Monotone: objective != nil}
+	var path []int
+	if r.Monotone {
+		r.Diameter, path, err = g.MonotoneDiameter(j.ctx, objective)
+	} else {
+		r.Diameter, path, err = g.Diameter(j.ctx)
+	}
+	if err != nil {
+		return fmt.Errorf("%w; the graph has %d vertices and %d edges", err, r.Vertices, r.Edges)
+	}
+	r.witness = newWitness(j, g, path)
+	return p.conclude(j, r, g, path)
+}
+
+func (p *polytopeCommand) hirsch(j *job, _ []string) error {
+	v, err := polytope.Hirsch(j.ctx, p.input, p.settings)
+	if err != nil {
+		return err
+	}
+	return p.conclude(j, newHirschReport(v, newWitness(j, v.Graph, v.Path)), v.Graph, v.Path)
+}
+
+func (p *polytopeCommand) path(j *job, args []string) error {
+	g, err := polytope.NewGraph(j.ctx, p.input, p.settings)
+	if err != nil {
+		return err
+	}
+	var ends [2]int
+	for k, word := range args[1:] {
+		if ends[k], err = strconv.Atoi(word); err != nil {
+			x, err := fractions(word)
+			if err != nil {
+				return err
+			}
+			ends[k] = g.Find(x)
+		}
+		if ends[k] < 0 || ends[k] >= g.Order() {
+			return badUsage("%s is not one of the %d vertices", textfile.Quote(word), g.Order())
+		}
+	}
+	path := g.Path(ends[0], ends[1])
+	r := pathReport{Distance: len(path) - 1}
+	if p.naddef {
+		if path, err = g.NaddefPath(j.ctx, ends[0], ends[1]); err != nil {
+			return err
+		}
+	}
+	r.witness = newWitness(j, g, path)
+	return p.conclude(j, r, g, path)
+}

@@ -1,0 +1,156 @@
+package polytope
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/internal/graphs"
+	"github.com/sepopt/sepopt/internal/parallel"
+)
+
+// A point is a vertex if it is no convex combination of the others, and two
+// vertices are adjacent if the line through them misses the hull of the others.
+// Each is one exact LP, on the least face that the coordinates' bounds reveal.
+
+// pointSet holds distinct points.
+type pointSet struct {
+	points []exact.Vector
+	// extremes has two bits for each point and coordinate: whether the coordinate is
+	// the least of any point's, and whether it is the greatest.
+	extremes []uint64
+	words    int
+	// byBits finds a 0/1 point of at most 32 coordinates by its extremes.
+	byBits map[uint64]bool
+}
+
+func newPointSet(points []exact.Vector) *pointSet {
+	n := len(points[0]) - 1
+	s := &pointSet{points: points, words: max((2*n+63)/64, 1)}
+	s.extremes = make([]uint64, len(points)*s.words)
+	var arithmetic exact.Arithmetic
+	for j := 1; j <= n; j++ {
+		compare := func(a, b exact.Vector) int { return arithmetic.CrossSign(a[j], b[0], b[j], a[0]) }
+		for side, extreme := range []exact.Vector{slices.MinFunc(points, compare), slices.MaxFunc(points, compare)} {
+			for v, point := range points {
+				if bit := 2*(j-1) + side; compare(point, extreme) == 0 {
+					s.extremes[v*s.words+bit/64] |= 1 << (bit % 64)
+				}
+			}
+		}
+	}
+	if s.words == 1 && allZeroOne(points) {
+		s.byBits = make(map[uint64]bool, len(points))
+		for _, word := range s.extremes {
+			s.byBits[word] = true
+		}
+	}
+	return s
+}
+
+// face lists the other points that are extreme wherever both u and v are.
+func (s *pointSet) face(dst []int, u, v int) []int {
+	words := s.words
+	a, b := s.extremes[u*words:][:words], s.extremes[v*words:][:words]
+	first := a[0] & b[0]
+next:
+	for w := range s.points {
+		if s.extremes[w*words]&first != first || w == u || w == v {
+			continue
+		}
+		for k := 1; k < words; k++ {
+			if a[k]&b[k]&^s.extremes[w*words+k] != 0 {
+				continue next
+			}
+		}
+		dst = append(dst, w)
+	}
+	return dst
+}
+
+// isFace reports whether u and v, which may be one point, span a face.
+func (s *pointSet) isFace(ctx context.Context, u, v int, others []int) (bool, error) {
+	if len(others) == 0 || len(others) == 1 && u != v {
+		return true, nil
+	}
+	if s.byBits != nil { // is there another pair with the same midpoint?
+		differ := s.extremes[u] ^ s.extremes[v]
+		if slices.ContainsFunc(others, func(w int) bool { return s.byBits[s.extremes[w]^differ] }) {
+			return false, nil
+		}
+	}
+	// α·u + β·v + Σ λ(w)·w = 0 with Σ λ = 1, in homogeneous coordinates.
+	columns := append([]int{u, v}, others...)
+	var equations []exact.Vector
+	for j := range s.points[u] {
+		if bit := 2 * (j - 1); j > 0 && (s.extremes[u*s.words+bit/64]&s.extremes[v*s.words+bit/64])>>(bit%64)&3 != 0 {
+			continue // constant on the face
+		}
+		row := make(exact.Vector, 1, len(columns)+1)
+		for _, w := range columns {
+			row = append(row, s.points[w][j])
+		}
+		equations = append(equations, row)
+	}
+	equations = append(equations, append(exact.VectorOf(-1, 0, 0), slices.Repeat(exact.VectorOf(1), len(others))...))
+	meets, err := exact.Solvable(ctx, equations, 2)
+	return !meets, err
+}
+
+// vertices returns the points that are vertices.
+func (s *pointSet) vertices(ctx context.Context, workers int) ([]exact.Vector, error) {
+	return parallel.Collect(ctx, workers, len(s.points), 16, func(_, from, to int) (kept []exact.Vector) {
+		for v := from; v < to; v++ {
+			if isVertex, _ := s.isFace(ctx, v, v, s.face(nil, v, v)); isVertex { // Collect reports a cancellation
+				kept = append(kept, s.points[v])
+			}
+		}
+		return kept
+	})
+}
+
+func graphByPairs(ctx context.Context, r *Representation, dim int, settings Settings) (*Graph, error) {
+	const step = "testing the pairs of vertices"
+	_, places := r.homogeneous()
+	slices.Sort(places)
+	g := &Graph{width: r.data.Width, dim: dim, workers: settings.workers()}
+	var err error
+	if g.points, err = newPointSet(pick(r.data.Rows, places)).vertices(ctx, g.workers); err != nil {
+		return nil, stopped(step, err)
+	}
+	s, generators := newPointSet(g.points), settings.symmetry(ctx, g.points, nil).Generators
+	orbit, lists := graphs.Orbits(len(g.points), generators), make([][]int32, len(g.points))
+
+	// One vertex of each orbit is tested against the others, but a pair of such
+	// vertices only once.
+	tested := func(u int) bool { return int(orbit[u]) == u }
+	err = parallel.For(ctx, g.workers, len(lists), func(_, u int) {
+		if !tested(u) {
+			return
+		}
+		lists[u] = []int32{}
+		var others []int
+		for v := 0; v < len(lists) && ctx.Err() == nil; v++ {
+			if v > u || !tested(v) {
+				others = s.face(others[:0], u, v)
+				if adjacent, _ := s.isFace(ctx, u, v, others); adjacent { // For reports a cancellation
+					lists[u] = append(lists[u], int32(v))
+				}
+			}
+		}
+	})
+	if err != nil {
+		return nil, stopped(step, err)
+	}
+	for u, list := range lists {
+		for _, v := range list {
+			if int(v) > u && tested(int(v)) {
+				lists[v] = append(lists[v], int32(u))
+			}
+		}
+	}
+	if g.graph, err = graphs.Spread(ctx, lists, generators); err != nil {
+		return nil, stopped(step, err)
+	}
+	return g, nil
+}
