@@ -132,3 +132,17 @@ func Sense(p oracle.Problem) float64 {
 	}
 	return 1
 }
+
+// Clamp moves x within the problem's bounds, and reports whether it then
+// satisfies the rows.
+func Clamp(p oracle.Problem, x []float64) bool {
+	for j, value := range x {
+		lower, upper := p.Bounds(j)
+		if x[j] = max(lower, min(value, upper)); math.IsNaN(value) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(p.Rows, func(row oracle.Row) bool {
+		return slices.ContainsFunc(row.Cuts(), func(c oracle.Cut) bool { return Violated(c, x) })
+	})
+}

@@ -64,20 +64,18 @@ func Sweep(matrix, u, v, p []float64, backwards bool) {
 	}
 }
 
-// Combine sets y to Σ coef[k]·row(index[k]) of a matrix that is stored by rows.
-// The length of y and the rows must be positive and padded.
-func Combine(y, matrix []float64, index []int, coef []float64) {
-	rows := len(matrix) / len(y)
-	if len(y)%lanes != 0 || slices.ContainsFunc(index, func(i int) bool { return uint(i) >= uint(rows) }) {
+// Combine sets y to Σ coef[k]·matrix[index[k]·stride:]. The length of y must be padded.
+func Combine(y, matrix []float64, stride int, index []int, coef []float64) {
+	if len(y)%lanes != 0 || slices.ContainsFunc(index, func(i int) bool { return i < 0 || i*stride+len(y) > len(matrix) }) {
 		panic("kernel: unpadded matrix or bad row")
 	}
 	if coef = coef[:len(index)]; vectorized && len(index) > 0 {
-		combineVector(y, &matrix[0], index, &coef[0])
+		combineVector(y, &matrix[0], index, &coef[0], stride)
 		return
 	}
 	clear(y)
 	for k, i := range index {
-		axpyPortable(coef[k], matrix[i*len(y):][:len(y)], y)
+		axpyPortable(coef[k], matrix[i*stride:][:len(y)], y)
 	}
 }
 

@@ -73,7 +73,7 @@ func TestCombineAgreesWithGonum(t *testing.T) {
 		for k, i := range index {
 			floats.AddScaled(want, coef[k], m[i*width:][:width])
 		}
-		Combine(got, m, index, coef)
+		Combine(got, m, width, index, coef)
 		require.InDeltaSlice(t, want, got, 1e-12)
 	})
 }

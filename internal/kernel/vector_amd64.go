@@ -26,4 +26,4 @@ func sweepVector(matrix, u *float64, v, p []float64, blocks, step int)
 func sweepWide(matrix, u *float64, v, p []float64, blocks, step int)
 
 //go:noescape
-func combineVector(y []float64, matrix *float64, index []int, coef *float64)
+func combineVector(y []float64, matrix *float64, index []int, coef *float64, stride int)

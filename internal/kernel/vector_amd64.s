@@ -220,8 +220,8 @@ columns:
 	ADDQ         SI, R11         \
 	VBROADCASTSD (R9)(AX*8), Y8
 
-// func combineVector(y []float64, matrix *float64, index []int, coef *float64)
-TEXT ·combineVector(SB), NOSPLIT, $0-64
+// func combineVector(y []float64, matrix *float64, index []int, coef *float64, stride int)
+TEXT ·combineVector(SB), NOSPLIT, $0-72
 	MOVQ y_base+0(FP), DI
 	MOVQ y_len+8(FP), DX
 	MOVQ matrix+24(FP), SI
@@ -229,7 +229,8 @@ TEXT ·combineVector(SB), NOSPLIT, $0-64
 	MOVQ index_len+40(FP), CX
 	MOVQ coef+56(FP), R9
 	SHLQ $3, DX  // bytes left of y
-	MOVQ DX, R10 // bytes in a row
+	MOVQ stride+64(FP), R10
+	SHLQ $3, R10
 
 by32:
 	CMPQ DX, $256

@@ -3,6 +3,8 @@ package simplex
 import (
 	"math"
 
+	"github.com/sepopt/sepopt/oracle"
+
 	"github.com/sepopt/sepopt/internal/sparse"
 )
 
@@ -100,3 +102,25 @@ func (s *Solver) ColumnState(column int) State { return s.variables[s.ofColumn[c
 // CostUnit returns the size of a typical cost, to which the optimality tolerance
 // is relative.
 func (s *Solver) CostUnit() float64 { return 1 / s.costScale }
+
+// Problem returns the LP as it stands.
+func (s *Solver) Problem() oracle.Problem {
+	var p oracle.Problem
+	column := make([]int, len(s.data))
+	for j, v := range s.ofColumn {
+		d := &s.data[v]
+		column[v] = j
+		p.Objective, p.Lower, p.Upper = append(p.Objective, d.cost/d.scale), append(p.Lower, d.lower*d.scale), append(p.Upper, d.upper*d.scale)
+	}
+	for i, logical := range s.ofRow {
+		d := &s.data[logical]
+		row := oracle.Row{Lower: d.lower * d.scale, Upper: d.upper * d.scale}
+		for _, e := range s.rows.At(int32(i)) {
+			if e.Index != logical {
+				row.Index, row.Coef = append(row.Index, column[e.Index]), append(row.Coef, e.Value*d.scale/s.data[e.Index].scale)
+			}
+		}
+		p.Rows = append(p.Rows, row)
+	}
+	return p
+}

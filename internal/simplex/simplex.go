@@ -46,6 +46,9 @@ const (
 
 // Solver holds an LP and its current basis. The zero value is the empty LP.
 type Solver struct {
+	// OnRefresh, if not nil, is called now and then during a solve.
+	OnRefresh func()
+
 	// The LP. Variables are numbered in order of creation, logicals among them.
 	data              []datum
 	columns, rows     sparse.Matrix // by variable and by row

@@ -137,6 +137,9 @@ func (s *Solver) iterate(ctx context.Context, iteration func() outcome) outcome 
 			return result
 		}
 		if s.stale() {
+			if s.OnRefresh != nil {
+				s.OnRefresh()
+			}
 			return needsRefresh
 		}
 	}

@@ -16,6 +16,9 @@ type Stats struct {
 // Stats returns the work done so far.
 func (s *Solver) Stats() Stats { return s.stats }
 
+// SetStats makes the counts go on from those of another solver.
+func (s *Solver) SetStats(stats Stats) { s.stats = stats }
+
 // samplePeriod keeps the clock out of all but a few iterations.
 const samplePeriod = 61
 

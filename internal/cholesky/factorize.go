@@ -1,0 +1,174 @@
+package cholesky
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sepopt/sepopt/internal/kernel"
+	"github.com/sepopt/sepopt/internal/sparse"
+)
+
+const (
+	// maxCorrections limits the steps of conjugate gradients in a solve.
+	maxCorrections = 30
+	// solveTolerance is the relative residual at which they stop.
+	solveTolerance = 1e-12
+)
+
+// pending is a supernode whose rows from a place on have yet to update others.
+type pending struct{ node, place int }
+
+// Factorize factorizes for the positive weights θ, which it keeps. It looks left:
+// each supernode collects the updates of the earlier ones that reach it.
+func (f *Normal) Factorize(ctx context.Context, theta []float64) error {
+	f.theta = theta
+	waiting := make([][]pending, len(f.nodes))
+	wait := func(node, place int) {
+		if rows := f.nodes[node].rows; place < len(rows) {
+			next := f.nodeOf[rows[place]]
+			waiting[next] = append(waiting[next], pending{node, place})
+		}
+	}
+	for k := range f.nodes {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		s := &f.nodes[k]
+		for place, i := range s.rows {
+			f.place[i] = int32(place)
+		}
+		for c := range s.width {
+			column := s.column(c)
+			clear(column)
+			f.visitColumn(s.first+c, func(i int32, value float64) { column[f.place[i]] += value })
+		}
+		for _, p := range waiting[k] {
+			from := &f.nodes[p.node]
+			for ; p.place < len(from.rows) && int(from.rows[p.place]) < s.first+s.width; p.place++ {
+				column, rows := s.column(int(from.rows[p.place])-s.first), from.rows[p.place:]
+				for t, v := range f.update(from, from.width, p.place) {
+					column[f.place[rows[t]]] -= v
+				}
+			}
+			wait(p.node, p.place)
+		}
+		f.factorizeBlock(s)
+		wait(k, s.width)
+	}
+	return nil
+}
+
+func (s *supernode) column(c int) []float64 { return s.values[c*len(s.rows):][:len(s.rows)] }
+
+// update returns what the first columns of a supernode take from the column of its
+// row at a place, from there down.
+func (f *Normal) update(s *supernode, columns, place int) []float64 {
+	height := len(s.rows)
+	for c := range columns {
+		f.coef[c] = s.values[c*height+place] * f.diagonal[s.first+c]
+	}
+	kernel.Combine(f.buffer[:kernel.Pad(height-place)], s.values[place:], height, f.count[:columns], f.coef)
+	return f.buffer[:height-place]
+}
+
+func (f *Normal) factorizeBlock(s *supernode) {
+	for c := range s.width {
+		k, column := s.first+c, s.column(c)[c:]
+		kernel.Axpy(-1, f.update(s, c, c), column)
+		pivot := column[0]
+		if k < len(f.pivotOf) {
+			var bordered, whole float64
+			for _, a := range f.byRow.At(int32(k)) {
+				term := f.theta[a.Index] * a.Value * a.Value
+				if whole += term; f.borderOf[a.Index] > 0 {
+					bordered += term
+				}
+			}
+			if pivot = max(pivot, borderedPivot*bordered); !(pivot > lostPivot*whole) {
+				pivot = 0
+			}
+		}
+		if f.diagonal[k] = pivot; pivot == 0 {
+			clear(column)
+			continue
+		}
+		floats.Scale(1/pivot, column)
+	}
+}
+
+// precondition sets y to the factors' solution for r.
+func (f *Normal) precondition(y, r []float64) {
+	x := make([]float64, len(f.diagonal))
+	for i, k := range f.pivotOf {
+		x[k] = r[i]
+	}
+	for _, s := range f.nodes {
+		part := f.buffer[:len(s.rows)]
+		clear(part[copy(part, x[s.first:s.first+s.width]):])
+		for c := range s.width {
+			kernel.Axpy(-part[c], s.column(c)[c+1:], part[c+1:])
+			if x[s.first+c] = 0; f.diagonal[s.first+c] != 0 {
+				x[s.first+c] = part[c] / f.diagonal[s.first+c]
+			}
+		}
+		for t := s.width; t < len(part); t++ {
+			x[s.rows[t]] += part[t]
+		}
+	}
+	for _, s := range slices.Backward(f.nodes) {
+		part := f.buffer[:len(s.rows)]
+		for t, i := range s.rows {
+			part[t] = x[i]
+		}
+		for c := s.width - 1; c >= 0; c-- {
+			part[c] -= kernel.Dot(s.column(c)[c+1:], part[c+1:])
+			x[s.first+c] = part[c]
+		}
+	}
+	for i, k := range f.pivotOf {
+		y[i] = x[k]
+	}
+}
+
+// multiply sets product to A·Θ·Aᵀ·y.
+func (f *Normal) multiply(product, y []float64) {
+	clear(product)
+	for j := range int32(f.original.Len()) {
+		column := f.original.At(j)
+		factor := f.theta[j] * sparse.Dot(column, y)
+		for _, e := range column {
+			product[e.Index] += factor * e.Value
+		}
+	}
+}
+
+// Solve returns the solution for a right-hand side, by conjugate gradients with
+// the factors as preconditioner. Mostly the first step is enough.
+func (f *Normal) Solve(rhs []float64) []float64 {
+	n := len(rhs)
+	y, best, z, direction, product := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
+	residual, least, wanted := slices.Clone(rhs), math.Inf(1), solveTolerance*solveTolerance*kernel.Dot(rhs, rhs)
+	for step, lastGain, previous := 0, 0, math.Inf(1); step < maxCorrections && step < lastGain+3 && least > wanted; step++ {
+		f.precondition(z, residual)
+		current := kernel.Dot(z, residual)
+		floats.AddScaledTo(direction, z, current/previous, direction)
+		f.multiply(product, direction)
+		length := current / kernel.Dot(direction, product)
+		if previous = current; !(length > 0 && length <= math.MaxFloat64) {
+			break
+		}
+		kernel.Axpy(length, direction, y)
+		kernel.Axpy(-length, product, residual)
+		if size := kernel.Dot(residual, residual); size < least {
+			if size < least/2 {
+				lastGain = step
+			}
+			least = size
+			copy(best, y)
+		}
+	}
+	return best
+}

@@ -1,0 +1,128 @@
+package cholesky
+
+import (
+	"context"
+	"slices"
+)
+
+// The ordering is Amestoy, Davis and Duff's approximate minimum degree. An
+// eliminated node becomes an element, which stands for the clique of its
+// neighbours, and nodes with the same neighbours merge into one of greater weight.
+
+type orderNode struct {
+	neighbours []int32 // of a variable; for an element, its variables
+	elements   []int32
+	merged     []int32 // the nodes that are eliminated with it
+	weight     int     // 0 once merged or eliminated
+	degree     int     // of an element, the weight of its variables; -1 once absorbed
+	outside    int     // of an element: the weight that the pivot's element lacks
+	stamp      int
+}
+
+type ordering struct {
+	nodes   []orderNode
+	buckets [][]int32 // by degree; entries may be out of date
+	least   int
+	stamp   int
+	left    int
+}
+
+// minimumDegree returns an elimination order of a graph, whose lists it takes over.
+func minimumDegree(ctx context.Context, graph [][]int32) []int32 {
+	n := len(graph)
+	o := &ordering{nodes: make([]orderNode, n), buckets: make([][]int32, n+1), left: n}
+	for v, list := range slices.Backward(graph) {
+		o.nodes[v] = orderNode{neighbours: list, weight: 1}
+		o.file(int32(v), len(list))
+	}
+	order := make([]int32, 0, n)
+	for o.left > 0 && ctx.Err() == nil {
+		bucket := &o.buckets[o.least]
+		if len(*bucket) == 0 {
+			o.least++
+			continue
+		}
+		pivot := (*bucket)[len(*bucket)-1]
+		if *bucket = (*bucket)[:len(*bucket)-1]; o.nodes[pivot].weight > 0 && o.nodes[pivot].degree == o.least {
+			order = append(append(order, pivot), o.nodes[pivot].merged...)
+			o.eliminate(pivot)
+		}
+	}
+	return order
+}
+
+func (o *ordering) file(v int32, degree int) {
+	o.nodes[v].degree, o.buckets[degree], o.least = degree, append(o.buckets[degree], v), min(o.least, degree)
+}
+
+func (o *ordering) eliminate(pivot int32) {
+	p := &o.nodes[pivot]
+	o.left -= p.weight
+	o.stamp++
+	p.weight, p.degree = 0, 0
+	var clique []int32
+	gather := func(list []int32) {
+		for _, v := range list {
+			if node := &o.nodes[v]; node.weight > 0 && node.stamp != o.stamp {
+				node.stamp, p.degree, clique = o.stamp, p.degree+node.weight, append(clique, v)
+			}
+		}
+	}
+	gather(p.neighbours)
+	for _, e := range p.elements {
+		gather(o.nodes[e].neighbours)
+		o.nodes[e].neighbours, o.nodes[e].degree = nil, -1
+	}
+	p.neighbours, p.elements = clique, nil
+
+	for _, v := range clique {
+		for _, e := range o.nodes[v].elements {
+			element := &o.nodes[e]
+			if element.stamp != o.stamp {
+				element.stamp, element.outside = o.stamp, element.degree
+			}
+			element.outside -= o.nodes[v].weight
+		}
+	}
+	twins := map[int]int32{}
+	for _, v := range clique {
+		node := &o.nodes[v]
+		hash := o.prune(node)
+		node.elements = append(node.elements, pivot)
+		if other, ok := twins[hash]; ok && slices.Equal(o.nodes[other].elements, node.elements) && slices.Equal(o.nodes[other].neighbours, node.neighbours) {
+			twin := &o.nodes[other]
+			twin.weight, twin.merged = twin.weight+node.weight, append(append(twin.merged, v), node.merged...)
+			*node = orderNode{}
+		} else {
+			twins[hash] = v
+		}
+	}
+	for _, v := range clique {
+		if node := &o.nodes[v]; node.weight > 0 {
+			o.file(v, max(min(node.outside+p.degree, o.left)-node.weight, 0))
+		}
+	}
+}
+
+// prune drops from a variable's lists what the new element covers, sets its
+// outside to the weight of the rest, and returns a hash of that.
+func (o *ordering) prune(node *orderNode) (hash int) {
+	node.outside = 0
+	node.elements = slices.DeleteFunc(node.elements, func(e int32) bool {
+		element := &o.nodes[e]
+		if element.degree < 0 || element.outside <= 0 {
+			return true
+		}
+		node.outside, hash = node.outside+element.outside, hash*31+int(e)
+		return false
+	})
+	node.neighbours = slices.DeleteFunc(node.neighbours, func(v int32) bool {
+		other := &o.nodes[v]
+		if other.weight == 0 || other.stamp == o.stamp {
+			return true
+		}
+		node.outside, hash = node.outside+other.weight, hash*31+int(v)
+		return false
+	})
+	return hash
+}

@@ -1,0 +1,209 @@
+package interior
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// Method is an interior-point method.
+type Method int
+
+// The methods.
+const (
+	Mehrotra Method = iota // on the homogeneous self-dual embedding
+	ShortStep
+	LongStep
+	Barrier
+	Centres
+)
+
+const (
+	// tolerance is the relative residual and gap of a solution, and the relative
+	// residual of a ray.
+	tolerance = 1e-9
+	// patience is the number of long steps that may pass without progress.
+	patience = 12
+	// maxIterations limits all but the short-step method, which knows its count.
+	maxIterations = 1000
+	// farStart is where an infeasible start puts each variable.
+	farStart = 100
+)
+
+// Iterate describes one iterate, in the problem's terms.
+type Iterate struct {
+	Iteration                        int
+	X                                []float64
+	Objective, DualObjective         float64
+	Infeasibility, DualInfeasibility float64 // relative
+	Mu                               float64
+	// Pairs is the number of complementary products, and Deviation their distance
+	// from μ in the 2-norm, over μ.
+	Pairs     int
+	Deviation float64
+}
+
+// Solution is the best iterate. Its status is a claim that is yet to be checked;
+// Limit means that the method did not converge.
+type Solution struct {
+	Status oracle.Status
+	X      []float64 // or a ray, if the status is Unbounded
+	Duals  []float64 // as for a minimization; a Farkas ray if it is Infeasible
+	// Leaning tells for each column and then each row where it is headed: -1 for
+	// its lower bound, 1 for its upper, and 0 for neither.
+	Leaning []int8
+}
+
+// Solve runs a method on a valid problem, and calls observe with each iterate.
+func Solve(ctx context.Context, p oracle.Problem, method Method, observe func(Iterate)) (Solution, error) {
+	f := newForm(p)
+	var start []float64
+	if method == Barrier || method == Centres {
+		start = f.makeInterior()
+	}
+	s, err := newSystem(ctx, f, method == Mehrotra || method == ShortStep)
+	if err != nil {
+		return Solution{}, err
+	}
+	step, prepare, limit, stall := s.predictorCorrector, func() {}, maxIterations, patience
+	switch method {
+	case ShortStep:
+		steps := math.Sqrt(float64(s.pairs())) / shortStepTheta // for each factor e
+		step, limit, stall = s.shortStep, int(60*steps), int(8*steps)
+	case LongStep:
+		step, stall = s.longStep, 4*patience
+		s.startFar()
+	case Barrier, Centres:
+		b := newBarrier(s, start, method == Centres)
+		step, prepare, stall = b.newtonStep, b.setDuals, 10*patience
+	default:
+	}
+
+	var best Solution
+	least, goal, lastGain := math.Inf(1), math.Inf(1), 0
+	for iteration := 0; ; iteration++ {
+		s.computeResiduals()
+		it := s.describe(iteration, len(p.Objective))
+		observe(it)
+		status, distance := s.judge(it)
+		if distance < goal {
+			goal, lastGain = 0.9*distance, iteration
+		}
+		if distance < least || best.X == nil {
+			best, least = s.solution(p, status), distance
+		}
+		if status != oracle.Limit || math.IsNaN(distance) || iteration >= min(limit, lastGain+stall) || s.pairs() == 0 {
+			return best, nil
+		}
+		prepare()
+		s.computeResiduals()
+		if err := cmp.Or(ctx.Err(), s.factorize(ctx)); err != nil {
+			return best, err
+		}
+		step()
+	}
+}
+
+func (s *system) startFar() {
+	floats.Scale(farStart, s.primal[:s.pairs()])
+	floats.Scale(farStart, s.dual[:s.pairs()])
+}
+
+func largest(values []float64) float64 { return floats.Norm(values, math.Inf(1)) }
+
+func (s *system) describe(iteration, columns int) Iterate {
+	tau, mu := s.tau(), s.mu()
+	it := Iterate{
+		Iteration: iteration, X: s.values(s.primal, tau, columns), Mu: mu, Pairs: s.pairs(),
+		Objective: s.offset + s.unit*s.primalValue/tau, DualObjective: s.offset + s.unit*s.dualValue/tau,
+		Infeasibility: largest(s.rp) / tau / (1 + largest(s.b)), DualInfeasibility: largest(s.rd) / tau / (1 + largest(s.c)),
+	}
+	for k, j := range s.boxed {
+		it.Infeasibility = max(it.Infeasibility, math.Abs(s.ru[k])/tau/(1+s.u[j]))
+	}
+	for k := range s.pairs() {
+		deviation := s.primal[k]*s.dual[k]/mu - 1
+		it.Deviation += deviation * deviation
+	}
+	it.Deviation = math.Sqrt(it.Deviation)
+	return it
+}
+
+// judge returns the status that the iterate shows, and how far it is from showing any.
+func (s *system) judge(it Iterate) (oracle.Status, float64) {
+	tau := s.tau()
+	gap := math.Abs(it.Objective-it.DualObjective) / (math.Abs(it.Objective-s.offset) + 1e-3*math.Abs(s.unit))
+	distances := [...]float64{math.Inf(1), max(it.Infeasibility, it.DualInfeasibility, gap), math.Inf(1), math.Inf(1)} // by status
+	if s.homogeneous && s.dual[len(s.dual)-1] > tau {
+		if s.dualValue > 0 {
+			distances[oracle.Infeasible] = (largest(s.rd) + tau*largest(s.c)) / s.dualValue
+		}
+		if s.primalValue < 0 {
+			distances[oracle.Unbounded] = (largest(s.rp) + largest(s.ru) + tau*(1+largest(s.b))) / -s.primalValue
+		}
+	}
+	if nearest := floats.MinIdx(distances[:]); distances[nearest] <= tolerance {
+		return oracle.Status(nearest), distances[nearest]
+	}
+	return oracle.Limit, slices.Min(distances[:])
+}
+
+func (s *system) solution(p oracle.Problem, status oracle.Status) Solution {
+	tau := s.tau()
+	solved := Solution{Status: status, Duals: floats.MulTo(make([]float64, len(s.y)), s.y, s.rowScales)}
+	if floats.Scale(1/tau, solved.Duals); status == oracle.Unbounded {
+		tau = 0
+	}
+	solved.X, solved.Leaning = s.values(s.primal, tau, len(p.Objective)), make([]int8, len(s.anchors)+1)
+	parts := make([]int, len(solved.Leaning))
+	lean := func(place, j int, side float64) {
+		if s.primal[place] < s.dual[place] {
+			solved.Leaning[s.origins[j].variable] = int8(math.Copysign(1, side*s.origins[j].factor))
+		}
+	}
+	for j, o := range s.origins {
+		lean(j, j, -1)
+		parts[o.variable]++
+	}
+	for k, j := range s.boxed {
+		lean(len(s.c)+k, j, 1)
+	}
+	for v, count := range parts {
+		if count != 1 { // fixed, or free
+			solved.Leaning[v] = int8(count/2 - 1)
+		}
+	}
+	solved.Leaning = solved.Leaning[:len(s.anchors)]
+	return solved
+}
+
+// Center returns the point of a minimization's central path with about that
+// duality gap, or nil if it finds none that is feasible.
+func Center(ctx context.Context, p oracle.Problem, gap float64) []float64 {
+	const maxSteps, nearPath = 80, 0.5
+	s, err := newSystem(ctx, newForm(p), false)
+	if err != nil || s.pairs() == 0 {
+		return nil
+	}
+	target := gap / s.unit / float64(s.pairs())
+	s.startFar()
+	for range maxSteps {
+		s.computeResiduals()
+		it := s.describe(0, len(p.Objective))
+		if it.Infeasibility < 100*tolerance && it.Mu < 2*target && it.Deviation < nearPath*math.Sqrt(float64(it.Pairs)) && inspect.Clamp(p, it.X) {
+			return it.X
+		}
+		if s.factorize(ctx) != nil {
+			return nil
+		}
+		d := s.direction(1, s.towards(max(0.1*it.Mu, target)))
+		s.move(d, min(0.95*room(s.primal, d.primal), 1), min(0.95*room(s.dual, d.dual), 1))
+	}
+	return nil
+}
