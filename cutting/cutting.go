@@ -13,6 +13,10 @@ import (
 
 // Settings tune a solve. The zero value solves to optimality.
 type Settings struct {
+	// Center asks the oracle at the analytic centre of the master, weighted towards
+	// the objective, and at its vertex only to finish. Each round then costs an
+	// interior-point solve, but the cuts are deeper, and feasible points come early.
+	Center bool
 	// Gap ends the solve once a feasible point is within this relative distance
 	// of the bound.
 	Gap float64
@@ -65,6 +69,7 @@ type loop struct {
 
 	nextPricing int // the round in which to price even if there are cuts
 	stalls      int
+	centerGap   float64 // how far above the master's optimum the next centre may be
 }
 
 func (l *loop) run(ctx context.Context) error {
@@ -126,6 +131,11 @@ func (l *loop) refine(ctx context.Context) error {
 			return err
 		}
 	}
+	if l.settings.Center {
+		if asked, err := l.askAtCenter(ctx); asked || err != nil {
+			return err
+		}
+	}
 	cuts, err := l.asker.Violations(ctx, m.point, m.bounds)
 	if err != nil {
 		return err
@@ -183,7 +193,7 @@ func (l *loop) acceptPoint() {
 	m := l.master
 	if objective := m.sense*m.value + l.problem.Constant; !(m.sense*objective > m.sense*l.result.Objective) {
 		l.result.Objective = objective
-		l.result.X = append(l.result.X[:0], m.point...)
+		l.result.X = append([]float64{}, m.point...)
 		l.result.Priced = m.pricedInUse()
 	}
 }

@@ -78,7 +78,9 @@ func TestSmallProblems(t *testing.T) {
 func TestHiddenRowsEndWithAProof(t *testing.T) {
 	testkit.ForSeeds(t, 1500, func(random *rand.Rand) {
 		p := lptest.Random(random, lptest.Shape{Rows: 40, Columns: 12, Density: 0.4, Degenerate: random.IntN(2) == 0})
-		lptest.Check(t, p, solve(t, lptest.Hide(p, random.IntN(4), 1+random.IntN(3))))
+		result, err := cutting.Solve(t.Context(), lptest.Hide(p, random.IntN(4), 1+random.IntN(3)), cutting.Settings{Center: random.IntN(3) == 0})
+		require.NoError(t, err)
+		lptest.Check(t, p, result)
 	})
 }
 

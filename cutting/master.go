@@ -63,16 +63,20 @@ func (m *master) solve(ctx context.Context) (status simplex.Status, moved bool, 
 	default:
 		m.duals, m.dualValue = m.lp.Duals(m.duals), m.lp.DualObjective()
 		m.byColumn = m.lp.Values(m.byColumn)
-		m.toVariables(m.point, m.byColumn)
-		m.value = 0
-		for j, cost := range m.problem.Objective {
-			m.value += m.sense * cost * m.point[j]
-		}
-		for _, c := range m.priced {
-			m.value += c.cost * m.point[c.Index]
-		}
+		m.setPoint(m.byColumn)
 	}
 	return status, m.lp.Stats().Pivots > pivots || m.value != value, nil
+}
+
+func (m *master) setPoint(byColumn []float64) {
+	m.toVariables(m.point, byColumn)
+	m.value = 0
+	for j, cost := range m.problem.Objective {
+		m.value += m.sense * cost * m.point[j]
+	}
+	for _, c := range m.priced {
+		m.value += c.cost * m.point[c.Index]
+	}
 }
 
 func (m *master) toVariables(byVariable, byColumn []float64) {

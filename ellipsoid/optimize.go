@@ -50,7 +50,7 @@ func (o *optimizer) accept() {
 	if value >= o.value {
 		return
 	}
-	o.x, o.value = append(o.x[:0], o.point...), value
+	o.x, o.value = append([]float64{}, o.point...), value
 	var size float64
 	for j, cost := range o.cost {
 		size += math.Abs(cost) * (1 + math.Abs(o.x[j]))

@@ -75,7 +75,7 @@ func (s *shape) extent(i int) float64 { return s.scale * math.Sqrt(math.Abs(s.no
 // reach returns ‖Jᵀa‖, by which a·x exceeds a·centre at most, for the cut's
 // normal a. It leaves a multiple of Jᵀa in p, in time d for each term of a.
 func (s *shape) reach(p []float64, c oracle.Cut) float64 {
-	kernel.Combine(p, s.matrix, c.Index, c.Coef)
+	kernel.Combine(p, s.matrix, len(p), c.Index, c.Coef)
 	var pending float64
 	for k, i := range c.Index {
 		pending += c.Coef[k] * s.u[i]

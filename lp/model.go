@@ -2,8 +2,10 @@ package lp
 
 import (
 	"cmp"
+	"math/big"
 	"strconv"
 
+	"github.com/sepopt/sepopt/internal/textfile"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -15,6 +17,10 @@ type Model struct {
 	Constant    float64
 	Variables   []Variable
 	Constraints []Constraint
+	// Warnings tell what a reader assumed or ignored.
+	Warnings []string
+
+	numbers *textfile.Spellings
 }
 
 // Variable is a column of a model. Its bounds may be infinite.
@@ -57,6 +63,14 @@ func (m *Model) Problem() oracle.Problem {
 	}
 	return p
 }
+
+// Exact returns the fraction that one of the model's finite numbers stands for:
+// the one that its file spelled, or else the shortest decimal that gives it.
+func (m *Model) Exact(x float64) *big.Rat { return m.numbers.Exact(x) }
+
+// CheckExact returns an error if the model is malformed, or if its file had two
+// numbers that floating point cannot tell apart.
+func (m *Model) CheckExact() error { return cmp.Or(m.Problem().Validate(), m.numbers.Err()) }
 
 // fileNames returns names that a file can hold: each one itself where it is legal
 // and new, else mended by legalize and numbered. They avoid the reserved name.

@@ -15,9 +15,12 @@ const (
 	Cutting Method = iota
 	// Ellipsoid is the ellipsoid method. It suits a few hundred variables at most.
 	Ellipsoid
+	// Center is the cutting-plane method at the analytic centres of its master LP.
+	// It spends more time between questions, to ask an expensive oracle fewer.
+	Center
 )
 
-var methodNames = []string{"cutting", "ellipsoid"}
+var methodNames = []string{"cutting", "ellipsoid", "center"}
 
 // String returns the name that [ParseMethod] takes.
 func (m Method) String() string {

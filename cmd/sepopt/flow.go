@@ -39,7 +39,7 @@ TNTP and CSV networks take their demands from a second file.`,
 		Args: cobra.RangeArgs(1, 2),
 		RunE: f.runner(f.run),
 	}
-	f.solveOptions.register(c, "cutting", "ellipsoid")
+	f.solveOptions.register(c, "cutting", "center", "ellipsoid")
 	f.formatOptions.register(c, netfile.Formats...)
 	choiceFlag(c, &f.objective, "objective", "", "the `OBJECTIVE`", "max", "concurrent", "mincost")
 	c.Flags().Float64Var(&f.scale, "scale", 1, "multiply every demand by this `FACTOR`")
@@ -133,12 +133,6 @@ type shortfallReport struct {
 }
 
 func arcUses(n *flow.Network, result flow.Result) []arcUse {
-	at := func(values []float64, a int) number {
-		if values == nil {
-			return number(math.NaN())
-		}
-		return number(values[a])
-	}
 	uses := make([]arcUse, len(n.Arcs))
 	for a, arc := range n.Arcs {
 		uses[a] = arcUse{a, arc.Name, n.Nodes[arc.From].Name, n.Nodes[arc.To].Name, number(arc.Capacity), at(result.Loads, a), at(result.Prices, a)}

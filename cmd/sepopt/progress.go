@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"os"
@@ -49,7 +50,7 @@ func (p *progress) show(describe func() string) {
 // solving is the progress callback of a solve.
 func (p *progress) solving(s oracle.Summary) {
 	p.show(func() string {
-		line := fmt.Sprintf("iteration %d  bound %s", s.Stats.Iterations, rounded(s.Bound))
+		line := fmt.Sprintf("iteration %d  bound %s", cmp.Or(s.Stats.Iterations, s.Stats.Pivots), rounded(s.Bound))
 		if !math.IsNaN(s.Objective) {
 			line += "  objective " + rounded(s.Objective)
 		}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/big"
 	"text/tabwriter"
 	"time"
 
@@ -92,6 +93,7 @@ func newOutcome(s oracle.Summary) outcome {
 // solveReport is what the reports of tsp, flow and lp share.
 type solveReport struct {
 	outcome
+	Exact   string      `json:"exact,omitempty"`
 	Method  string      `json:"method"`
 	Seconds float64     `json:"seconds"`
 	Stats   statsReport `json:"stats"`
@@ -128,7 +130,7 @@ func inSeconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1e6
 
 func (j *job) newSolveReport(s oracle.Summary, method string) solveReport {
 	c, t := s.Stats, s.Stats.Times
-	return solveReport{newOutcome(s), method, inSeconds(time.Since(j.started)), statsReport{
+	return solveReport{newOutcome(s), "", method, inSeconds(time.Since(j.started)), statsReport{
 		c.Iterations, c.OracleCalls, c.PricerCalls, c.Cuts, c.Columns, c.Pivots, c.Factorizations,
 		c.MasterRows, c.MasterColumns, c.MasterNonZeros,
 		timesReport{
@@ -136,6 +138,12 @@ func (j *job) newSolveReport(s oracle.Summary, method string) solveReport {
 			inSeconds(t.Factorize), inSeconds(t.Solve), inSeconds(t.PivotRow), inSeconds(t.RatioTest), inSeconds(t.Update),
 		},
 	}}
+}
+
+func (r *solveReport) setExact(value *big.Rat) {
+	if value != nil {
+		r.Exact = value.RatString()
+	}
 }
 
 // around returns the report's lines: the command's own head, the outcome, its
@@ -146,6 +154,9 @@ func (r solveReport) around(head, details lines) lines {
 	if r.Status == oracle.Optimal.String() || r.Status == oracle.Limit.String() {
 		l.add("objective", "%s", rounded(float64(r.Objective)))
 		l.add("bound", "%s", rounded(float64(r.Bound)))
+	}
+	if r.Exact != "" {
+		l.add("exact", "%s", shortened(r.Exact))
 	}
 	if r.Gap > 1e-11 {
 		l.add("gap", "%.3g", r.Gap)

@@ -29,7 +29,7 @@ No tour is shorter than its optimum, the Held-Karp bound.`,
 		Args: cobra.ExactArgs(1),
 		RunE: t.runner(t.run),
 	}
-	t.register(c, "cutting", "ellipsoid")
+	t.register(c, "cutting", "center", "ellipsoid")
 	c.Flags().StringVar(&t.tour, "tour", "", "tell how far from optimal the tour in `FILE` can be")
 	return c
 }

@@ -86,9 +86,9 @@ func (c *Cone) Rays(ctx context.Context, s Settings) (*Rays, error) {
 // wander makes one pivot of the primal simplex method, on a random column.
 func wander(d *exact.Dictionary, random *rand.Rand) {
 	if len(d.NonBasic) > 1 {
-		var test ratioTest
+		var test exact.RatioTest
 		c := 1 + random.IntN(len(d.NonBasic)-1)
-		blocking := test.blocking(d, func(i int) exact.Int { return d.At(i, c) })
+		blocking := test.Blocking(d, func(i int) exact.Int { return d.At(i, c) })
 		d.Pivot(blocking[random.IntN(len(blocking))], c)
 	}
 }

@@ -150,7 +150,7 @@ type visitor struct {
 	cone     *Cone
 	settings Settings
 	marks    marker
-	test     ratioTest
+	test     exact.RatioTest
 	last     *exact.Dictionary
 	path     [remembered]struct {
 		vertex     int32
@@ -207,7 +207,7 @@ func (v *visitor) reach(t task, set []int32) *exact.Dictionary {
 
 // follow completes the last neighbour's set with the rows that end its edge.
 func (v *visitor) follow(d *exact.Dictionary, rate func(row int) exact.Int) {
-	for _, i := range v.test.blocking(d, rate) {
+	for _, i := range v.test.Blocking(d, rate) {
 		v.neighbours = append(v.neighbours, d.Basic[i])
 	}
 	start := 0
@@ -216,32 +216,4 @@ func (v *visitor) follow(d *exact.Dictionary, rate func(row int) exact.Int) {
 	}
 	slices.Sort(v.neighbours[start:])
 	v.ends = append(v.ends, len(v.neighbours))
-}
-
-type ratioTest struct {
-	exact.Arithmetic
-	rows []int
-}
-
-// blocking returns the rows that reach 0 first when each changes at its rate.
-func (t *ratioTest) blocking(d *exact.Dictionary, rate func(row int) exact.Int) []int {
-	t.rows = t.rows[:0]
-	var bestRate exact.Int
-	for i := range d.Basic {
-		r := rate(i)
-		if r.Sign() >= 0 {
-			continue
-		}
-		earlier := 1
-		if len(t.rows) > 0 {
-			earlier = t.CrossSign(d.At(i, 0), bestRate, d.At(t.rows[0], 0), r)
-		}
-		if earlier > 0 {
-			t.rows, bestRate = t.rows[:0], r
-		}
-		if earlier >= 0 {
-			t.rows = append(t.rows, i)
-		}
-	}
-	return t.rows
 }

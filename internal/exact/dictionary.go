@@ -179,3 +179,32 @@ func Solvable(ctx context.Context, equations []Vector, free int) (bool, error) {
 	}
 	return d.Select(func(v int32) bool { return v == 0 || v > int32(free) && v < width }).MakeFeasible(ctx)
 }
+
+// RatioTest is the memory of the simplex method's ratio test.
+type RatioTest struct {
+	Arithmetic
+	rows []int
+}
+
+// Blocking returns the rows that reach 0 first when each changes at its rate.
+func (t *RatioTest) Blocking(d *Dictionary, rate func(row int) Int) []int {
+	t.rows = t.rows[:0]
+	var bestRate Int
+	for i := range d.Basic {
+		r := rate(i)
+		if r.Sign() >= 0 {
+			continue
+		}
+		earlier := 1
+		if len(t.rows) > 0 {
+			earlier = t.CrossSign(d.At(i, 0), bestRate, d.At(t.rows[0], 0), r)
+		}
+		if earlier > 0 {
+			t.rows, bestRate = t.rows[:0], r
+		}
+		if earlier >= 0 {
+			t.rows = append(t.rows, i)
+		}
+	}
+	return t.rows
+}

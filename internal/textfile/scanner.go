@@ -91,7 +91,9 @@ func (s *Scanner) Float(word, what string) float64 {
 	x, err := ParseFloat(word)
 	if err != nil {
 		s.Fail("%s %s %v", what, Quote(word), err)
+		return 0
 	}
+	s.Numbers.record(s.File, s.number, word, x)
 	return x
 }
 

@@ -250,6 +250,8 @@ func (t *Table) Float(r Record, column int, what string) float64 {
 		t.Fail(r, "%s %s does not fit the decimal mark %q of the file's other numbers; --decimal sets it", what, Quote(cell), t.DecimalMark)
 	case err != nil:
 		t.Fail(r, "%s %s %v", what, Quote(cell), err)
+	default:
+		t.Numbers.record(t.File, r.Line, t.Plain(cell), x)
 	}
 	return x
 }

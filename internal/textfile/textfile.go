@@ -37,6 +37,15 @@ const (
 type File struct {
 	Name string // for errors
 	Text string
+	// Numbers, if not nil, records what Float parses.
+	Numbers *Spellings
+}
+
+// Recording returns the file such that the numbers read from it go to s.
+func (f File) Recording(s *Spellings) File {
+	s.note(f.Text)
+	f.Numbers = s
+	return f
 }
 
 // Error is a fault in the input. It wraps [oracle.ErrInput].

@@ -114,7 +114,7 @@ func TestTheDualWorksWithEveryMethod(t *testing.T) {
 		n := randomNetwork(random, 5, 1+random.IntN(3))
 		for _, objective := range objectives {
 			settings := flow.Settings{Objective: objective}
-			for _, settings.Method = range []oracle.Method{oracle.Ellipsoid} {
+			for _, settings.Method = range []oracle.Method{oracle.Ellipsoid, oracle.Center} {
 				requireAsArcLP(t, n, solve(t, n, settings))
 			}
 			if want := solve(t, n, flow.Settings{Objective: objective}); want.Status == oracle.Optimal && want.Objective > 0 {

@@ -18,19 +18,23 @@ import (
 // demands which path they end up on, and roughly what the prices will be. The
 // simplex method would pay several pivots for each such demand.
 const (
-	// sweeps is the most passes of shortest paths.
-	sweeps = 20
+	// A sweep is a pass of shortest paths. The simplex method's cost grows steeply
+	// with the priced arcs, so there is a sweep for each few of those, within limits.
+	leastSweeps, mostSweeps = 12, 60
+	pricesPerSweep          = 12
 	// batches is how often in a sweep the shortest paths see the new prices.
 	batches = 8
 	// settlings is the number of passes over the known paths after each sweep.
-	settlings = 5
+	settlings = 10
 	// firstStiffness is the price of twice the capacity, in typical lengths. It
-	// grows by stiffnessGrowth with each sweep.
-	firstStiffness  = 2
-	stiffnessGrowth = 1.12
+	// grows by stiffnessGrowth with each sweep, up to lastStiffness.
+	firstStiffness, lastStiffness = 2, 10
+	stiffnessGrowth               = 1.12
 	// damping is the share of the way to the prices that the multipliers go. Going
 	// further before the next sweep has found new paths makes them oscillate.
-	damping = 0.25
+	damping = 0.9 / settlings
+	// slightShare is the share of a demand below which a path is left to pricing.
+	slightShare = 0.01
 	// Where arcs are free, freeScale stands for the typical length, and each arc
 	// gets the share hopShare of it, so that short paths are preferred.
 	freeScale = 0.15
@@ -76,15 +80,15 @@ func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 	if m.goal == Concurrent {
 		r.full = r.peak() / 2
 	}
-	for sweep := range sweeps {
-		stiffness := firstStiffness * math.Pow(stiffnessGrowth, float64(sweep))
+	for sweep := 0; sweep < min(max(r.pricedArcs()/pricesPerSweep, leastSweeps), mostSweeps); sweep++ {
+		stiffness := min(firstStiffness*math.Pow(stiffnessGrowth, float64(sweep)), lastStiffness)
 		for a := range arcs {
 			if m.limited(a) && r.full > 0 {
 				r.slopes[a] = stiffness * r.scale / (r.full * m.room[a])
 			}
 			r.shift(int32(a), 0)
 		}
-		if slices.Equal(r.lengths, r.plain) {
+		if r.pricedArcs() == 0 {
 			break
 		}
 		if err := r.sweep(ctx); err != nil {
@@ -97,8 +101,9 @@ func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 			}
 		}
 	}
-	for _, shares := range r.shares {
+	for k, shares := range r.shares {
 		slices.SortStableFunc(shares, func(a, b share) int { return cmp.Compare(b.volume, a.volume) })
+		r.shares[k] = slices.DeleteFunc(shares, func(s share) bool { return s.volume < slightShare*shares[0].volume })
 	}
 	return r, nil
 }
@@ -117,6 +122,15 @@ func (r *routing) prices(penalty float64) []float64 {
 		}
 	}
 	return prices
+}
+
+func (r *routing) pricedArcs() (count int) {
+	for a, length := range r.lengths {
+		if length > r.plain[a] {
+			count++
+		}
+	}
+	return count
 }
 
 func (r *routing) peak() (congestion float64) {

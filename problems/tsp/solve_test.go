@@ -224,7 +224,7 @@ func TestOtherMethodsAgree(t *testing.T) {
 	testkit.ForSeeds(t, 60, func(random *rand.Rand) {
 		in := randomTable(t, random, 3+random.IntN(5))
 		want := solve(t, in)
-		for _, method := range []oracle.Method{oracle.Ellipsoid} {
+		for _, method := range []oracle.Method{oracle.Ellipsoid, oracle.Center} {
 			got, err := tsp.Solve(t.Context(), in, tsp.Settings{Method: method})
 			require.NoError(t, err)
 			require.Equal(t, want.Status, got.Status)

@@ -16,8 +16,8 @@ func Solve(ctx context.Context, problem oracle.Problem, method oracle.Method, ga
 	progress func(oracle.Summary),
 ) (oracle.Result, error) {
 	switch method {
-	case oracle.Cutting:
-		return cutting.Solve(ctx, problem, cutting.Settings{Gap: gap, Progress: progress})
+	case oracle.Cutting, oracle.Center:
+		return cutting.Solve(ctx, problem, cutting.Settings{Center: method == oracle.Center, Gap: gap, Progress: progress})
 	case oracle.Ellipsoid:
 		return ellipsoid.Solve(ctx, problem, ellipsoid.Settings{Gap: gap, Progress: progress})
 	default:

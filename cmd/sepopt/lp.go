@@ -1,0 +1,152 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sepopt/sepopt/internal/lpfile"
+	"github.com/sepopt/sepopt/lp"
+	"github.com/sepopt/sepopt/oracle/process"
+)
+
+type lpCommand struct {
+	solveOptions
+	formatOptions
+	pivotOptions
+	oracle, convert         string
+	oracleTimeout           seconds
+	noPresolve, noCrossover bool
+	trace                   bool
+}
+
+func newLPCommand() *cobra.Command {
+	var l lpCommand
+	c := &cobra.Command{
+		Use:   "lp FILE",
+		Short: "Solve a linear program from an MPS or LP file, with an oracle if you have one",
+		Long: `Solve a linear program in MPS or CPLEX LP format. The methods are:
+
+  simplex     the dual simplex method; with --oracle, the cutting-plane method
+  interior    the homogeneous self-dual method, with crossover
+  ellipsoid   the ellipsoid method; takes --oracle
+  center      the analytic-centre cutting-plane method; takes --oracle
+  short-step, long-step, barrier, renegar
+              the classical interior-point methods; see --trace
+  pivot       the exact pivot laboratory; see --rule and --trace`,
+		Example: `  sepopt lp examples/workshop.lp
+  sepopt lp examples/workshop.lp --oracle "python3 examples/oracle/disc.py"
+  sepopt gen lp klee-minty 5 | sepopt lp - --method pivot --rule dantzig`,
+		Args: cobra.ExactArgs(1),
+		RunE: l.runner(l.run),
+	}
+	l.solveOptions.register(c, "simplex", "cutting", "interior", "ellipsoid", "center", "short-step", "long-step", "barrier", "renegar", "pivot")
+	l.formatOptions.register(c, lpfile.Formats...)
+	l.pivotOptions.register(c)
+	flags := c.Flags()
+	flags.StringVar(&l.oracle, "oracle", "", "add the constraints of the oracle that this `COMMAND` starts; no shell reads it")
+	flags.Var(&l.oracleTimeout, "oracle-timeout", "the longest `TIME` that the oracle may take to answer (default 1m)")
+	flags.StringVar(&l.convert, "convert", "", "do not solve, but write the model to `FILE`: LP if it ends in .lp, else MPS")
+	flags.BoolVar(&l.noPresolve, "no-presolve", false, "solve the model as it is")
+	flags.BoolVar(&l.noCrossover, "no-crossover", false, "keep an interior-point method's own point")
+	flags.BoolVar(&l.trace, "trace", false, "print each iterate or dictionary to standard error")
+	return c
+}
+
+func (l *lpCommand) run(j *job, args []string) error {
+	if err := cmp.Or(l.check(), checkOutputs(l.convert)); err != nil {
+		return err
+	}
+	model, err := read(j, args[0], func(r io.Reader) (*lp.Model, error) { return lp.Read(r, lp.ReadSettings{Format: l.format}) })
+	if err != nil {
+		return err
+	}
+	switch j.warn(model.Warnings); {
+	case extension(l.convert) == ".lp":
+		return j.write(l.convert, model.WriteLP)
+	case l.convert != "":
+		return j.write(l.convert, model.WriteMPS)
+	case l.method == "pivot":
+		return l.runPivot(j, model)
+	}
+
+	shown := j.newProgress()
+	settings := lp.Settings{Gap: l.gap, NoPresolve: l.noPresolve, NoCrossover: l.noCrossover, Progress: shown.solving}
+	if settings.Method, err = lp.ParseMethod(l.method); err != nil {
+		return err
+	}
+	if l.trace {
+		settings.Step = func(s lp.Step) {
+			fmt.Fprintf(j.stderr, "%4d  primal %-17.10g dual %-17.10g infeasible %.1e %.1e  mu %.4e  deviation %.3f\n",
+				s.Iteration, s.Objective, s.DualObjective, s.Infeasibility, s.DualInfeasibility, s.Mu, s.Deviation)
+		}
+	}
+	if l.oracle != "" {
+		child, err := l.startOracle(j, model)
+		if err != nil {
+			return err
+		}
+		defer func() { _ = child.Close() }() // never fails
+		settings.Oracle = child
+	}
+	result, err := lp.Solve(j.ctx, model, settings)
+	if shown.finish(); err != nil {
+		return err
+	}
+	r := newLPReport(model, result)
+	if l.solution != "" {
+		err = j.writeSolution(l.solution, newLPSolution(model, result))
+	}
+	r.solveReport = j.newSolveReport(result.Summary, l.method)
+	return j.conclude(r, result.Status, err)
+}
+
+func (l *lpCommand) startOracle(j *job, model *lp.Model) (*process.Oracle, error) {
+	arguments, err := splitCommand(l.oracle)
+	if err != nil {
+		return nil, err
+	}
+	settings := process.Settings{Timeout: time.Duration(l.oracleTimeout)}
+	if l.trace {
+		settings.Stderr = j.stderr
+	}
+	return process.Start(arguments, variableNames(model), settings)
+}
+
+func variableNames(m *lp.Model) []string {
+	names := make([]string, len(m.Variables))
+	for j, v := range m.Variables {
+		names[j] = v.Name
+	}
+	return names
+}
+
+// splitCommand splits at spaces outside single or double quotes. Nothing else is special.
+func splitCommand(command string) (words []string, err error) {
+	var quote rune
+	inWord := false
+	for _, r := range command {
+		if quote == 0 && (r == ' ' || r == '\t') {
+			inWord = false
+			continue
+		}
+		if !inWord {
+			words, inWord = append(words, ""), true
+		}
+		switch {
+		case r == quote:
+			quote = 0
+		case quote == 0 && (r == '"' || r == '\''):
+			quote = r
+		default:
+			words[len(words)-1] += string(r)
+		}
+	}
+	if quote != 0 {
+		return nil, badUsage("--oracle has an unclosed quote")
+	}
+	return words, nil
+}

@@ -1,0 +1,125 @@
+package main
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sepopt/sepopt/lp"
+)
+
+type lpReport struct {
+	solveReport
+	Name        string          `json:"name"`
+	Variables   int             `json:"variables"`
+	Constraints int             `json:"constraints"`
+	Conflict    *conflictReport `json:"conflict,omitempty"`
+	Pivots      *pivotReport    `json:"pivots,omitempty"`
+	values      []string
+}
+
+type conflictReport struct {
+	Constraints []string `json:"constraints"`
+	Bounds      []string `json:"bounds"`
+	Cuts        int      `json:"cuts"`
+	Violation   number   `json:"violation"`
+}
+
+func newLPReport(m *lp.Model, result lp.Result) lpReport {
+	r := lpReport{Name: m.Name, Variables: len(m.Variables), Constraints: len(m.Constraints)}
+	for j, x := range result.X {
+		if x != 0 {
+			r.values = append(r.values, m.Variables[j].Name+" = "+rounded(x))
+		}
+	}
+	if c := result.Conflict; c != nil {
+		r.Conflict = &conflictReport{[]string{}, pick(variableNames(m), c.Variables), len(result.Cuts), number(c.Violation)}
+		for _, i := range c.Constraints {
+			r.Conflict.Constraints = append(r.Conflict.Constraints, m.Constraints[i].Name)
+		}
+	}
+	return r
+}
+
+func (r lpReport) lines() lines {
+	var head, details lines
+	head.add("model", "%s", describe(r.Name, fmt.Sprintf("%d variables, %d constraints", r.Variables, r.Constraints)))
+	details.list("non-zeros", r.values)
+	if c := r.Conflict; c != nil {
+		details.list("conflicting rows", c.Constraints)
+		details.list("with the bounds of", c.Bounds)
+		if c.Cuts > 0 {
+			details.add("and the oracle's", "%d cuts", c.Cuts)
+		}
+		details.add("violation", "%.6g", c.Violation)
+	}
+	if p := r.Pivots; p != nil && p.Cycle > 0 {
+		details.add("cycling", "the last %d pivots lead back to their first basis", p.Cycle)
+	}
+	return r.around(head, details)
+}
+
+// lpSolution is the content of a --solution file.
+type lpSolution struct {
+	outcome
+	Variables   []lpLine `json:"variables"`
+	Constraints []lpLine `json:"constraints"`
+	Cuts        []lpLine `json:"cuts"`
+}
+
+// lpLine is a variable, whose dual is its reduced cost, or a row.
+type lpLine struct {
+	Name  string `json:"name"`
+	Value number `json:"value"`
+	Dual  number `json:"dual"`
+	Ray   number `json:"ray"`
+	State string `json:"state,omitempty"`
+}
+
+// at returns a value, which is unknown if there are none.
+func at(values []float64, k int) number {
+	if values == nil {
+		return number(math.NaN())
+	}
+	return number(values[k])
+}
+
+func newLPSolution(m *lp.Model, result lp.Result) lpSolution {
+	s := lpSolution{newOutcome(result.Summary), []lpLine{}, []lpLine{}, []lpLine{}}
+	activity := func(index []int, coef, x []float64) number {
+		if x == nil {
+			return at(nil, 0)
+		}
+		var sum number
+		for k, j := range index {
+			sum += number(coef[k]) * at(x, j)
+		}
+		return sum
+	}
+	for j, v := range m.Variables {
+		s.Variables = append(s.Variables, lpLine{v.Name, at(result.X, j), at(result.ReducedCosts, j), at(result.Ray, j), ""})
+		if result.Basis != nil {
+			s.Variables[j].State = result.Basis.Variables[j].String()
+		}
+	}
+	for i, c := range m.Constraints {
+		s.Constraints = append(s.Constraints,
+			lpLine{c.Name, activity(c.Index, c.Coef, result.X), at(result.RowDuals, i), activity(c.Index, c.Coef, result.Ray), ""})
+		if result.Basis != nil {
+			s.Constraints[i].State = result.Basis.Constraints[i].String()
+		}
+	}
+	for _, c := range result.Cuts {
+		tag, _ := c.Tag.(string)
+		s.Cuts = append(s.Cuts, lpLine{tag, activity(c.Index, c.Coef, result.X), number(c.Dual), at(nil, 0), ""})
+	}
+	return s
+}
+
+func (s lpSolution) rows(add func(...string)) {
+	add("record", "name", "value", "dual", "ray", "state")
+	for k, list := range [][]lpLine{s.Variables, s.Constraints, s.Cuts} {
+		for _, l := range list {
+			add([]string{"variable", "constraint", "cut"}[k], cell(l.Name), l.Value.cell(), l.Dual.cell(), l.Ray.cell(), l.State)
+		}
+	}
+}

@@ -1,0 +1,127 @@
+package lp
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// Method is a way to solve a model.
+type Method int
+
+// The methods. Only the first three take an oracle.
+const (
+	// Simplex is the dual simplex method with presolve. With an oracle it is the
+	// cutting-plane method, and there is no presolve, as a cut may name any variable.
+	Simplex Method = iota
+	// Ellipsoid is the ellipsoid method.
+	Ellipsoid
+	// Center is the analytic-centre cutting-plane method.
+	Center
+	// Interior is Mehrotra's predictor-corrector on the homogeneous self-dual embedding.
+	Interior
+	// ShortStep follows the embedding's central path with θ = 0.4 and σ = 1 - θ/√n.
+	ShortStep
+	// LongStep follows the central path in a wide neighbourhood, from an infeasible start.
+	LongStep
+	// Barrier is the primal log-barrier method with Newton steps.
+	Barrier
+	// Renegar is the method of centres: it weights the objective's cut as much as
+	// all other constraints, and moves it towards their analytic centre.
+	Renegar
+)
+
+var methodNames = []string{"simplex", "ellipsoid", "center", "interior", "short-step", "long-step", "barrier", "renegar"}
+
+// String returns the name that [ParseMethod] takes.
+func (m Method) String() string {
+	if m < Simplex || m > Renegar {
+		return fmt.Sprintf("Method(%d)", int(m))
+	}
+	return methodNames[m]
+}
+
+// ParseMethod returns the method of that name. "cutting" too means Simplex.
+func ParseMethod(name string) (Method, error) {
+	if m := slices.Index(methodNames, name); m >= 0 || name == "cutting" {
+		return Method(max(m, 0)), nil
+	}
+	return 0, fmt.Errorf("%w: unknown method %q; choose one of %v", oracle.ErrInput, name, methodNames)
+}
+
+// Settings tune a solve. The zero value solves to optimality by the simplex method.
+type Settings struct {
+	Method Method
+	// Oracle, if not nil, holds further constraints.
+	Oracle oracle.Oracle
+	// Gap ends a solve that has an oracle, or is by the ellipsoid method, once a
+	// feasible point is within this relative distance of the bound.
+	Gap float64
+	// Basis, if not nil, is where the simplex method starts, without presolve.
+	// Variables and constraints that it does not cover are taken to be new.
+	Basis *Basis
+	// NoPresolve solves the model as it is.
+	NoPresolve bool
+	// NoCrossover returns an interior-point method's own point if that passes the
+	// checks, not the vertex next to it.
+	NoCrossover bool
+	// Progress, if not nil, is called as the solve goes on.
+	Progress func(oracle.Summary)
+	// Step, if not nil, is called with each iterate of an interior-point method.
+	Step func(Step)
+}
+
+// Step is an iterate of an interior-point method.
+type Step struct {
+	Iteration                int
+	X                        []float64
+	Objective, DualObjective float64
+	// Infeasibility and DualInfeasibility are the largest relative residuals.
+	Infeasibility, DualInfeasibility float64
+	// Mu is the mean of the complementary products, of which there are Pairs.
+	// Deviation is their distance from it in the 2-norm, over Mu: the iterate is in
+	// the neighbourhood N₂(θ) if that is at most θ.
+	Mu        float64
+	Pairs     int
+	Deviation float64
+}
+
+// State is the role of a variable or a constraint in a basis.
+type State uint8
+
+// The states.
+const (
+	AtLower State = iota
+	AtUpper
+	AtZero // non-basic and free
+	Basic
+)
+
+// String returns "lower", "upper", "zero" or "basic".
+func (s State) String() string { return [...]string{"lower", "upper", "zero", "basic"}[min(s, Basic)] }
+
+// Basis gives the state of each variable and each constraint.
+type Basis struct{ Variables, Constraints []State }
+
+// Result is the outcome of a solve.
+type Result struct {
+	oracle.Result
+	// ReducedCosts has each variable's cost less the duals' sum over its column,
+	// wherever the duals prove a bound.
+	ReducedCosts []float64
+	// Basis is nil unless the simplex method had the last word, without an oracle.
+	Basis *Basis
+	// Conflict is set if the status is Infeasible.
+	Conflict *Conflict
+}
+
+// Conflict names the constraints of a proof of infeasibility.
+type Conflict struct {
+	// Constraints are those with a multiplier, the heaviest first, and Variables
+	// those whose bounds take part. The result's Cuts take part too.
+	Constraints, Variables []int
+	// Violation is by how much the constraints, summed with multipliers of at most
+	// 1, are out of reach.
+	Violation float64
+}
