@@ -2,6 +2,7 @@ package sepopt_test
 
 import (
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
@@ -25,6 +26,9 @@ func dependencies(t *testing.T) map[string][]string {
 
 // layer ranks a package; imports must not lead to a higher one.
 func layer(path string) int {
+	if path == "./oracle/oracletest" { // a tool for users, on top of a solver
+		return 3
+	}
 	switch top, _, _ := strings.Cut(strings.TrimPrefix(path, "./"), "/"); top {
 	case "oracle":
 		return 0
@@ -47,5 +51,15 @@ func TestImportsPointOneWay(t *testing.T) {
 				require.LessOrEqual(t, layer(imported), layer(path), "%s imports %s", path, imported)
 			}
 		}
+	}
+}
+
+func TestTheCheckerSharesNoSolverCode(t *testing.T) {
+	allowed := []string{"./oracle", "./internal/exact", "./internal/kdtree", "./internal/parallel",
+		"./internal/textfile", "./internal/lpfile", "./internal/netfile", "./internal/tsplib"}
+	imports := dependencies(t)["./certificate"]
+	require.NotEmpty(t, imports)
+	for _, imported := range imports {
+		require.True(t, !strings.HasPrefix(imported, "./") || slices.Contains(allowed, imported), imported)
 	}
 }

@@ -17,6 +17,9 @@ type Settings struct {
 	// the objective, and at its vertex only to finish. Each round then costs an
 	// interior-point solve, but the cuts are deeper, and feasible points come early.
 	Center bool
+	// Exact goes on in rational arithmetic to the exact answer, and ignores Gap. See
+	// [oracle.Exact], [oracle.ExactOracle] and [oracle.ExactPricer].
+	Exact bool
 	// Gap ends the solve once a feasible point is within this relative distance
 	// of the bound.
 	Gap float64
@@ -43,14 +46,22 @@ func Solve(ctx context.Context, problem oracle.Problem, settings Settings) (orac
 		return l.result, fmt.Errorf("%w: the gap and the iteration limit must not be negative", oracle.ErrInput)
 	}
 	if inspect.CrossedBounds(problem) {
-		l.result.Status = oracle.Infeasible
+		if l.result.Status = oracle.Infeasible; settings.Exact {
+			l.result.Exact = &oracle.Exact{Complete: true}
+		}
 		return l.result, nil
 	}
 	l.asker = inspect.Asker{Oracle: problem.Oracle, Stats: &l.result.Stats}
 	l.master = newMaster(problem)
 	l.result.Stats.Times.Start = time.Since(l.started)
 
+	if settings.Exact {
+		l.settings.Gap = 0
+	}
 	err := l.run(ctx)
+	if err == nil && settings.Exact && l.result.Status != oracle.Limit {
+		err = l.finishExactly(ctx)
+	}
 	l.updateStats()
 	if ctx.Err() != nil {
 		err = nil // an oracle that fails on cancellation has done its duty

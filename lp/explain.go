@@ -69,6 +69,7 @@ func (s *solver) explain() {
 	switch sense := inspect.Sense(p); {
 	case r.Status == oracle.Infeasible && inspect.CrossedBounds(p):
 		r.Conflict = crossed(p)
+	case r.BitModel != nil:
 	case r.Status == oracle.Infeasible:
 		value, gradient := lagrangian(p, r.Result, 0, 1)
 		r.Conflict = &Conflict{support(r.RowDuals), support(gradient), value}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sepopt/sepopt/certificate"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -61,6 +62,9 @@ type Settings struct {
 	// Basis, if not nil, is where the simplex method starts, without presolve.
 	// Variables and constraints that it does not cover are taken to be new.
 	Basis *Basis
+	// Exact gives the answer in fractions; see [oracle.Exact]. With the Ellipsoid
+	// method it runs Khachiyan's algorithm in the bit model, on up to 12 variables.
+	Exact bool
 	// NoPresolve solves the model as it is.
 	NoPresolve bool
 	// NoCrossover returns an interior-point method's own point if that passes the
@@ -114,6 +118,10 @@ type Result struct {
 	Basis *Basis
 	// Conflict is set if the status is Infeasible.
 	Conflict *Conflict
+	// Certificate is set by an exact solve without an oracle, but not in the bit
+	// model, which sets BitModel.
+	Certificate *certificate.Certificate
+	BitModel    *BitModel
 }
 
 // Conflict names the constraints of a proof of infeasibility.

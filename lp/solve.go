@@ -2,6 +2,7 @@ package lp
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -23,7 +24,13 @@ func Solve(ctx context.Context, m *Model, settings Settings) (Result, error) {
 	}
 	s := &solver{problem: m.Problem(), settings: settings, started: time.Now()}
 	s.result.Objective, s.result.Bound = math.NaN(), math.NaN()
+	if settings.Exact && m.CheckExact() != nil {
+		return s.result, m.CheckExact()
+	}
 	err := s.solve(ctx)
+	if settings.Exact && settings.Oracle == nil && settings.Method != Ellipsoid && !errors.Is(err, oracle.ErrInput) {
+		err = s.finishExactly(ctx)
+	}
 	if ctx.Err() != nil {
 		err = nil
 	}
@@ -51,6 +58,8 @@ func (s *solver) solve(ctx context.Context) (err error) {
 		return fmt.Errorf("%w: the method %v is unknown, or takes no oracle", oracle.ErrInput, method)
 	case p.Validate() != nil:
 		return p.Validate()
+	case method == Ellipsoid && settings.Exact:
+		return s.solveInBitModel(ctx)
 	case inspect.CrossedBounds(p):
 		s.result.Status = oracle.Infeasible
 	case method == Ellipsoid:
@@ -59,7 +68,7 @@ func (s *solver) solve(ctx context.Context) (err error) {
 		}
 		s.result.Result, err = ellipsoid.Solve(ctx, p, ellipsoid.Settings{Gap: settings.Gap, Progress: settings.Progress})
 	case method == Center || p.Oracle != nil:
-		s.result.Result, err = cutting.Solve(ctx, p, cutting.Settings{Center: method == Center, Gap: settings.Gap, Progress: settings.Progress})
+		s.result.Result, err = cutting.Solve(ctx, p, cutting.Settings{Center: method == Center, Exact: settings.Exact && p.Oracle != nil, Gap: settings.Gap, Progress: settings.Progress})
 	case settings.Basis != nil && method == Simplex:
 		return s.finish(ctx, converted[simplex.State](settings.Basis.Variables, len(p.Objective), AtLower),
 			converted[simplex.State](settings.Basis.Constraints, len(p.Rows), Basic))

@@ -3,6 +3,7 @@ package oracle
 import (
 	"fmt"
 	"math"
+	"math/big"
 )
 
 // Problem is the linear program
@@ -24,6 +25,10 @@ type Problem struct {
 	Oracle Oracle
 	// Pricer may be nil, if all variables are listed.
 	Pricer Pricer
+	// Fraction tells an exact solve which fraction a finite float of the problem, its
+	// cuts or its columns stands for. If it is nil, that is the shortest decimal that
+	// gives the float, so 0.1 is 1/10.
+	Fraction func(float64) *big.Rat
 }
 
 // Row is the constraint Lower ≤ Σ Coef[k]·x[Index[k]] ≤ Upper. An index may

@@ -70,6 +70,8 @@ type Result struct {
 	// Relaxation is by how much the inequalities were relaxed to find X, relative
 	// to their largest coefficient. Only the ellipsoid method does so.
 	Relaxation float64
+	// Exact is set by an exact solve that was not stopped.
+	Exact *Exact
 }
 
 // BindingCut is a cut as the oracle wrote it, with its dual.

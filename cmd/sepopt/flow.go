@@ -77,7 +77,9 @@ func (f *flowCommand) run(j *job, args []string) error {
 	}
 	j.warn(network.Warnings)
 	shown := j.newProgress()
-	settings := flow.Settings{Objective: objective, Scale: f.scale, Method: method, Gap: f.gap, Threads: f.threads, Progress: shown.solving}
+	settings := flow.Settings{
+		Objective: objective, Scale: f.scale, Method: method, Gap: f.gap, Exact: f.exact, Threads: f.threads, Progress: shown.solving,
+	}
 	if f.mps != "" {
 		model, err := flow.ArcModel(network, settings)
 		if err != nil {
@@ -95,7 +97,9 @@ func (f *flowCommand) run(j *job, args []string) error {
 	if f.solution != "" {
 		err = j.writeSolution(f.solution, newFlowSolution(network, f.scale, result, r.flowFindings))
 	}
+	err = cmp.Or(err, j.writeCertificate(f.certificate, result.Certificate))
 	r.solveReport = j.newSolveReport(result.Summary, f.method)
+	r.setExact(result.Exact)
 	return j.conclude(r, result.Status, err)
 }
 

@@ -60,6 +60,9 @@ func (l *lpCommand) run(j *job, args []string) error {
 	if err := cmp.Or(l.check(), checkOutputs(l.convert)); err != nil {
 		return err
 	}
+	if l.certificate != "" && (l.oracle != "" || l.method == "ellipsoid" || l.method == "pivot") {
+		return badUsage("--certificate works neither with an oracle, whose cuts no checker knows, nor with the ellipsoid or pivot method")
+	}
 	model, err := read(j, args[0], func(r io.Reader) (*lp.Model, error) { return lp.Read(r, lp.ReadSettings{Format: l.format}) })
 	if err != nil {
 		return err
@@ -74,7 +77,7 @@ func (l *lpCommand) run(j *job, args []string) error {
 	}
 
 	shown := j.newProgress()
-	settings := lp.Settings{Gap: l.gap, NoPresolve: l.noPresolve, NoCrossover: l.noCrossover, Progress: shown.solving}
+	settings := lp.Settings{Gap: l.gap, Exact: l.exact, NoPresolve: l.noPresolve, NoCrossover: l.noCrossover, Progress: shown.solving}
 	if settings.Method, err = lp.ParseMethod(l.method); err != nil {
 		return err
 	}
@@ -100,7 +103,11 @@ func (l *lpCommand) run(j *job, args []string) error {
 	if l.solution != "" {
 		err = j.writeSolution(l.solution, newLPSolution(model, result))
 	}
+	err = cmp.Or(err, j.writeCertificate(l.certificate, result.Certificate))
 	r.solveReport = j.newSolveReport(result.Summary, l.method)
+	if result.Exact != nil {
+		r.setExact(result.Exact.Objective)
+	}
 	return j.conclude(r, result.Status, err)
 }
 

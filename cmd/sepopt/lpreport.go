@@ -14,7 +14,18 @@ type lpReport struct {
 	Constraints int             `json:"constraints"`
 	Conflict    *conflictReport `json:"conflict,omitempty"`
 	Pivots      *pivotReport    `json:"pivots,omitempty"`
-	values      []string
+	// Proven tells what an exact solve has shown, if that is less than its status.
+	Proven   string          `json:"proven,omitempty"`
+	BitModel *bitModelReport `json:"bit_model,omitempty"`
+	values   []string
+}
+
+type bitModelReport struct {
+	Searches  int `json:"searches"`
+	Steps     int `json:"steps"`
+	StepBound int `json:"step_bound"`
+	Bits      int `json:"bits"`
+	BitBound  int `json:"bit_bound"`
 }
 
 type conflictReport struct {
@@ -31,6 +42,9 @@ func newLPReport(m *lp.Model, result lp.Result) lpReport {
 			r.values = append(r.values, m.Variables[j].Name+" = "+rounded(x))
 		}
 	}
+	if r.BitModel = (*bitModelReport)(result.BitModel); result.Exact != nil && !result.Exact.Complete {
+		r.Proven = "the bound, given the oracle's cuts"
+	}
 	if c := result.Conflict; c != nil {
 		r.Conflict = &conflictReport{[]string{}, pick(variableNames(m), c.Variables), len(result.Cuts), number(c.Violation)}
 		for _, i := range c.Constraints {
@@ -43,6 +57,12 @@ func newLPReport(m *lp.Model, result lp.Result) lpReport {
 func (r lpReport) lines() lines {
 	var head, details lines
 	head.add("model", "%s", describe(r.Name, fmt.Sprintf("%d variables, %d constraints", r.Variables, r.Constraints)))
+	if r.Proven != "" {
+		details.add("proven", "%s", r.Proven)
+	}
+	if b := r.BitModel; b != nil {
+		details.add("bit model", "%d searches, %d steps (theory: %d), %d bits (theory: %d)", b.Searches, b.Steps, b.StepBound, b.Bits, b.BitBound)
+	}
 	details.list("non-zeros", r.values)
 	if c := r.Conflict; c != nil {
 		details.list("conflicting rows", c.Constraints)

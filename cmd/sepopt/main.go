@@ -66,7 +66,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 
 func newRoot() *cobra.Command {
 	root := newGroup("sepopt", "Solve linear programs that are too large to write down",
-		newTSPCommand(), newFlowCommand(), newLPCommand(), newSmoothedCommand(), newPolytopeCommand(), newGenCommand())
+		newTSPCommand(), newFlowCommand(), newLPCommand(), newSmoothedCommand(), newVerifyCommand(), newPolytopeCommand(), newGenCommand())
 	root.SilenceErrors, root.SilenceUsage = true, true
 	return root
 }

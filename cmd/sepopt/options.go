@@ -36,14 +36,17 @@ func (o *options) register(c *cobra.Command) {
 // solveOptions are the further flags of the commands that solve an LP.
 type solveOptions struct {
 	options
-	method, solution string
-	gap              float64
+	method, solution, certificate string
+	exact                         bool
+	gap                           float64
 }
 
 func (o *solveOptions) register(c *cobra.Command, methods ...string) {
 	o.options.register(c)
 	choiceFlag(c, &o.method, "method", methods[0], "the `METHOD`", methods...)
 	c.Flags().Float64Var(&o.gap, "gap", 0, "stop once the objective is within this relative `DISTANCE` of the bound")
+	c.Flags().BoolVar(&o.exact, "exact", false, "find the optimum as a fraction")
+	c.Flags().StringVar(&o.certificate, "certificate", "", "solve exactly, and write a proof for sepopt verify to `FILE`")
 	c.Flags().StringVar(&o.solution, "solution", "", "write the solution to `FILE`: CSV if it ends in .csv, else JSON")
 }
 
@@ -52,7 +55,8 @@ func (o *solveOptions) check() error {
 	if !(o.gap >= 0) {
 		return badUsage("--gap must not be negative")
 	}
-	return checkOutputs(o.solution)
+	o.exact = o.exact || o.certificate != ""
+	return checkOutputs(o.solution, o.certificate)
 }
 
 // formatOptions settle what an input file leaves open.

@@ -4,8 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"math/big"
 	"strings"
+
+	"github.com/sepopt/sepopt/internal/exact"
 
 	"github.com/spf13/cobra"
 
@@ -47,14 +48,6 @@ type pivotStep struct {
 	Leaving  string `json:"leaving"`
 }
 
-func approximate(fractions []*big.Rat) (x []float64) {
-	for _, fraction := range fractions {
-		nearest, _ := fraction.Float64()
-		x = append(x, nearest)
-	}
-	return x
-}
-
 func (l *lpCommand) runPivot(j *job, model *lp.Model) (err error) {
 	if l.oracle != "" {
 		return badUsage("the pivot laboratory takes no oracle")
@@ -68,7 +61,7 @@ func (l *lpCommand) runPivot(j *job, model *lp.Model) (err error) {
 		return err
 	}
 	var result lp.Result
-	result.Status, result.Stats.Pivots, result.Objective, result.X = solved.Status, len(solved.Path), math.NaN(), approximate(solved.X)
+	result.Status, result.Stats.Pivots, result.Objective, result.X = solved.Status, len(solved.Path), math.NaN(), exact.Floats(solved.X)
 	if solved.Objective != nil {
 		result.Objective, _ = solved.Objective.Float64()
 	}

@@ -1,18 +1,22 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
+	"io"
 	"math"
 	"strconv"
 
 	"github.com/spf13/cobra"
 
+	"github.com/sepopt/sepopt/internal/tsplib"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/tsp"
 )
 
 type tspCommand struct {
 	solveOptions
+	formatOptions
 	tour string
 }
 
@@ -21,15 +25,17 @@ func newTSPCommand() *cobra.Command {
 	c := &cobra.Command{
 		Use:   "tsp FILE",
 		Short: "Find the Held-Karp bound of a travelling salesman instance",
-		Long: `Solve the subtour LP of a TSPLIB instance (TSP or ATSP) over the complete graph.
-No tour is shorter than its optimum, the Held-Karp bound.`,
+		Long: `Solve the subtour LP of an instance over the complete graph. No tour is shorter
+than its optimum, the Held-Karp bound. FILE is TSPLIB (TSP or ATSP), or a CSV of
+points (x and y, or latitude and longitude) or of a distance matrix.`,
 		Example: `  sepopt tsp examples/towns.tsp
   sepopt tsp examples/towns.tsp --tour examples/towns.tour
   sepopt gen tsp 10000 | sepopt tsp - --json`,
 		Args: cobra.ExactArgs(1),
 		RunE: t.runner(t.run),
 	}
-	t.register(c, "cutting", "center", "ellipsoid")
+	t.formatOptions.register(c, tsplib.Formats...)
+	t.solveOptions.register(c, "cutting", "center", "ellipsoid")
 	c.Flags().StringVar(&t.tour, "tour", "", "tell how far from optimal the tour in `FILE` can be")
 	return c
 }
@@ -42,7 +48,9 @@ func (t *tspCommand) run(j *job, args []string) error {
 	if err := t.check(); err != nil {
 		return err
 	}
-	in, err := read(j, args[0], tsp.Read)
+	in, err := read(j, args[0], func(r io.Reader) (*tsp.Instance, error) {
+		return tsp.Read(r, tsp.ReadSettings{Format: t.format, DecimalMark: t.decimalMark()})
+	})
 	if err != nil {
 		return err
 	}
@@ -55,7 +63,9 @@ func (t *tspCommand) run(j *job, args []string) error {
 	}
 
 	shown := j.newProgress()
-	result, err := tsp.Solve(j.ctx, in, tsp.Settings{Method: method, Gap: t.gap, Threads: t.threads, Progress: shown.solving})
+	result, err := tsp.Solve(j.ctx, in, tsp.Settings{
+		Method: method, Gap: t.gap, Exact: t.exact, Certify: t.certificate != "", Threads: t.threads, Progress: shown.solving,
+	})
 	shown.finish()
 	if err != nil {
 		return err
@@ -67,7 +77,9 @@ func (t *tspCommand) run(j *job, args []string) error {
 	if t.solution != "" {
 		err = j.writeSolution(t.solution, newTSPSolution(in, result))
 	}
+	err = cmp.Or(err, j.writeCertificate(t.certificate, result.Certificate))
 	r.solveReport = j.newSolveReport(result.Summary, t.method)
+	r.setExact(result.Exact)
 	return j.conclude(r, result.Status, err)
 }
 

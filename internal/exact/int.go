@@ -1,5 +1,5 @@
-// Package exact is exact linear algebra: integers that widen as needed,
-// fraction-free pivoting, and the solution of large sparse systems.
+// Package exact has exact numbers: integers that widen as needed, fraction-free
+// pivoting on them, and LPs in fractions.
 package exact
 
 import (

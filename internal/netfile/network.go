@@ -18,6 +18,7 @@ type Network struct {
 	Demands   []Demand
 	Objective string // that the file names, if any
 	Warnings  []string
+	Numbers   *textfile.Spellings
 }
 
 // Node is a node of a Network.
@@ -59,7 +60,10 @@ func Read(file textfile.File, demands *textfile.File, format string, decimalMark
 	case !needsDemands && demands != nil:
 		return nil, demands.Errorf(0, "%s has its own demands, and takes no second file", file.Name)
 	}
-	n := &Network{}
+	n := &Network{Numbers: new(textfile.Spellings)}
+	if file = file.Recording(n.Numbers); demands != nil {
+		demands = new(demands.Recording(n.Numbers))
+	}
 	var err error
 	switch format {
 	case "dimacs":

@@ -57,6 +57,7 @@ func (s *Solver) dualIteration() outcome {
 	s.watch.lap(&s.stats.RatioTest)
 	if entering < 0 {
 		if s.factors.Updates() == 0 && s.proveInfeasible(excess) {
+			s.culprit = s.basis[leaving]
 			return provedInfeasible
 		}
 		return s.reject(leaving)

@@ -75,6 +75,7 @@ func (s *Solver) primalIteration() outcome {
 		return continuing
 	case leaving < 0:
 		if s.factors.Updates() == 0 && s.proveUnbounded(entering, direction) {
+			s.culprit = entering
 			return provedUnbounded
 		}
 		return s.reject(entering)

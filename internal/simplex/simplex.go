@@ -88,6 +88,7 @@ type Solver struct {
 	reference   []float64 // by variable: the primal method's Devex weights
 
 	farkas, ray []float64 // by row and by variable, scaled
+	culprit     int32     // the variable behind either
 	stats       Stats
 	watch       stopwatch
 }

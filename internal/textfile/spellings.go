@@ -66,6 +66,14 @@ func (s *Spellings) Err() error {
 	return s.err
 }
 
+// Reading returns Exact, or nil if that is Shortest.
+func (s *Spellings) Reading() func(float64) *big.Rat {
+	if s == nil || s.words == nil {
+		return nil
+	}
+	return s.Exact
+}
+
 // Exact returns the fraction that a finite float stands for.
 func (s *Spellings) Exact(x float64) *big.Rat {
 	if s != nil {

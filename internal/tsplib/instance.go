@@ -5,6 +5,10 @@ package tsplib
 
 import (
 	"math"
+	"strconv"
+
+	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/internal/textfile"
 
 	"github.com/sepopt/sepopt/internal/kdtree"
 )
@@ -23,6 +27,7 @@ type Instance struct {
 	Fixed    [][2]int       // edges that every tour must use
 	Display  []kdtree.Point // where to draw the cities, if the file says
 	Warnings []string
+	Numbers  *textfile.Spellings // of the matrix
 }
 
 // Distance returns the weight of the edge from i to j.
@@ -31,6 +36,37 @@ func (in *Instance) Distance(i, j int) float64 {
 		return in.Matrix[i*in.Cities+j]
 	}
 	return in.Metric.Distance(&in.Points[i], &in.Points[j])
+}
+
+// Number returns the fraction that a weight stands for.
+func (in *Instance) Number(weight float64) exact.Number {
+	return exact.Reading(in.Numbers.Reading()).Number(weight)
+}
+
+// Digest identifies the instance by its content, whatever its names and layout.
+// Without points, that is all the weights.
+func (in *Instance) Digest(weight func(i, j int) float64) string {
+	d := exact.NewDigest("tsp")
+	d.Word(strconv.FormatBool(in.Directed))
+	d.Ints(in.Cities, len(in.Fixed))
+	for _, e := range in.Fixed {
+		d.Ints(e[:]...)
+	}
+	if in.Points != nil {
+		d.Ints(int(in.Metric))
+		for _, p := range in.Points {
+			d.Numbers(in.Number(p[0]), in.Number(p[1]), in.Number(p[2]))
+		}
+		return d.Sum()
+	}
+	for i := range in.Cities {
+		for j := range in.Cities {
+			if j > i || j < i && in.Directed {
+				d.Numbers(in.Number(weight(i, j)))
+			}
+		}
+	}
+	return d.Sum()
 }
 
 // Metric is a distance function on points.

@@ -1,5 +1,7 @@
 package tsplib
 
+import "github.com/sepopt/sepopt/internal/textfile"
+
 // layout tells which part of each row a matrix section lists.
 type layout struct{ before, diagonal, after bool }
 
@@ -45,6 +47,9 @@ func (r *reader) matrix() {
 		r.Fail("EDGE_WEIGHT_SECTION needs an EDGE_WEIGHT_FORMAT before it, such as FULL_MATRIX")
 		return
 	}
+	r.in.Numbers = new(textfile.Spellings)
+	r.File = r.Recording(r.in.Numbers)
+	defer func() { r.Numbers = nil }() // coordinates are floats by definition
 	want := shape.size(n)
 	weights := make([]float64, 0, min(want, len(r.Text)/2+1))
 	for nextData(r.Scanner) {

@@ -29,8 +29,7 @@ type reader struct {
 	coordinatesLine          int
 }
 
-// ReadTSPLIB reads a TSP or ATSP instance.
-func ReadTSPLIB(file textfile.File) (*Instance, error) {
+func readTSPLIB(file textfile.File) (*Instance, error) {
 	r := &reader{Scanner: file.Scan(), seen: map[string]bool{}}
 	for r.Next() {
 		key, value := keyword(r.Line())

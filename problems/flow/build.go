@@ -129,6 +129,7 @@ func Read(network, demands io.Reader, settings ReadSettings) (*Network, error) {
 		Arcs:     convert(data.Arcs, func(a netfile.Arc) Arc { return Arc(a) }),
 		Demands:  convert(data.Demands, func(d netfile.Demand) Demand { return Demand(d) }),
 		Warnings: data.Warnings,
+		numbers:  data.Numbers,
 	}
 	n.Objective, err = ParseObjective(data.Objective)
 	return n, err

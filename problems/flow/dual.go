@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/ellipsoid"
 	"github.com/sepopt/sepopt/internal/shortest"
 	"github.com/sepopt/sepopt/oracle"
@@ -194,12 +195,12 @@ func (in *instance) solveDual(ctx context.Context, penalty float64) (answer, err
 		return answer{}, err
 	}
 	d := in.newDual(penalty)
-	solved, err := method.Solve(ctx, d.Problem, in.settings.Method, in.settings.Gap/2, func(s oracle.Summary) {
+	solved, err := method.Solve(ctx, d.Problem, in.settings.Method, cutting.Settings{Gap: in.settings.Gap / 2, Progress: func(s oracle.Summary) {
 		if in.settings.Progress != nil {
 			s.Status, s.Objective, s.Bound = oracle.Limit, math.NaN(), s.Objective
 			in.settings.Progress(s)
 		}
-	})
+	}})
 	if err != nil {
 		return answer{}, err
 	}

@@ -20,10 +20,10 @@ type instance struct {
 	amounts  []float64 // of the demands, scaled
 	costs    []float64 // of the arcs; 0 unless the goal is MinCost
 
-	graph    *shortest.Graph
-	origins  []origin
-	searches []*shortest.Search // by worker
-	passes   int                // of shortest paths from every origin
+	graph      *shortest.Graph
+	origins    []origin
+	searches   []*shortest.Search // by worker
+	candidates []route            // all paths of the last master, for an exact solve
 }
 
 // origin groups the positive demands that start at one node.
@@ -37,7 +37,9 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 	if n == nil {
 		return nil, badInput("the network is nil")
 	}
-	settings.Scale = cmp.Or(settings.Scale, 1)
+	if settings.Scale = cmp.Or(settings.Scale, 1); settings.Exact {
+		settings.Gap = 0
+	}
 	in := &instance{Network: n, goal: cmp.Or(settings.Objective, n.Objective, Concurrent), settings: settings}
 	if !(settings.Scale > 0 && isNumber(settings.Scale) && settings.Gap >= 0) || in.goal < Max || in.goal > MinCost {
 		return nil, badInput("want a positive scale, a gap that is not negative, and a known objective")
@@ -86,7 +88,6 @@ func (in *instance) byPaths() bool {
 // calls visit with each positive demand and its search. Calls for different
 // demands may overlap.
 func (in *instance) route(ctx context.Context, lengths []float64, visit func(demand int, s *shortest.Search, target int32)) error {
-	in.passes++
 	return in.routeFrom(ctx, in.origins, lengths, visit)
 }
 

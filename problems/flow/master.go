@@ -75,6 +75,13 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	setUp := time.Since(started)
 	solved, err := cutting.Solve(ctx, problem, cutting.Settings{Gap: in.settings.Gap, Progress: m.report})
 	solved.Stats.Times.Start += setUp
+	for k, key := range m.keys {
+		for _, p := range append(convert(m.byDemand[k], func(d *detour) path { return d.path }), key) {
+			if p != nil && in.settings.Exact {
+				in.candidates = append(in.candidates, route{demand: k, arcs: p})
+			}
+		}
+	}
 	return answer{solved.Status, m.routes(solved), m.bestPrices, solved.Stats}, err
 }
 

@@ -20,6 +20,8 @@ type Network struct {
 	Objective Objective
 	// Warnings tell what a reader assumed or ignored.
 	Warnings []string
+
+	numbers *textfile.Spellings
 }
 
 // Node is a node of a network. Arcs and demands name it by its index.

@@ -3,8 +3,10 @@ package flow
 import (
 	"cmp"
 	"math"
+	"math/big"
 	"slices"
 
+	"github.com/sepopt/sepopt/certificate"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -32,6 +34,10 @@ type Result struct {
 	// Shortfall tells why the demands cannot all be routed. It is set if the status
 	// is Infeasible, or if a demand has no path.
 	Shortfall *Shortfall
+	// Exact is the optimum of an exact solve, and Certificate its proof, with the
+	// exact flow. A solve that was stopped has a certificate if it has Prices.
+	Exact       *big.Rat
+	Certificate *certificate.Certificate
 }
 
 // Path is an amount of flow along a path, or around a cycle.
@@ -74,9 +80,11 @@ func unknown(goal Objective) Result {
 	return Result{Summary: oracle.Summary{Objective: math.NaN(), Bound: math.NaN()}, Goal: goal}
 }
 
+func compareRoutes(a, b route) int { return cmp.Or(a.demand-b.demand, slices.Compare(a.arcs, b.arcs)) }
+
 // paths merges the routes that are alike, and spells out their nodes.
 func (in *instance) paths(routes []route) []Path {
-	slices.SortStableFunc(routes, func(a, b route) int { return cmp.Or(a.demand-b.demand, slices.Compare(a.arcs, b.arcs)) })
+	slices.SortStableFunc(routes, compareRoutes)
 	var paths []Path
 	for k, r := range routes {
 		if k > 0 && r.demand == routes[k-1].demand && slices.Equal(r.arcs, routes[k-1].arcs) {

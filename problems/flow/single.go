@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/internal/method"
 )
@@ -19,7 +20,7 @@ func (in *instance) solveArcLP(ctx context.Context) (*arcLP, oracle.Result, erro
 	if err := in.checkSize(len(m.Variables) - len(in.Nodes)); err != nil {
 		return m, oracle.Result{}, err
 	}
-	solved, err := method.Solve(ctx, m.Problem(), in.settings.Method, in.settings.Gap, in.settings.Progress)
+	solved, err := method.Solve(ctx, m.Problem(), in.settings.Method, cutting.Settings{Gap: in.settings.Gap, Progress: in.settings.Progress})
 	return m, solved, err
 }
 

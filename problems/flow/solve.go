@@ -23,6 +23,8 @@ type Settings struct {
 	// Gap ends the solve once a feasible flow is within this relative distance of
 	// the bound.
 	Gap float64
+	// Exact finds the optimum as a fraction, with a certificate, and ignores Gap.
+	Exact bool
 	// Threads limits the goroutines at work; 0 means one for each core. The
 	// result does not depend on it.
 	Threads int
@@ -46,6 +48,9 @@ func Solve(ctx context.Context, network *Network, settings Settings) (Result, er
 		return unknown(settings.Objective), err
 	}
 	r, err := in.solve(ctx)
+	if err == nil && settings.Exact {
+		err = in.finishExactly(ctx, &r)
+	}
 	if err == nil && len(in.Demands) == 1 && r.Status != oracle.Limit {
 		r.MinCut, err = in.minCut(ctx, r)
 	}

@@ -27,14 +27,24 @@ type arc struct {
 	weight float64
 }
 
-// Read reads a TSPLIB file of type TSP or ATSP, which may be gzipped. An error
-// names the line and the cause, and the file if r has a Name method.
-func Read(r io.Reader) (*Instance, error) {
+// ReadSettings settle what a file leaves open. The zero value recognises both.
+type ReadSettings struct {
+	// Format is "tsplib" or "csv", or for a CSV file without a header, "xy",
+	// "latlon" or "matrix".
+	Format string
+	// DecimalMark is '.' or ',', for a CSV file.
+	DecimalMark byte
+}
+
+// Read reads a TSPLIB file of type TSP or ATSP, or a CSV file of points or of a
+// distance matrix. It may be gzipped. An error names the line and the cause, and
+// the file if r has a Name method.
+func Read(r io.Reader, settings ReadSettings) (*Instance, error) {
 	file, err := textfile.Read(r)
 	if err != nil {
 		return nil, err
 	}
-	data, err := tsplib.ReadTSPLIB(file)
+	data, err := tsplib.Read(file, settings.Format, settings.DecimalMark)
 	if err != nil {
 		return nil, err
 	}

@@ -16,7 +16,7 @@ import (
 
 func read(t *testing.T, text string) *tsp.Instance {
 	t.Helper()
-	in, err := tsp.Read(strings.NewReader(text))
+	in, err := tsp.Read(strings.NewReader(text), tsp.ReadSettings{})
 	require.NoError(t, err)
 	return in
 }
@@ -71,7 +71,7 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		"DIMENSION: 3\nFIXED_EDGES_SECTION\n1 2":            ":3: FIXED_EDGES_SECTION does not end",
 		strings.Replace(head, "3", "2", 1) + "1 0 0\n2 1 1": "at least 3 cities",
 	} {
-		_, err := tsp.Read(strings.NewReader(text))
+		_, err := tsp.Read(strings.NewReader(text), tsp.ReadSettings{})
 		require.ErrorIs(t, err, oracle.ErrInput)
 		require.ErrorContains(t, err, want)
 	}
@@ -85,7 +85,7 @@ func TestRoundingAwayTheDistancesIsWarnedOf(t *testing.T) {
 
 func TestPublishedTourLengths(t *testing.T) {
 	for name, want := range map[string]float64{"pcb442": 221440, "gr666": 423710, "att532": 309636} {
-		in, err := tsp.Read(testkit.OpenCorpus(t, "tsp", name+".tsp"))
+		in, err := tsp.Read(testkit.OpenCorpus(t, "tsp", name+".tsp"), tsp.ReadSettings{})
 		require.NoError(t, err)
 		tour := make([]int, in.Cities())
 		for city := range tour {
@@ -96,7 +96,7 @@ func TestPublishedTourLengths(t *testing.T) {
 		require.InDelta(t, want, length, 0)
 	}
 	for name, want := range map[string]float64{"tsp225": 3916, "pr1002": 259045, "gr96": 55209} {
-		in, err := tsp.Read(testkit.OpenCorpus(t, "tsp", name+".tsp"))
+		in, err := tsp.Read(testkit.OpenCorpus(t, "tsp", name+".tsp"), tsp.ReadSettings{})
 		require.NoError(t, err)
 		tour, err := in.ReadTour(testkit.OpenCorpus(t, "tsp", name+".opt.tour"))
 		require.NoError(t, err)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sepopt/sepopt/internal/exact"
+
 	"github.com/sepopt/sepopt/internal/mincut"
 	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"
@@ -16,6 +18,7 @@ type model struct {
 	cities   int
 	directed bool
 	workers  int
+	reading  exact.Reading
 
 	edges    []edge                  // by variable
 	incident sparse.Lists[incidence] // by city: the edges that the LP holds
@@ -33,7 +36,7 @@ type incidence struct{ other, variable int32 }
 // newModel returns the model on the given edges and the instance's fixed ones,
 // and its problem without a pricer.
 func newModel(in *Instance, source edgeSource, edges []edge, workers int) (*model, oracle.Problem) {
-	m := &model{source: source, cities: in.Cities(), directed: in.Directed(), workers: workers}
+	m := &model{source: source, cities: in.Cities(), directed: in.Directed(), workers: workers, reading: in.data.Numbers.Reading()}
 	m.writers = make([]cutWriter, workers)
 	var fixed []edge
 	if len(in.data.Fixed) > 0 {
@@ -52,6 +55,7 @@ func newModel(in *Instance, source edgeSource, edges []edge, workers int) (*mode
 		Upper:     slices.Repeat([]float64{1}, len(m.edges)),
 		Rows:      m.degreeRows(),
 		Oracle:    m,
+		Fraction:  m.reading,
 	}
 	for j, e := range m.edges {
 		problem.Objective[j] = source.weight(e.from, e.to)

@@ -74,6 +74,8 @@ type shortlist struct {
 	threshold float64
 	best      [edgesPerCity]candidate
 	count     int
+	// decide, if not nil, gets every edge below the threshold, and the list stays empty.
+	decide func(e edge, weight float64)
 }
 
 // offer considers the edge to another city.
@@ -81,6 +83,10 @@ func (s *shortlist) offer(to int32, weight float64) {
 	p, e := s.prices, edge{s.city, to}
 	reduced := p.costWeight*weight - p.leaving[e.from] - p.entering[to] - s.nesting.crossingWeight(e.from, to, p.weights)
 	if !(reduced < s.threshold) || s.model.variable(e) >= 0 {
+		return
+	}
+	if s.decide != nil {
+		s.decide(e, weight)
 		return
 	}
 	s.count = min(s.count+1, edgesPerCity)
@@ -98,17 +104,7 @@ func (s *shortlist) offer(to int32, weight float64) {
 // edge is owned by its first city. As a city has at most two units of edges, its
 // two best limit what all that it owns can gain.
 func (m *model) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, error) {
-	for _, variable := range duals.Dropped {
-		m.unlink(variable)
-	}
-	firstCut := m.cities + m.entryRows()
-	p := m.newPrices(duals.Values[:firstCut], duals.CostWeight)
-	for k, dual := range duals.Values[firstCut:] {
-		if dual > 0 {
-			p.addCut(subsetOf(duals.Cuts[k]), dual, m.directed)
-		}
-	}
-	binding := newNesting(m.cities, p.sets)
+	p, binding := m.readDuals(duals)
 	search := m.source.searcher(newMoats(p, binding))
 	found, err := parallel.Collect(ctx, m.workers, m.cities, citiesPerTask, func(_, from, to int) []candidate {
 		var found []candidate
@@ -132,6 +128,32 @@ func (m *model) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, 
 	return pricing, nil
 }
 
+// readDuals forgets the dropped edges, and returns the prices with the nesting of their sets.
+func (m *model) readDuals(duals oracle.Duals) (*prices, *nesting) {
+	for _, variable := range duals.Dropped {
+		m.unlink(variable)
+	}
+	firstCut := m.cities + m.entryRows()
+	p := m.newPrices(duals.Values[:firstCut], duals.CostWeight)
+	for k, dual := range duals.Values[firstCut:] {
+		if dual > 0 {
+			p.addCut(subsetOf(duals.Cuts[k]), dual, m.directed)
+		}
+	}
+	return p, newNesting(m.cities, p.sets)
+}
+
+// coefficient returns an edge's entry in a cut, given which of its ends the set holds.
+func (m *model) coefficient(s *subset, hasFrom, hasTo bool) float64 {
+	switch {
+	case s.inside && hasFrom && hasTo:
+		return -1
+	case !s.inside && hasFrom != hasTo && (hasFrom || !m.directed):
+		return 1
+	}
+	return 0
+}
+
 func subsetOf(cut oracle.Cut) *subset {
 	s, _ := cut.Tag.(*subset) // every cut is the model's own
 	return s
@@ -151,11 +173,8 @@ func (m *model) addColumns(edges []candidate, cuts []oracle.Cut) []oracle.Column
 		start := len(index)
 		index, coef = append(index, int(e.from), m.entryRows()+int(e.to)), append(coef, 1, 1)
 		held.visit(e.from, e.to, func(set int32, hasFrom, hasTo bool) {
-			switch inside := subsetOf(cuts[set]).inside; {
-			case inside && hasFrom && hasTo:
-				index, coef = append(index, firstCut+int(set)), append(coef, -1)
-			case !inside && hasFrom != hasTo && (hasFrom || !m.directed):
-				index, coef = append(index, firstCut+int(set)), append(coef, 1)
+			if c := m.coefficient(subsetOf(cuts[set]), hasFrom, hasTo); c != 0 {
+				index, coef = append(index, firstCut+int(set)), append(coef, c)
 			}
 		})
 		columns[k] = oracle.Column{Cost: m.source.weight(e.from, e.to), Upper: 1, Index: index[start:], Coef: coef[start:]}

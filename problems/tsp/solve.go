@@ -5,9 +5,12 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"math/big"
 	"slices"
 	"time"
 
+	"github.com/sepopt/sepopt/certificate"
+	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/ellipsoid"
 
 	"github.com/sepopt/sepopt/internal/parallel"
@@ -21,6 +24,9 @@ type Settings struct {
 	// Gap ends the solve once a feasible point is within this relative distance
 	// of the bound.
 	Gap float64
+	// Exact finds the optimum as a fraction, and ignores Gap. Certify also makes a
+	// certificate.
+	Exact, Certify bool
 	// Threads limits the goroutines at work; 0 means one for each core. The
 	// result does not depend on it.
 	Threads int
@@ -42,6 +48,10 @@ type Result struct {
 	CityDuals, EntryDuals []float64
 	// Subsets are the binding subtour constraints.
 	Subsets []Subset
+	// Exact is the optimum of an exact solve.
+	Exact *big.Rat
+	// Certificate proves the result, if it was asked for and a bound is known.
+	Certificate *certificate.Certificate
 }
 
 // Edge is an edge with its value. From < To unless the instance is directed.
@@ -64,6 +74,9 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	if in == nil || in.weight == nil {
 		return unknown, badInput("the instance is empty")
 	}
+	if err := in.data.Numbers.Err(); err != nil && (settings.Exact || settings.Certify) {
+		return unknown, err
+	}
 	m, problem, err := formulate(ctx, in, settings, workers)
 	if err != nil {
 		if ctx.Err() != nil {
@@ -73,11 +86,17 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	}
 
 	setUp := time.Since(started)
-	solved, err := method.Solve(ctx, problem, settings.Method, settings.Gap, settings.Progress)
+	solved, err := method.Solve(ctx, problem, settings.Method, cutting.Settings{Exact: settings.Exact || settings.Certify, Gap: settings.Gap, Progress: settings.Progress})
 	if err != nil {
 		return unknown, err
 	}
 	result := m.result(solved)
+	if solved.Exact != nil {
+		result.Exact = solved.Exact.Objective
+	}
+	if settings.Certify {
+		result.Certificate = m.certify(in, solved)
+	}
 	result.Stats.Times.Start += setUp
 	result.Stats.Times.Total = time.Since(started)
 	return result, nil
@@ -155,15 +174,15 @@ func (m *model) result(solved oracle.Result) Result {
 		slices.Sort(subset.Cities)
 		result.Subsets = append(result.Subsets, subset)
 	}
-	result.CityDuals = m.byOriginal(p.leaving)
+	result.CityDuals = byOriginal(m, p.leaving)
 	if m.directed {
-		result.EntryDuals = m.byOriginal(p.entering)
+		result.EntryDuals = byOriginal(m, p.entering)
 	}
 	return result
 }
 
-func (m *model) byOriginal(values []float64) []float64 {
-	reordered := make([]float64, m.cities)
+func byOriginal[T any](m *model, values []T) []T {
+	reordered := make([]T, m.cities)
 	for v := range int32(m.cities) {
 		reordered[m.source.original(v)] = values[v]
 	}

@@ -214,7 +214,7 @@ func TestPublicInstances(t *testing.T) {
 		"linhp318.tsp": 45096.25, "ftv170.atsp": 2715 + 1.0/6, "p43.atsp": 5611, "pr2392.tsp": 1120469.0 / 3,
 		"fl3795.tsp": 28477.25, "pla7397.tsp": 277517567.0 / 12,
 	} {
-		in, err := tsp.Read(testkit.OpenCorpus(t, "tsp", name))
+		in, err := tsp.Read(testkit.OpenCorpus(t, "tsp", name), tsp.ReadSettings{})
 		require.NoError(t, err)
 		require.InEpsilon(t, want, solve(t, in).Objective, 1e-10, name)
 	}

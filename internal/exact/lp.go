@@ -1,0 +1,190 @@
+package exact
+
+import (
+	"math"
+	"math/big"
+
+	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// Number is a fraction or an infinity, with the float nearest to it.
+type Number struct {
+	Float    float64
+	fraction *big.Rat // nil if the float is a small integer or infinite
+}
+
+// Whole returns a small integer or an infinity as a Number.
+func Whole(x float64) Number { return Number{Float: x} }
+
+// FromRat returns a fraction as a Number, which shares it.
+func FromRat(x *big.Rat) Number {
+	nearest, _ := x.Float64()
+	return Number{nearest, x}
+}
+
+// Reading tells which fraction a float stands for. Nil takes its shortest decimal.
+type Reading func(float64) *big.Rat
+
+// Number returns the number that a float stands for.
+func (r Reading) Number(x float64) Number {
+	switch {
+	case r == nil && x == math.Trunc(x) && math.Abs(x) < 1e15 || x == 0 || math.IsInf(x, 0):
+		return Number{Float: x}
+	case r == nil:
+		return Number{x, textfile.Shortest(x)}
+	}
+	return Number{x, r(x)}
+}
+
+// Infinite reports whether the number is an infinity.
+func (n Number) Infinite() bool { return math.IsInf(n.Float, 0) }
+
+// Rat returns a finite number, which the caller must not change.
+func (n Number) Rat() *big.Rat {
+	if n.fraction == nil {
+		return new(big.Rat).SetInt64(int64(n.Float))
+	}
+	return n.fraction
+}
+
+// LP is an oracle.Problem in exact numbers.
+type LP struct {
+	Maximize           bool
+	Constant           Number
+	Cost, Lower, Upper []Number
+	Rows               []Row
+}
+
+// Row is a constraint of an LP. An index may repeat.
+type Row struct {
+	Index        []int
+	Coef         []Number
+	Lower, Upper Number
+}
+
+// AddVariable appends a variable, and returns its index.
+func (lp *LP) AddVariable(cost, lower, upper Number) int {
+	lp.Cost, lp.Lower, lp.Upper = append(lp.Cost, cost), append(lp.Lower, lower), append(lp.Upper, upper)
+	return len(lp.Cost) - 1
+}
+
+// AddTerm appends a term to a row.
+func (lp *LP) AddTerm(row, variable int, coef Number) {
+	r := &lp.Rows[row]
+	r.Index, r.Coef = append(r.Index, variable), append(r.Coef, coef)
+}
+
+// LP returns the listed variables and the rows of a problem.
+func (r Reading) LP(p oracle.Problem) *LP {
+	lp := &LP{Maximize: p.Maximize, Constant: r.Number(p.Constant), Rows: make([]Row, len(p.Rows))}
+	for j, cost := range p.Objective {
+		lower, upper := p.Bounds(j)
+		lp.AddVariable(r.Number(cost), r.Number(lower), r.Number(upper))
+	}
+	for i, row := range p.Rows {
+		lp.Rows[i] = Row{row.Index, make([]Number, len(row.Coef)), r.Number(row.Lower), r.Number(row.Upper)}
+		for k, coef := range row.Coef {
+			lp.Rows[i].Coef[k] = r.Number(coef)
+		}
+	}
+	return lp
+}
+
+// Problem returns the nearest LP in floats.
+func (lp *LP) Problem() oracle.Problem {
+	floats := func(numbers []Number) []float64 {
+		nearest := make([]float64, len(numbers))
+		for k, n := range numbers {
+			nearest[k] = n.Float
+		}
+		return nearest
+	}
+	p := oracle.Problem{Maximize: lp.Maximize, Constant: lp.Constant.Float, Objective: floats(lp.Cost), Lower: floats(lp.Lower), Upper: floats(lp.Upper)}
+	for _, row := range lp.Rows {
+		p.Rows = append(p.Rows, oracle.Row{Index: row.Index, Coef: floats(row.Coef), Lower: row.Lower.Float, Upper: row.Upper.Float})
+	}
+	return p
+}
+
+// Integers returns numbers times their least common denominator, and that.
+// Infinities become 0.
+func Integers(numbers []Number) (Vector, Int) {
+	multiple, term := big.NewInt(1), new(big.Int)
+	for _, n := range numbers {
+		if x := n.fraction; x != nil && !x.IsInt() {
+			multiple.Mul(multiple, term.Quo(x.Denom(), term.GCD(nil, nil, multiple, x.Denom())))
+		}
+	}
+	v, scale := make(Vector, len(numbers)), FromBig(multiple)
+	var t Arithmetic
+	for k, n := range numbers {
+		if x := n.fraction; x != nil {
+			v[k] = FromBig(term.Mul(x.Num(), term.Quo(multiple, x.Denom())))
+		} else if !n.Infinite() {
+			t.AddProduct(&v[k], NewInt(int64(n.Float)), scale)
+		}
+	}
+	return v, scale
+}
+
+// AddProduct adds a·b to z.
+func (t *Arithmetic) AddProduct(z *Int, a, b Int) {
+	if halfWords(a.small, b.small, 0, 0) && z.small > -1<<61 && z.small < 1<<61 {
+		z.small += a.small * b.small
+	} else if a.small != 0 && b.small != 0 {
+		t.left.Mul(a.view(&t.x), b.view(&t.y))
+		z.setBig(t.left.Add(&t.left, z.view(&t.x)))
+	}
+}
+
+// Product returns a·b.
+func (t *Arithmetic) Product(a, b Int) (z Int) {
+	t.AddProduct(&z, a, b)
+	return z
+}
+
+// Float returns the value as mantissa·2^exponent, roughly.
+func (z Int) Float() (mantissa float64, exponent int) {
+	if z.small != wide {
+		return math.Frexp(float64(z.small))
+	}
+	exponent = z.big.BitLen()
+	return float64(new(big.Int).Rsh(z.big, uint(exponent-62)).Int64()) / (1 << 62), exponent
+}
+
+// Fractions returns the entries over a denominator. Equal small ones share memory.
+func (v Vector) Fractions(denominator Int) []*big.Rat {
+	fractions, made := make([]*big.Rat, len(v)), map[int64]*big.Rat{}
+	for k, x := range v {
+		if fractions[k] = made[x.small]; fractions[k] == nil {
+			if fractions[k] = x.Over(denominator); x.small != wide && len(made) < 256 {
+				made[x.small] = fractions[k]
+			}
+		}
+	}
+	return fractions
+}
+
+// Floats returns the floats nearest to the fractions, or nil for nil.
+func Floats(fractions []*big.Rat) []float64 {
+	if fractions == nil {
+		return nil
+	}
+	x := make([]float64, len(fractions))
+	for k, fraction := range fractions {
+		if fraction.Sign() != 0 {
+			x[k], _ = fraction.Float64()
+		}
+	}
+	return x
+}
+
+// Decimals returns the shortest decimals that give the floats.
+func Decimals(x []float64) []*big.Rat {
+	fractions := make([]*big.Rat, len(x))
+	for k, value := range x {
+		fractions[k] = textfile.Shortest(value)
+	}
+	return fractions
+}
