@@ -63,3 +63,10 @@ func TestTheCheckerSharesNoSolverCode(t *testing.T) {
 		require.True(t, !strings.HasPrefix(imported, "./") || slices.Contains(allowed, imported), imported)
 	}
 }
+
+func TestOnlyCommandsLinkThePlotLibrary(t *testing.T) {
+	for path, imports := range dependencies(t) {
+		draws := slices.Contains([]string{"./cmd/sepopt", "./internal/plot", "./internal/bench"}, path)
+		require.Equal(t, draws, slices.Contains(imports, "gonum.org/v1/plot"), path)
+	}
+}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sepopt/sepopt/ellipsoid"
+
 	"github.com/sepopt/sepopt/certificate"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -74,6 +76,8 @@ type Settings struct {
 	Progress func(oracle.Summary)
 	// Step, if not nil, is called with each iterate of an interior-point method.
 	Step func(Step)
+	// EllipsoidStep, if not nil, is called with each step of the ellipsoid method.
+	EllipsoidStep func(ellipsoid.Step)
 }
 
 // Step is an iterate of an interior-point method.

@@ -66,7 +66,7 @@ func (s *solver) solve(ctx context.Context) (err error) {
 		if err := ellipsoid.CheckSize(dimension(p), settings.Gap); err != nil {
 			return fmt.Errorf("%w; use the simplex method", err)
 		}
-		s.result.Result, err = ellipsoid.Solve(ctx, p, ellipsoid.Settings{Gap: settings.Gap, Progress: settings.Progress})
+		s.result.Result, err = ellipsoid.Solve(ctx, p, ellipsoid.Settings{Gap: settings.Gap, Step: settings.EllipsoidStep, Progress: settings.Progress})
 	case method == Center || p.Oracle != nil:
 		s.result.Result, err = cutting.Solve(ctx, p, cutting.Settings{Center: method == Center, Exact: settings.Exact && p.Oracle != nil, Gap: settings.Gap, Progress: settings.Progress})
 	case settings.Basis != nil && method == Simplex:

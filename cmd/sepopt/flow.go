@@ -7,6 +7,8 @@ import (
 	"math"
 	"strings"
 
+	"github.com/sepopt/sepopt/internal/plot"
+
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/internal/netfile"
@@ -97,7 +99,8 @@ func (f *flowCommand) run(j *job, args []string) error {
 	if f.solution != "" {
 		err = j.writeSolution(f.solution, newFlowSolution(network, f.scale, result, r.flowFindings))
 	}
-	err = cmp.Or(err, j.writeCertificate(f.certificate, result.Certificate))
+	err = cmp.Or(err, j.writeCertificate(f.certificate, result.Certificate),
+		f.drawSolve(j, shown, result.Summary, func() plot.Picture { return networkPicture(network, result) }))
 	r.solveReport = j.newSolveReport(result.Summary, f.method)
 	r.setExact(result.Exact)
 	return j.conclude(r, result.Status, err)

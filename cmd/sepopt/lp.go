@@ -81,10 +81,14 @@ func (l *lpCommand) run(j *job, args []string) error {
 	if settings.Method, err = lp.ParseMethod(l.method); err != nil {
 		return err
 	}
-	if l.trace {
+	var trace planeTrace
+	if drawn := l.plot != "" && len(model.Variables) == 2; drawn || l.trace {
+		settings.EllipsoidStep = trace.addEllipsoid
 		settings.Step = func(s lp.Step) {
-			fmt.Fprintf(j.stderr, "%4d  primal %-17.10g dual %-17.10g infeasible %.1e %.1e  mu %.4e  deviation %.3f\n",
-				s.Iteration, s.Objective, s.DualObjective, s.Infeasibility, s.DualInfeasibility, s.Mu, s.Deviation)
+			if trace.addPoint(s.X); l.trace {
+				fmt.Fprintf(j.stderr, "%4d  primal %-17.10g dual %-17.10g infeasible %.1e %.1e  mu %.4e  deviation %.3f\n",
+					s.Iteration, s.Objective, s.DualObjective, s.Infeasibility, s.DualInfeasibility, s.Mu, s.Deviation)
+			}
 		}
 	}
 	if l.oracle != "" {
@@ -103,7 +107,8 @@ func (l *lpCommand) run(j *job, args []string) error {
 	if l.solution != "" {
 		err = j.writeSolution(l.solution, newLPSolution(model, result))
 	}
-	err = cmp.Or(err, j.writeCertificate(l.certificate, result.Certificate))
+	err = cmp.Or(err, j.writeCertificate(l.certificate, result.Certificate),
+		l.drawSolve(j, shown, result.Summary, trace.picture(model, result, l.method)))
 	r.solveReport = j.newSolveReport(result.Summary, l.method)
 	if result.Exact != nil {
 		r.setExact(result.Exact.Objective)

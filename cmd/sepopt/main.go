@@ -66,8 +66,9 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 
 func newRoot() *cobra.Command {
 	root := newGroup("sepopt", "Solve linear programs that are too large to write down",
-		newTSPCommand(), newFlowCommand(), newLPCommand(), newSmoothedCommand(), newVerifyCommand(), newPolytopeCommand(), newGenCommand())
-	root.SilenceErrors, root.SilenceUsage = true, true
+		newTSPCommand(), newFlowCommand(), newLPCommand(), newSmoothedCommand(), newVerifyCommand(), newVersionCommand(),
+		newPolytopeCommand(), newGenCommand())
+	root.SilenceErrors, root.SilenceUsage, root.Version = true, true, version()
 	return root
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -37,6 +38,7 @@ func (o *options) register(c *cobra.Command) {
 type solveOptions struct {
 	options
 	method, solution, certificate string
+	plot, plotBound               string
 	exact                         bool
 	gap                           float64
 }
@@ -45,6 +47,8 @@ func (o *solveOptions) register(c *cobra.Command, methods ...string) {
 	o.options.register(c)
 	choiceFlag(c, &o.method, "method", methods[0], "the `METHOD`", methods...)
 	c.Flags().Float64Var(&o.gap, "gap", 0, "stop once the objective is within this relative `DISTANCE` of the bound")
+	c.Flags().StringVar(&o.plot, "plot", "", "draw the solution to `FILE`: SVG, PNG or PDF")
+	c.Flags().StringVar(&o.plotBound, "plot-bound", "", "draw the bound against time to `FILE`")
 	c.Flags().BoolVar(&o.exact, "exact", false, "find the optimum as a fraction")
 	c.Flags().StringVar(&o.certificate, "certificate", "", "solve exactly, and write a proof for sepopt verify to `FILE`")
 	c.Flags().StringVar(&o.solution, "solution", "", "write the solution to `FILE`: CSV if it ends in .csv, else JSON")
@@ -56,7 +60,7 @@ func (o *solveOptions) check() error {
 		return badUsage("--gap must not be negative")
 	}
 	o.exact = o.exact || o.certificate != ""
-	return checkOutputs(o.solution, o.certificate)
+	return cmp.Or(checkOutputs(o.solution, o.certificate), checkPlots(o.plot, o.plotBound))
 }
 
 // formatOptions settle what an input file leaves open.

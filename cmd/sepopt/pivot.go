@@ -53,8 +53,13 @@ func (l *lpCommand) runPivot(j *job, model *lp.Model) (err error) {
 		return badUsage("the pivot laboratory takes no oracle")
 	}
 	settings := l.pivotOptions.settings()
-	if l.trace {
-		settings.Step = func(s pivot.Step) { fmt.Fprintf(j.stderr, "phase %d\n%s\n", s.Phase, printable(s.Dictionary.String())) }
+	var trace planeTrace
+	if l.trace || l.plot != "" {
+		settings.Step = func(s pivot.Step) {
+			if trace.addPoint(exact.Floats(s.X)); l.trace {
+				fmt.Fprintf(j.stderr, "phase %d\n%s\n", s.Phase, printable(s.Dictionary.String()))
+			}
+		}
 	}
 	solved, err := pivot.Solve(j.ctx, model, settings)
 	if err != nil {
@@ -74,6 +79,7 @@ func (l *lpCommand) runPivot(j *job, model *lp.Model) (err error) {
 	if l.solution != "" {
 		err = j.writeSolution(l.solution, newLPSolution(model, result))
 	}
+	err = cmp.Or(err, l.drawSolve(j, j.newProgress(), result.Summary, trace.picture(model, result, "simplex")))
 	r.solveReport = j.newSolveReport(result.Summary, l.method)
 	r.setExact(solved.Objective)
 	return j.conclude(r, result.Status, err)

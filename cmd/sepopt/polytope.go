@@ -11,6 +11,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sepopt/sepopt/internal/plot"
+
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/internal/polyfile"
@@ -22,9 +24,9 @@ import (
 type polytopeCommand struct {
 	options
 	formatOptions
-	method, to, output, objective string
-	maxSize                       int
-	noSymmetry, naddef, project   bool
+	method, to, output, objective, plot string
+	maxSize                             int
+	noSymmetry, naddef, project         bool
 
 	input    *polytope.Representation
 	settings polytope.Settings
@@ -51,6 +53,9 @@ func newPolytopeCommand() *cobra.Command {
 	path := p.command("path FILE FROM TO", "Find a shortest path between vertices, given by number or as coordinates",
 		"path examples/cube.ine 0,0,0 1,1,1", 3, p.path)
 	path.Flags().BoolVar(&p.naddef, "naddef", false, "construct Naddef's path in a 0/1-polytope")
+	for _, c := range []*cobra.Command{info, diameter, hirsch, path} {
+		c.Flags().StringVar(&p.plot, "plot", "", "draw the graph with the path to `FILE`: SVG, PNG or PDF")
+	}
 	return newGroup("polytope", "Exact polyhedra: conversion, graphs, diameters and Hirsch checks",
 		info, convert, graph, diameter, hirsch, path, newSweepCommand(), newMergeCommand())
 }
@@ -66,7 +71,7 @@ func (p *polytopeCommand) command(use, short, example string, args int, run func
 		if p.maxSize < 1 {
 			return badUsage("--max-size must be positive")
 		}
-		if err = checkOutputs(p.output); err != nil {
+		if err = cmp.Or(checkOutputs(p.output), checkPlots(p.plot)); err != nil {
 			return err
 		}
 		if p.input, err = readPolytope(j, args[0], p.format); err != nil {
@@ -124,8 +129,11 @@ func (p *polytopeCommand) info(j *job, _ []string) error {
 }
 
 // conclude prints a report about a graph and a path in it.
-func (p *polytopeCommand) conclude(j *job, r report, _ *polytope.Graph, _ []int) error {
-	return p.print(j, r)
+func (p *polytopeCommand) conclude(j *job, r report, g *polytope.Graph, path []int) error {
+	if p.plot != "" && g.Size() > maxDrawnEdges {
+		return cmp.Or(p.print(j, r), badUsage("--plot draws at most %d edges", maxDrawnEdges))
+	}
+	return cmp.Or(p.print(j, r), j.draw(p.plot, func() plot.Picture { return graphPicture(g, path) }))
 }
 
 func (p *polytopeCommand) convert(j *job, _ []string) error {

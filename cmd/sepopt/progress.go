@@ -7,6 +7,8 @@ import (
 	"os"
 	"time"
 
+	"github.com/sepopt/sepopt/internal/plot"
+
 	"golang.org/x/term"
 
 	"github.com/sepopt/sepopt/oracle"
@@ -19,6 +21,8 @@ type progress struct {
 	width int // of the terminal; 0 if there is none
 	due   time.Duration
 	shown bool
+
+	bounds, objectives []plot.Point // against time
 }
 
 func (j *job) newProgress() *progress {
@@ -49,6 +53,7 @@ func (p *progress) show(describe func() string) {
 
 // solving is the progress callback of a solve.
 func (p *progress) solving(s oracle.Summary) {
+	p.record(s)
 	p.show(func() string {
 		line := fmt.Sprintf("iteration %d  bound %s", cmp.Or(s.Stats.Iterations, s.Stats.Pivots), rounded(s.Bound))
 		if !math.IsNaN(s.Objective) {

@@ -7,6 +7,8 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/sepopt/sepopt/internal/plot"
+
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/internal/tsplib"
@@ -77,7 +79,8 @@ func (t *tspCommand) run(j *job, args []string) error {
 	if t.solution != "" {
 		err = j.writeSolution(t.solution, newTSPSolution(in, result))
 	}
-	err = cmp.Or(err, j.writeCertificate(t.certificate, result.Certificate))
+	err = cmp.Or(err, j.writeCertificate(t.certificate, result.Certificate),
+		t.drawSolve(j, shown, result.Summary, func() plot.Picture { return subtourPicture(in, result) }))
 	r.solveReport = j.newSolveReport(result.Summary, t.method)
 	r.setExact(result.Exact)
 	return j.conclude(r, result.Status, err)

@@ -95,6 +95,21 @@ func (in *Instance) Weight(from, to int) float64 {
 	return in.weight(from, to)
 }
 
+// Positions returns where to draw the cities, or nil if the input does not tell.
+// On the globe, that is the longitude and the latitude.
+func (in *Instance) Positions() (positions [][2]float64) {
+	points, across := in.data.Display, 0
+	if points == nil {
+		if points = in.data.Points; in.data.Metric.Spherical() {
+			across = 1
+		}
+	}
+	for _, p := range points {
+		positions = append(positions, [2]float64{p[across], p[1-across]})
+	}
+	return positions
+}
+
 // Warnings returns what looked wrong in the file, though it could be read.
 func (in *Instance) Warnings() []string { return slices.Clone(in.data.Warnings) }
 

@@ -133,3 +133,40 @@ func TestGraphsAndMatricesAgree(t *testing.T) {
 	_, err := tsp.FromMatrix(weights)
 	require.ErrorIs(t, err, oracle.ErrInput)
 }
+
+func TestCSVFiles(t *testing.T) {
+	for text, want := range map[string]float64{
+		"x,y\n0,0\n3,0\n0,4\n": 12,
+		"Stops\n\nY;Note;Name;X\n0;;a;0\n0;\"x;y\";b;1,5\n2;;c;0\n;;;\n": 6,
+		"lat\tlon\n0\t0\n0\t90\n90\t0\n":                                 1.5 * math.Pi * 6371.0088,
+		",a,b,c\na,,1,9\nb,9,,2\nc,3.5,9,\n":                             6.5,
+		"0,1,9,1\n1,0,1,inf\n9,1,0,1\n1,inf,1,0\n":                       4,
+	} {
+		require.InEpsilon(t, want, solve(t, read(t, text)).Objective, 1e-12, text)
+	}
+	for text, want := range map[string]string{
+		"1,2\n3,4\n5,6\n": "--format xy", "x;y\n1.234;2\n3;4\n5;6\n": "--decimal", "lat,lon\n100,0\n0,0\n1,1\n": ":2: (100, 0) is no latitude",
+	} {
+		_, err := tsp.Read(strings.NewReader(text), tsp.ReadSettings{})
+		require.ErrorContains(t, err, want)
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	f.Add("DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEO\nFIXED_EDGES_SECTION\n1 2\n-1\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n3 2 5", "1 2 3 -1")
+	f.Add("TYPE: ATSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1", "TOUR_SECTION\n2\n1")
+	f.Add("name;x;y\na;0;0\nb;1,5;0\nc;0;2\n", "a\nb\nc")
+	f.Add(",a,b,c\na,,1,9\nb,9,,2\nc,3.5,inf,\n", "")
+	f.Fuzz(func(t *testing.T, file, tour string) {
+		in, err := tsp.Read(strings.NewReader(file), tsp.ReadSettings{})
+		if err == nil {
+			if _, err := tsp.Solve(t.Context(), in, tsp.Settings{}); err != nil {
+				require.ErrorIs(t, err, oracle.ErrNumerical)
+			}
+			_, err = in.ReadTour(strings.NewReader(tour))
+		}
+		if err != nil {
+			require.ErrorIs(t, err, oracle.ErrInput)
+		}
+	})
+}

@@ -1,0 +1,100 @@
+package main
+
+import (
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"github.com/stretchr/testify/require"
+
+	"github.com/sepopt/sepopt/internal/testkit"
+)
+
+func flagsOf(t *testing.T, c *cobra.Command) []string {
+	t.Helper()
+	require.NotEmpty(t, c.Example, c.CommandPath())
+	lines := []string{c.CommandPath()}
+	c.Flags().VisitAll(func(f *pflag.Flag) {
+		lines = append(lines, strings.TrimSpace(c.CommandPath()+" --"+f.Name+" "+f.Value.Type()+" "+f.Shorthand))
+		if words, ok := f.Value.(choice); ok {
+			for _, word := range words.words {
+				lines = append(lines, c.CommandPath()+" --"+f.Name+"="+word)
+			}
+		}
+	})
+	for _, member := range c.Commands() {
+		lines = append(lines, flagsOf(t, member)...)
+	}
+	return lines
+}
+
+func keysOf(path string, of reflect.Type) (lines []string) {
+	switch of.Kind() {
+	case reflect.Pointer:
+		return keysOf(path, of.Elem())
+	case reflect.Slice, reflect.Map:
+		return keysOf(path+"[]", of.Elem())
+	case reflect.Struct:
+		for field := range of.Fields() {
+			if key, _, _ := strings.Cut(field.Tag.Get("json"), ","); key != "" {
+				lines = append(lines, keysOf(path+"."+key, field.Type)...)
+			} else if field.Anonymous {
+				lines = append(lines, keysOf(path, field.Type)...)
+			}
+		}
+		return lines
+	default:
+		return []string{path + " " + of.Kind().String()}
+	}
+}
+
+func TestFlagsAndJSONKeysAreKept(t *testing.T) {
+	lines := flagsOf(t, newRoot())
+	for name, value := range map[string]report{
+		"tsp": tspReport{}, "flow": flowReport{}, "lp": lpReport{}, "smoothed": smoothedReport{}, "verify": verifyReport{}, "info": infoReport{},
+		"diameter": diameterReport{}, "hirsch": hirschReport{}, "path": pathReport{}, "sweep": sweepReport{}, "stopped": limitReport{},
+	} {
+		lines = append(lines, keysOf(name, reflect.TypeOf(value))...)
+	}
+	for name, value := range map[string]table{"tsp-solution": tspSolution{}, "flow-solution": flowSolution{}, "lp-solution": lpSolution{}} {
+		lines = append(lines, keysOf(name, reflect.TypeOf(value))...)
+	}
+	testkit.Promised(t, "testdata/interface.txt", lines)
+}
+
+// The files in testdata/v1 were written by the first release, and are never changed.
+func TestReleasedFilesStillOpen(t *testing.T) {
+	for line, want := range map[string]string{
+		"verify tsp.json.gz cities.tsp": `"valid":true`, "verify lp.json model.lp": `"exact":"1/20"`, "verify lp.json model.mps": `"exact":"1/20"`,
+		"verify paths.json network.mmcf": `"valid":true`, "verify arcs.json single.mmcf": `"valid":true`,
+		"polytope merge sweep-1.json sweep-2.json": `"polytopes":12`, "polytope info cube.ext": `"facets":6`,
+	} {
+		args := strings.Fields(line)
+		for k, word := range args {
+			if strings.Contains(word, ".") {
+				args[k] = filepath.Join("testdata", "v1", word)
+			}
+		}
+		require.Contains(t, answer(t, "", append(args, "--json")...), want, line)
+	}
+}
+
+func TestARejectedCertificateExitsWith1(t *testing.T) {
+	r := sepopt(t, "", "verify", "testdata/v1/lp.json", example("workshop.lp"), "--json")
+	require.Equal(t, exitFailed, r.status)
+	require.Contains(t, r.stdout, "another instance")
+}
+
+func TestNamesStayText(t *testing.T) {
+	const points = "name,x,y\n=1+1,0,0\n<script>&,0,5\n\x1b[2J,5,5\n@a,5,0\n"
+	solution, picture := filepath.Join(t.TempDir(), "s.csv"), filepath.Join(t.TempDir(), "p.svg")
+	answer(t, points, "tsp", "-", "--solution", solution, "--plot", picture)
+	require.NotRegexp(t, `,[=@]`, content(t, solution))
+	require.Contains(t, content(t, picture), "&lt;script&gt;&amp;")
+	require.NotContains(t, content(t, picture), "\x1b")
+	require.NotContains(t, answer(t, "from,to,demand\nParis,Berlin,1\n", "flow", example("links.csv"), "-"), "\x1b")
+	require.NotContains(t, answer(t, "NAME \x1b[2J\nROWS\n N c\nCOLUMNS\nENDATA", "lp", "-"), "\x1b")
+}

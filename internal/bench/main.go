@@ -1,0 +1,100 @@
+// Bench times the sepopt command beside a peer, on the same files in the same run.
+//
+//	go run ./internal/bench [-threads N] [-plot FILE] tsp|lp|polytope|flow FILE...
+//
+// It runs sepopt from the PATH. The peers are $CONCORDE or concorde, $HIGHS or
+// highs, and lrs; one that is not installed is left out. For flow, whose objective
+// is mincost, the peer is HiGHS on the arc formulation.
+package main
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"log"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/sepopt/sepopt/internal/atomicfile"
+	"github.com/sepopt/sepopt/internal/plot"
+)
+
+// timed runs a command in a folder, and returns its wall time and output.
+func timed(folder string, words ...string) (float64, []byte, error) {
+	command := exec.Command(words[0], words[1:]...)
+	command.Dir = folder
+	start := time.Now()
+	output, err := command.Output()
+	return time.Since(start).Seconds(), output, err
+}
+
+func main() {
+	threads, picture := flag.String("threads", "0", "sepopt's threads"), flag.String("plot", "", "draw time against size to this SVG or PNG file")
+	flag.Parse()
+	if err := run(flag.Arg(0), flag.Args()[min(1, flag.NArg()):], *threads, *picture); err != nil {
+		log.Fatal(err)
+	}
+}
+
+func run(kind string, files []string, threads, picture string) error {
+	highs := cmp.Or(os.Getenv("HIGHS"), "highs")
+	ours := map[string][]string{"tsp": {"tsp"}, "lp": {"lp"}, "polytope": {"polytope", "info"}, "flow": {"flow", "--objective", "mincost"}}[kind]
+	peer := map[string][]string{"tsp": {cmp.Or(os.Getenv("CONCORDE"), "concorde"), "-s", "1", "-x", "-I"}, "lp": {highs}, "polytope": {"lrs"}, "flow": {highs}}[kind]
+	if ours == nil || len(files) == 0 {
+		return errors.New("want tsp, lp, polytope or flow, and then files")
+	}
+	folder, err := os.MkdirTemp("", "bench")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(folder) }() // only scratch
+	var ratios []float64
+	var points [2][]plot.Point
+	for _, file := range files {
+		if file, err = filepath.Abs(file); err != nil {
+			return err
+		}
+		command := slices.Concat([]string{"sepopt"}, ours, []string{file, "--json", "--threads", threads})
+		own, output, err := timed(folder, command...)
+		var size struct{ Cities, Variables, Vertices, Commodities float64 }
+		if err = errors.Join(err, json.Unmarshal(output, &size)); err != nil {
+			return fmt.Errorf("%s: %w", file, err)
+		}
+		input, n := file, max(size.Cities, size.Variables, size.Vertices, size.Commodities, 1)
+		if kind == "flow" {
+			input = "arcs.mps"
+			if _, _, err := timed(folder, append(command, "--write-mps", input)...); err != nil {
+				return err
+			}
+		}
+		points[0] = append(points[0], plot.Point{n, own})
+		theirs, _, err := timed(folder, append(peer, input)...)
+		if err == nil {
+			ratios, points[1] = append(ratios, own/theirs), append(points[1], plot.Point{n, theirs})
+		} else {
+			theirs = math.NaN()
+		}
+		fmt.Printf("%-24s %8.2f s   peer %8.2f s   ratio %.3f\n", filepath.Base(file), own, theirs, own/theirs)
+	}
+	if len(ratios) > 0 {
+		fmt.Printf("geometric mean %.3f, worst %.3f, over %d files\n", stat.GeometricMean(ratios, nil), slices.Max(ratios), len(ratios))
+	}
+	if picture == "" {
+		return nil
+	}
+	p := plot.Picture{Title: "Time against size", X: "size", Y: "seconds", Log: true, Layers: []plot.Layer{
+		{Label: "sepopt", Color: plot.Blue, Width: 5, Dots: true, Lines: points[:1]},
+		{Label: filepath.Base(peer[0]), Color: plot.Orange, Width: 5, Dots: true, Lines: points[1:]},
+	}}
+	return atomicfile.Write(picture, func(w io.Writer) error { return p.Write(w, strings.TrimPrefix(filepath.Ext(picture), ".")) })
+}

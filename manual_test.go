@@ -1,0 +1,51 @@
+package sepopt_test
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// The manual's sh blocks are run, page by page in one folder. Its Go and Python
+// blocks must be part of an example that is run too.
+func TestTheManualWorks(t *testing.T) {
+	for _, tool := range []string{"bash", "python3", "parallel"} {
+		if _, err := exec.LookPath(tool); runtime.GOOS == "windows" || err != nil && os.Getenv("CI") == "" {
+			t.Skip(tool, "is not installed")
+		}
+	}
+	bin := t.TempDir()
+	out, err := exec.CommandContext(t.Context(), "go", "build", "-o", bin, "./cmd/sepopt", "./examples/cover").CombinedOutput()
+	require.NoError(t, err, string(out))
+	out, err = exec.CommandContext(t.Context(), filepath.Join(bin, "cover")).Output()
+	require.NoError(t, err)
+	require.Equal(t, "optimal 10\n", string(out))
+
+	read := func(path string) string {
+		text, err := os.ReadFile(path)
+		require.NoError(t, err)
+		return string(text)
+	}
+	examples := read("examples/cover/main.go") + read("examples/oracle/disc.py")
+	pages, err := filepath.Glob("docs/*.md")
+	require.NoError(t, err)
+	for _, page := range append(pages, "README.md") {
+		folder := t.TempDir()
+		require.NoError(t, os.CopyFS(filepath.Join(folder, "examples"), os.DirFS("examples")))
+		for _, block := range regexp.MustCompile("(?s)```(sh|go|python)\n(.*?)```").FindAllStringSubmatch(read(page), -1) {
+			if block[1] != "sh" {
+				require.Contains(t, examples, block[2], page)
+				continue
+			}
+			shell := exec.CommandContext(t.Context(), "bash", "-euo", "pipefail", "-c", block[2])
+			shell.Dir, shell.Env = folder, append(os.Environ(), "PATH="+bin+":"+os.Getenv("PATH"))
+			out, err := shell.CombinedOutput()
+			require.NoError(t, err, "%s\n%s\n%s", page, block[2], out)
+		}
+	}
+}
