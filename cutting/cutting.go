@@ -160,7 +160,9 @@ func (l *loop) refine(ctx context.Context) error {
 		}
 	}
 	if len(cuts)+columns == 0 || l.result.Gap() <= l.settings.Gap {
-		l.result.Status = oracle.Optimal
+		if len(cuts)+columns > 0 || m.confirm(ctx) {
+			l.result.Status = oracle.Optimal
+		}
 		return nil
 	}
 	l.result.Stats.Cuts += m.addCuts(cuts)

@@ -53,7 +53,7 @@ func newMaster(problem oracle.Problem) *master {
 // differs from the last one.
 func (m *master) solve(ctx context.Context) (status simplex.Status, moved bool, err error) {
 	pivots, value := m.lp.Stats().Pivots, m.value
-	status, err = m.lp.Solve(ctx)
+	status, err = m.lp.SolveProvisionally(ctx)
 	switch {
 	case err != nil || status == simplex.Interrupted:
 		return status, true, err
@@ -66,6 +66,13 @@ func (m *master) solve(ctx context.Context) (status simplex.Status, moved bool, 
 		m.setPoint(m.byColumn)
 	}
 	return status, m.lp.Stats().Pivots > pivots || m.value != value, nil
+}
+
+// confirm reports whether the master's optimum stands on fresh factors.
+func (m *master) confirm(ctx context.Context) bool {
+	pivots := m.lp.Stats().Pivots
+	status, err := m.lp.Solve(ctx)
+	return err == nil && status == simplex.Optimal && m.lp.Stats().Pivots == pivots
 }
 
 func (m *master) setPoint(byColumn []float64) {

@@ -51,13 +51,15 @@ func (f *Factors) begin(rows int, columns *sparse.Matrix, basis []int32) {
 	f.size, f.maxUpdates = rows, 200+rows/4
 	f.updateSize, f.updateWork = 0, 0
 	pivots := rows + f.maxUpdates
-	f.inverse = sparse.Resize(f.inverse, pivots)[:0]
-	f.rowOf = sparse.Resize(f.rowOf, pivots)[:0]
-	f.positionOf = sparse.Resize(f.positionOf, pivots)[:0]
+	f.inverse = sparse.Resize(f.inverse[:0], pivots)[:0]
+	f.rowOf = sparse.Resize(f.rowOf[:0], pivots)[:0]
+	f.positionOf = sparse.Resize(f.positionOf[:0], pivots)[:0]
 	f.pivotOfRow = sparse.Filled(f.pivotOfRow, rows, -1)
 	f.pivotOfPosition = sparse.Filled(f.pivotOfPosition, len(basis), -1)
 	f.lowerColumns.Reset()
 	f.upperRows.Reset()
+	f.lowerColumns.Reserve(pivots, 2*rows)
+	f.upperRows.Reserve(pivots, 2*rows)
 
 	e := &f.elimination
 	e.rowCount = sparse.Filled(e.rowCount, rows, 0)
@@ -175,7 +177,7 @@ func (f *Factors) finish() {
 	}
 	pivots := f.size + f.maxUpdates
 	f.work.resize(pivots)
-	f.half = sparse.Resize(f.half, pivots)
-	f.spike = sparse.Resize(f.spike, pivots)
-	f.eta = sparse.Resize(f.eta, pivots)
+	f.half = sparse.Resize(f.half[:0], pivots)
+	f.spike = sparse.Resize(f.spike[:0], pivots)
+	f.eta = sparse.Resize(f.eta[:0], pivots)
 }

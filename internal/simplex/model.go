@@ -1,8 +1,6 @@
 package simplex
 
 import (
-	"slices"
-
 	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -28,9 +26,10 @@ func (s *Solver) Load(p oracle.Problem) {
 		}
 	}
 	variables := len(p.Objective) + len(p.Rows)
-	s.data, s.variables = slices.Grow(s.data, variables), slices.Grow(s.variables, variables)
-	s.rows.Reserve(len(p.Rows), entries)
-	s.columns.Reserve(variables, entries+len(counts))
+	s.data, s.variables = sparse.Resize(s.data, variables)[:0], sparse.Resize(s.variables, variables)[:0]
+	s.basics = sparse.Resize(s.basics, len(p.Rows))[:0]
+	s.rows.Reserve(len(p.Rows), 2*entries) // with room for cuts
+	s.columns.Reserve(variables, 2*entries+len(counts))
 	s.columns.Layout(counts, 1)
 	for j, cost := range p.Objective {
 		if p.Maximize {

@@ -3,6 +3,8 @@ package simplex
 import (
 	"context"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/sepopt/sepopt/internal/sparse"
 )
@@ -26,11 +28,21 @@ const maxPasses = 24
 // Solve optimizes from the current basis. It concludes only from fresh factors
 // and the unperturbed data, and checks the point or the ray before it does. No
 // lower bound may exceed its upper bound.
-func (s *Solver) Solve(ctx context.Context) (Status, error) {
+func (s *Solver) Solve(ctx context.Context) (Status, error) { return s.solve(ctx, false) }
+
+// SolveProvisionally is Solve, but may return Optimal from updated factors, if the
+// point and the duals satisfy their equations. That saves a factorization where
+// the LP is about to change anyway. Call Solve before relying on the answer.
+func (s *Solver) SolveProvisionally(ctx context.Context) (Status, error) { return s.solve(ctx, true) }
+
+func (s *Solver) solve(ctx context.Context, provisional bool) (Status, error) {
 	s.prepare()
 	for pass := range maxPasses {
 		if ctx.Err() != nil {
 			return Interrupted, nil //nolint:nilerr // a status, not an error
+		}
+		if provisional && pass == 1 && s.factored && s.provisionallyOptimal() {
+			return Optimal, nil
 		}
 		if pass == maxPasses/2 {
 			s.scale() // lines added since the last scaling may be the trouble
@@ -78,7 +90,7 @@ func (s *Solver) prepare() {
 	rows, variables := len(s.ofRow), len(s.data)
 	s.scratch = sparse.Filled(s.scratch, rows, 0)
 	s.duals = sparse.Resize(s.duals, rows)
-	s.touched = sparse.Resize(s.touched, s.nonZeros+1)
+	s.touched = sparse.Resize(s.touched[:0], s.nonZeros+1)
 	s.reference = sparse.Resize(s.reference, variables)
 }
 
@@ -92,6 +104,19 @@ func (s *Solver) restore() error {
 	s.computeValues()
 	s.computeDuals()
 	return nil
+}
+
+func (s *Solver) provisionallyOptimal() bool {
+	s.loadBounds(stated)
+	s.loadCosts(0)
+	s.computeValues()
+	s.computeDuals()
+	if wrong, _ := s.dualInfeasibilities(); wrong > 0 || !s.primalFeasible() {
+		return false
+	}
+	return !slices.ContainsFunc(s.basis, func(v int32) bool {
+		return math.Abs(s.costs[v]-sparse.Dot(s.columns.At(v), s.duals)) > s.dualTolerance/100
+	}) && s.pointFeasible()
 }
 
 // adapt grows more careful with each pass that fails to finish the solve.

@@ -1,8 +1,6 @@
 // Package sparse stores sparse vectors and matrices that grow in place.
 package sparse
 
-import "slices"
-
 // Entry is one non-zero of a sparse vector.
 type Entry struct {
 	Index int32
@@ -46,12 +44,15 @@ func (l *Lists[T]) Reset() {
 
 // Reserve makes room for that many more lists and elements.
 func (l *Lists[T]) Reserve(lists, elements int) {
-	l.spans = slices.Grow(l.spans, lists)
-	l.pool = slices.Grow(l.pool, elements)
+	l.spans = Resize(l.spans, len(l.spans)+lists)[:len(l.spans)]
+	l.pool = Resize(l.pool, len(l.pool)+elements)[:len(l.pool)]
 }
 
 // Add appends a copy of list as the last list.
 func (l *Lists[T]) Add(list []T) {
+	if len(l.pool)+len(list) > cap(l.pool) || len(l.spans) == cap(l.spans) {
+		l.Reserve(1, len(list))
+	}
 	start := int32(len(l.pool))
 	l.pool = append(l.pool, list...)
 	end := int32(len(l.pool))
@@ -61,7 +62,7 @@ func (l *Lists[T]) Add(list []T) {
 // Layout replaces the contents by empty lists, list i with room for
 // sizes[i]+spare elements.
 func (l *Lists[T]) Layout(sizes []int32, spare int32) {
-	l.spans = Resize(l.spans, len(sizes))
+	l.spans = Resize(l.spans[:0], len(sizes))
 	var next int32
 	for i, size := range sizes {
 		l.spans[i] = span{next, next, next + size + spare}
@@ -126,7 +127,11 @@ func Transpose(dst, src *Matrix, counts []int32, spare int32) {
 // are unspecified.
 func Resize[T any](s []T, n int) []T {
 	if n > cap(s) {
-		return slices.Grow(s, n-len(s))[:n]
+		// Unlike append, make leaves the spare memory untouched, so it costs nothing
+		// until it is used.
+		larger := make([]T, n, n+n/2)
+		copy(larger, s)
+		return larger
 	}
 	return s[:n]
 }

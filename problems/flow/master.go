@@ -44,6 +44,7 @@ type master struct {
 	byDemand [][]*detour
 	loads    []float64 // at the last point
 
+	box        float64 // see firstBox
 	bestBound  float64 // in the sense of a minimization
 	bestPrices []float64
 }
@@ -67,7 +68,7 @@ type (
 
 func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer, error) {
 	started := time.Now()
-	m := &master{instance: in, byDemand: make([][]*detour, len(in.Demands)), bestBound: math.Inf(-1)}
+	m := &master{instance: in, byDemand: make([][]*detour, len(in.Demands)), box: firstBox, bestBound: math.Inf(-1)}
 	problem, err := m.formulate(ctx, penalty)
 	if err != nil {
 		return answer{}, err
@@ -297,11 +298,11 @@ func (m *master) report(s oracle.Summary) {
 	}
 	switch s.Status = oracle.Limit; m.goal {
 	case Concurrent:
-		s.Objective, s.Bound = m.congestion/s.Objective, m.congestion/max(s.Bound, 0)
+		s.Objective, s.Bound = m.congestion/s.Objective, -m.bestBound
 	case Max:
-		s.Objective, s.Bound = -m.unit*s.Objective, -m.unit*s.Bound
+		s.Objective, s.Bound = -m.unit*s.Objective, -m.bestBound
 	default:
-		s.Objective, s.Bound = math.NaN(), m.unit*s.Bound // the value may include penalties
+		s.Objective, s.Bound = math.NaN(), m.bestBound // the value may include penalties
 	}
 	m.settings.Progress(s)
 }

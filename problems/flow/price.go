@@ -14,6 +14,13 @@ import (
 // that breaks ties. It is too small to hide an improving path.
 const tieShare = 1.0 / 4096
 
+// The box around the hints starts at firstBox times a typical one. It grows by
+// boxGrowth when there is at most one offer for boxYield priced arcs, and is gone at widestBox.
+const (
+	firstBox, widestBox = 0.01, 10
+	boxGrowth, boxYield = 4, 8
+)
+
 // offer is the shortest path of a demand that no held path matches.
 type offer struct {
 	demand int
@@ -42,14 +49,16 @@ func (m *master) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing,
 			demandRows[tag] = row + 1
 		}
 	}
-	offers, err := m.findOffers(ctx, prices, duals.Tolerance)
+	offers, complete, err := m.findStableOffers(ctx, prices, duals.Tolerance)
 	if err != nil {
 		return oracle.Pricing{}, err
 	}
 
 	var pricing oracle.Pricing
 	for _, o := range offers {
-		pricing.Gain += o.gain
+		if complete {
+			pricing.Gain += o.gain
+		}
 	}
 	slices.SortStableFunc(offers, func(a, b offer) int { return cmp.Compare(b.gain, a.gain) })
 	marks := make([]bool, len(m.Arcs))
@@ -62,9 +71,32 @@ func (m *master) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing,
 	return pricing, nil
 }
 
-// findOffers also keeps the prices if they prove the best bound so far.
-func (m *master) findOffers(ctx context.Context, prices []float64, tolerance float64) ([]offer, error) {
-	lengths, guided := m.lengths(prices), m.lengths(prices)
+// findStableOffers looks for paths at the prices held within a box around the
+// hints. The master's own prices swing far wherever it lacks a few paths, and the
+// shortest paths at those are of no lasting use. The box widens when it yields
+// little. complete tells that it held nothing back.
+func (m *master) findStableOffers(ctx context.Context, prices []float64, tolerance float64) (offers []offer, complete bool, err error) {
+	for {
+		width, stable := m.box*typical(m.hints), slices.Clone(prices)
+		for a, hint := range m.hints {
+			if m.box < widestBox {
+				stable[a] = max(hint-width, min(prices[a], hint+width))
+			}
+		}
+		offers, err = m.findOffers(ctx, prices, stable, tolerance)
+		if complete = slices.Equal(stable, prices); len(offers) <= len(m.priced)/boxYield {
+			m.box *= boxGrowth
+		}
+		if err != nil || complete || len(offers) > 0 {
+			return offers, complete, err
+		}
+	}
+}
+
+// findOffers returns the shortest paths at the stable prices that improve at the
+// true ones. It keeps the stable prices if they prove the best bound so far.
+func (m *master) findOffers(ctx context.Context, prices, stable []float64, tolerance float64) ([]offer, error) {
+	lengths, guided := m.lengths(prices), m.lengths(stable)
 	for a, crowding := range m.crowding() {
 		guided[a] += tieShare * tolerance * crowding
 	}
@@ -77,10 +109,12 @@ func (m *master) findOffers(ctx context.Context, prices []float64, tolerance flo
 		}
 		var best path
 		if m.goal != Max || distances[k] < 1 {
-			if distances[k]+m.length(path{}, nil) >= held-tolerance/2 {
+			var arcs [128]int32
+			found := s.AppendPath(arcs[:0], target)
+			if m.length(found, lengths) >= held-tolerance {
 				return
 			}
-			best = s.AppendPath(path{}, target)
+			best = append(path{}, found...)
 		}
 		if gain := held - m.length(best, lengths); gain > tolerance {
 			offers[k] = offer{k, best, gain * m.volumes[k]}
@@ -90,12 +124,12 @@ func (m *master) findOffers(ctx context.Context, prices []float64, tolerance flo
 		return nil, err
 	}
 	offers = slices.DeleteFunc(offers, func(o offer) bool { return o.gain == 0 })
-	bound := m.bound(prices, distances)
+	bound := m.bound(stable, distances)
 	if m.goal != MinCost {
 		bound = -bound
 	}
-	if bound >= m.bestBound || len(offers) == 0 {
-		m.bestBound, m.bestPrices = bound, prices
+	if bound >= m.bestBound || len(offers) == 0 && slices.Equal(stable, prices) {
+		m.bestBound, m.bestPrices = bound, stable
 	}
 	return offers, nil
 }
