@@ -52,7 +52,7 @@ func (l *lpCommand) runPivot(j *job, model *lp.Model) (err error) {
 	if l.oracle != "" {
 		return badUsage("the pivot laboratory takes no oracle")
 	}
-	settings := l.pivotOptions.settings()
+	settings := l.settings()
 	var trace planeTrace
 	if l.trace || l.plot != "" {
 		settings.Step = func(s pivot.Step) {

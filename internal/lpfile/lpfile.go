@@ -70,7 +70,7 @@ type builder struct {
 func newBuilder(file textfile.File) *builder {
 	numbers := new(textfile.Spellings)
 	b := &builder{Scanner: file.Recording(numbers).Scan(), variables: map[string]int{}, rows: map[string]int{}, relaxed: map[int]bool{}, upperLine: map[int]int{}}
-	b.Data.Numbers = numbers
+	b.Numbers = numbers
 	return b
 }
 

@@ -142,7 +142,7 @@ func (r *mpsReader) data(words []string) {
 // rowLine keeps further N rows as rows without bounds.
 func (r *mpsReader) rowLine(words []string) {
 	kind := strings.ToUpper(words[0])
-	if len(words) != 2 || len(kind) != 1 || !strings.Contains("NLGE", kind) {
+	if len(words) != 2 || !slices.Contains([]string{"N", "L", "G", "E"}, kind) {
 		r.Fail("want a row's type, which is N, L, G or E, and its name")
 		return
 	}

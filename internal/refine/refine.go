@@ -161,11 +161,7 @@ func (s *system) basicSolution(ctx context.Context) (fractions, error) {
 		return fractions{}, fmt.Errorf("%w: the exact basis is singular in floating point", oracle.ErrNumerical)
 	}
 	for v, state := range s.states {
-		if state == simplex.AtLower {
-			resting[v] = s.lower[v]
-		} else if state == simplex.AtUpper {
-			resting[v] = s.upper[v]
-		}
+		resting[v] = [...]exact.Int{simplex.AtLower: s.lower[v], simplex.AtUpper: s.upper[v], simplex.Basic: {}}[state]
 	}
 	return s.complete(ctx, resting)
 }

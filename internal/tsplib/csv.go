@@ -137,6 +137,9 @@ func (c *csvReader) points(metric Metric, name int, axes ...int) {
 		if metric == GreatCircle && (math.Abs(p[0]) > 90 || math.Abs(p[1]) > 360) {
 			c.Fail(r, "(%v, %v) is no latitude and longitude in degrees", p[0], p[1])
 		}
+		if word := strings.ToLower(r.Cell(max(name, 0))); word == "total" || word == "sum" {
+			c.Fail(r, "this looks like a row of totals, not a city; remove or rename it")
+		}
 		if c.in.Points = append(c.in.Points, p); name >= 0 {
 			c.addName(r, r.Cell(name))
 		}

@@ -126,11 +126,11 @@ func (o *Oracle) Separate(ctx context.Context, x []float64) ([]oracle.Cut, error
 		}
 	case <-time.After(o.timeout):
 		o.stop(0)
-		<-done
+		<-done //nolint:errcheck // the exchange fails only because it was stopped
 		err = fmt.Errorf("gave no answer in %v; does it flush its output?", o.timeout)
 	case <-ctx.Done():
 		o.stop(0)
-		<-done
+		<-done //nolint:errcheck // the exchange fails only because it was stopped
 		o.failure = ctx.Err()
 		return nil, o.failure
 	}

@@ -133,11 +133,13 @@ func (m *arcLP) decompose(x []float64) []Path {
 		}
 	}
 	for v := range nodes {
-		for w.surplus[v] > w.noise && w.walk(v, true) {
+		for more := true; more && w.surplus[v] > w.noise; {
+			more = w.walk(v, true)
 		}
 	}
 	for v := range nodes {
-		for w.walk(v, false) {
+		for more := true; more; {
+			more = w.walk(v, false)
 		}
 	}
 	return w.paths
