@@ -50,7 +50,10 @@ func (o *optimizer) accept() {
 	if value >= o.value {
 		return
 	}
-	o.x, o.value = append([]float64{}, o.point...), value
+	if o.value = value; o.x == nil {
+		o.x = make([]float64, len(o.point))
+	}
+	copy(o.x, o.point)
 	var size float64
 	for j, cost := range o.cost {
 		size += math.Abs(cost) * (1 + math.Abs(o.x[j]))

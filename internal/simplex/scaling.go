@@ -118,13 +118,14 @@ func scaleLine(line []sparse.Entry, factor float64, crossing []float64) {
 }
 
 // chooseCostScale brings the geometric mean of the non-zero costs near 1. Unlike
-// the largest cost, the mean is not moved much by a few penalty terms.
+// the largest cost, the mean is not moved much by a few penalty terms. A run of
+// costs of one size counts once, so that neither does a block of them.
 func (s *Solver) chooseCostScale() {
-	var sum, count int
+	sum, count, last := 0, 0, math.MinInt
 	for i := range s.data {
-		if cost := s.data[i].cost; cost != 0 {
-			sum += int(math.Float64bits(cost)>>52&0x7ff) - 1023
-			count++
+		cost := s.data[i].cost
+		if exponent := int(math.Float64bits(cost)>>52&0x7ff) - 1023; cost != 0 && exponent != last {
+			sum, count, last = sum+exponent, count+1, exponent
 		}
 	}
 	s.costScale = math.Ldexp(1, -max(-500, min(sum/max(count, 1), 500)))

@@ -94,7 +94,7 @@ func requireAsArcLP(t *testing.T, n *flow.Network, r flow.Result) {
 
 func TestEveryObjectiveMatchesTheArcLP(t *testing.T) {
 	seen := map[oracle.Status]bool{}
-	testkit.ForSeeds(t, 800, func(random *rand.Rand) {
+	testkit.ForSeeds(t, 1500, func(random *rand.Rand) {
 		n := randomNetwork(random, 14, random.IntN(12))
 		for _, objective := range objectives {
 			r := solve(t, n, flow.Settings{Objective: objective})
