@@ -225,3 +225,17 @@ func TestPublicInstances(t *testing.T) {
 	require.InEpsilon(t, 0.5293261384, solve(t, n, flow.Settings{}).Objective, 1e-9)
 	require.InEpsilon(t, 0.5293261384, solve(t, n, flow.Settings{Objective: flow.MinCost}).Shortfall.Share, 1e-9)
 }
+
+func TestExactSolvesAgree(t *testing.T) {
+	testkit.ForSeeds(t, 300, func(random *rand.Rand) {
+		n := randomNetwork(random, 10, random.IntN(8))
+		for _, objective := range objectives {
+			want, got := solve(t, n, flow.Settings{Objective: objective}), solve(t, n, flow.Settings{Objective: objective, Exact: true})
+			require.Equal(t, want.Status.String(), got.Certificate.Status)
+			if want.Status == oracle.Optimal {
+				nearest, _ := got.Exact.Float64()
+				require.InDelta(t, want.Objective, nearest, 1e-7*math.Abs(nearest)+1e-12)
+			}
+		}
+	})
+}
