@@ -224,7 +224,7 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 }
 
 func TestNetlib(t *testing.T) {
-	for name, want := range map[string]float64{"25fv47": 5501.8458883, "forplan": -664.21896127, "fit1p": 9146.3780924, "degen2": -1435.178} {
+	for name, want := range map[string]float64{"25fv47": 5501.8458883, "forplan": -664.21896127, "fit1p": 9146.3780924, "degen2": -1435.178, "pilot4": -2581.1392589} {
 		m, err := lp.Read(testkit.OpenCorpus(t, "lp", "netlib", name+".mps.gz"), lp.ReadSettings{})
 		require.NoError(t, err)
 		for _, method := range []lp.Method{lp.Simplex, lp.Interior} {

@@ -19,6 +19,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -28,6 +29,9 @@ import (
 	"github.com/sepopt/sepopt/internal/atomicfile"
 	"github.com/sepopt/sepopt/internal/plot"
 )
+
+// solved matches what each peer prints at the end of a solve.
+var solved = regexp.MustCompile(`Bound:|Optimal|Totals`)
 
 // timed runs a command in a folder, and returns its wall time and output.
 func timed(folder string, words ...string) (float64, []byte, error) {
@@ -78,8 +82,9 @@ func run(kind string, files []string, threads, picture string) error {
 			}
 		}
 		points[0] = append(points[0], plot.Point{n, own})
-		theirs, _, err := timed(folder, append(peer, input)...)
-		if err == nil {
+		// Concorde's exit status does not tell whether it succeeded, so the output must.
+		theirs, output, _ := timed(folder, append(peer, input)...)
+		if solved.Match(output) {
 			ratios, points[1] = append(ratios, own/theirs), append(points[1], plot.Point{n, theirs})
 		} else {
 			theirs = math.NaN()

@@ -70,6 +70,7 @@ type Solver struct {
 	primalTolerance, dualTolerance float64
 	perturbation                   float64 // relative size; shrinks with each pass
 	stalled                        int     // degenerate primal pivots in a row
+	falters                        int     // see maxFalters
 	budget                         int     // pivots left before the pass counts as cycling
 
 	// The memory of an iteration.

@@ -25,6 +25,10 @@ const (
 // an answer that holds without perturbation.
 const maxPasses = 24
 
+// Factors that fail within shortLife updates have faltered. After maxFalters of
+// those in a row the basis is too ill-conditioned to leave, and is given up.
+const shortLife, maxFalters = 3, 16
+
 // Solve optimizes from the current basis. It concludes only from fresh factors
 // and the unperturbed data, and checks the point or the ray before it does. No
 // lower bound may exceed its upper bound.
@@ -44,6 +48,11 @@ func (s *Solver) solve(ctx context.Context, provisional bool) (Status, error) {
 		if provisional && pass == 1 && s.factored && s.provisionallyOptimal() {
 			return Optimal, nil
 		}
+		anew := s.falters > maxFalters
+		if anew {
+			s.SetBasis(make([]State, s.Columns()), slices.Repeat([]State{Basic}, s.Rows()))
+			s.falters = 0
+		}
 		if pass == maxPasses/2 {
 			s.scale() // lines added since the last scaling may be the trouble
 		}
@@ -62,7 +71,7 @@ func (s *Solver) solve(ctx context.Context, provisional bool) (Status, error) {
 		if feasible && (unboxed > 0 || wrong > 0 && pass > 0) {
 			result, err = s.primal(ctx)
 		} else {
-			result, err = s.dualPhases(ctx, unboxed > 0 && pass == 0)
+			result, err = s.dualPhases(ctx, unboxed > 0 && (pass == 0 || anew))
 		}
 		switch {
 		case err != nil || result == interrupted:
@@ -175,7 +184,16 @@ func (s *Solver) iterate(ctx context.Context, iteration func() outcome) outcome 
 // the fault may be theirs. With fresh ones the candidate is set aside until its
 // merit next changes.
 func (s *Solver) reject(candidate int32) outcome {
-	if s.factors.Updates() > 0 {
+	if updates := s.factors.Updates(); updates > 0 {
+		if s.falters++; updates > shortLife {
+			s.falters = 0
+		}
+		if s.falters > maxFalters/4 {
+			s.factors.PreferStability()
+		}
+		if s.falters > maxFalters {
+			return finished // the next pass starts anew
+		}
 		return needsRefresh
 	}
 	s.ranking.drop(candidate)
