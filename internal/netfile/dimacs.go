@@ -97,9 +97,9 @@ func (r *dimacsReader) arcLine(words []string) {
 	}
 	a := Arc{From: r.node(r.Scanner, words[1]), To: r.node(r.Scanner, words[2])}
 	if r.Objective == "max" {
-		a.Capacity = amount(r.Scanner, words[3], "the capacity")
+		a.Capacity = arcCapacity(r.Scanner, words[3])
 	} else {
-		a.Lower, a.Capacity = amount(r.Scanner, words[3], "the lower bound"), amount(r.Scanner, words[4], "the capacity")
+		a.Lower, a.Capacity = amount(r.Scanner, words[3], "the lower bound"), arcCapacity(r.Scanner, words[4])
 		a.Cost = r.Float(words[5], "the cost")
 	}
 	if a.Lower > a.Capacity {

@@ -15,7 +15,7 @@ func (n *Network) readMMCF(s *textfile.Scanner) error {
 	for len(n.Arcs) < arcs && s.Next() {
 		if w := s.Words(); hasWords(s, w, "FROM TO COST CAPACITY") {
 			n.Arcs = append(n.Arcs, Arc{
-				From: n.node(s, w[0]), To: n.node(s, w[1]), Cost: s.Float(w[2], "the cost"), Capacity: amount(s, w[3], "the capacity"),
+				From: n.node(s, w[0]), To: n.node(s, w[1]), Cost: s.Float(w[2], "the cost"), Capacity: arcCapacity(s, w[3]),
 			})
 		}
 	}

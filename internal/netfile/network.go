@@ -128,11 +128,16 @@ func (n *Network) node(s *textfile.Scanner, word string) int {
 	return s.Int(word, "unknown node: the number", 1, len(n.Nodes)) - 1
 }
 
-// amount parses a capacity or a demand.
-func amount(s *textfile.Scanner, word, what string) float64 {
-	if what == "the capacity" && textfile.IsInfinity(word) {
+// arcCapacity parses a capacity, which may be infinite.
+func arcCapacity(s *textfile.Scanner, word string) float64 {
+	if textfile.IsInfinity(word) {
 		return math.Inf(1)
 	}
+	return amount(s, word, "the capacity")
+}
+
+// amount parses a finite number that is not negative.
+func amount(s *textfile.Scanner, word, what string) float64 {
 	x := s.Float(word, what)
 	if x < 0 {
 		s.Fail("%s %s is negative", what, word)

@@ -33,9 +33,9 @@ func (b *sndlibBuilder) named(name string) int {
 
 func (b *sndlibBuilder) addLink(name, from, to, installed, cost, firstModule string) {
 	a := Arc{Name: strings.Clone(name), From: b.named(from), To: b.named(to), Undirected: true}
-	a.Capacity, a.Cost = amount(b.Scanner, installed, "the capacity"), b.Float(cost, "the routing cost")
+	a.Capacity, a.Cost = arcCapacity(b.Scanner, installed), b.Float(cost, "the routing cost")
 	if a.Capacity == 0 && firstModule != "" {
-		a.Capacity = amount(b.Scanner, firstModule, "the capacity")
+		a.Capacity = arcCapacity(b.Scanner, firstModule)
 		b.fromModules++
 	}
 	b.Arcs = append(b.Arcs, a)

@@ -48,7 +48,7 @@ func (n *Network) readTNTP(s, trips *textfile.Scanner) error {
 			s.Fail(`want "FROM TO CAPACITY LENGTH TIME ... ;", but the line is cut off or malformed`)
 		default:
 			n.Arcs = append(n.Arcs, Arc{
-				From: n.node(s, w[0]), To: n.node(s, w[1]), Capacity: amount(s, w[2], "the capacity"), Cost: s.Float(w[4], "the free-flow time"),
+				From: n.node(s, w[0]), To: n.node(s, w[1]), Capacity: arcCapacity(s, w[2]), Cost: s.Float(w[4], "the free-flow time"),
 			})
 		}
 		ended = closed
