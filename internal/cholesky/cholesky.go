@@ -59,7 +59,8 @@ type Normal struct {
 	theta        []float64
 	place        []int32 // by pivot: its place in the present supernode
 	buffer, coef []float64
-	count        []int // 0, 1, 2, ...
+	panels       []float64 // the right factors of a product
+	count        []int     // 0, 1, 2, ...
 }
 
 // Analyze orders the rows of a matrix, which is given by columns, and lays out the factor.
@@ -162,12 +163,13 @@ func (f *Normal) layOut(n int) error {
 		}
 	}
 	// A block runs on into the next, so that a kernel may read past its end.
-	storage := make([]float64, entries+kernel.Pad(1))
+	storage := make([]float64, entries+kernel.PanelRows)
 	for k := range f.nodes {
 		s := &f.nodes[k]
 		s.values, storage = storage, storage[s.width*len(s.rows):]
 	}
-	f.buffer, f.coef = make([]float64, kernel.Pad(n)), make([]float64, maxWidth)
+	f.buffer, f.coef = make([]float64, max(kernel.Pad(n), kernel.PanelWidth*cachedRows)), make([]float64, maxWidth)
+	f.panels = make([]float64, maxWidth*maxWidth)
 	for k := range maxWidth {
 		f.count = append(f.count, k)
 	}

@@ -12,6 +12,8 @@ import (
 )
 
 const (
+	// cachedRows is the number of a supernode's rows that fit the fastest caches.
+	cachedRows = 192
 	// maxCorrections limits the steps of conjugate gradients in a solve.
 	maxCorrections = 30
 	// solveTolerance is the relative residual at which they stop.
@@ -46,19 +48,62 @@ func (f *Normal) Factorize(ctx context.Context, theta []float64) error {
 			f.visitColumn(s.first+c, func(i int32, value float64) { column[f.place[i]] += value })
 		}
 		for _, p := range waiting[k] {
-			from := &f.nodes[p.node]
-			for ; p.place < len(from.rows) && int(from.rows[p.place]) < s.first+s.width; p.place++ {
-				column, rows := s.column(int(from.rows[p.place])-s.first), from.rows[p.place:]
-				for t, v := range f.update(from, from.width, p.place) {
-					column[f.place[rows[t]]] -= v
-				}
-			}
-			wait(p.node, p.place)
+			wait(p.node, f.subtract(s, &f.nodes[p.node], p.place))
 		}
 		f.factorizeBlock(s)
 		wait(k, s.width)
 	}
 	return nil
+}
+
+// subtract takes from a supernode the update by an earlier one, whose rows reach it
+// at a place. It returns the place where they leave it.
+func (f *Normal) subtract(s, from *supernode, place int) (end int) {
+	for end = place; end < len(from.rows) && int(from.rows[end]) < s.first+s.width; {
+		end++
+	}
+	if end-place >= kernel.PanelWidth && from.width >= kernel.PanelWidth {
+		f.subtractPanels(s, from, place, end)
+		return end
+	}
+	for ; place < end; place++ {
+		f.scatter(s, from.rows[place], from.rows[place:], f.update(from, from.width, place))
+	}
+	return end
+}
+
+// subtractPanels is subtract by matrix products, on as many rows at a time as stay
+// in cache. It also writes above the diagonal, where nothing is read.
+func (f *Normal) subtractPanels(s, from *supernode, place, end int) {
+	const across = kernel.PanelWidth
+	height, size := len(from.rows), across*from.width
+	for c := range from.width {
+		for t, v := range from.column(c)[place:end] {
+			f.panels[t/across*size+c*across+t%across] = v * f.diagonal[from.first+c]
+		}
+	}
+	for top := place; top < height; top += cachedRows {
+		rows := from.rows[top:min(top+cachedRows, height)]
+		padded := (len(rows) + kernel.PanelRows - 1) / kernel.PanelRows * kernel.PanelRows
+		for t, pivot := range from.rows[place:end] {
+			if t%across == 0 {
+				kernel.Panel(f.buffer[:across*padded], from.values[top:], height, f.panels[t/across*size:][:size])
+			}
+			f.scatter(s, pivot, rows, f.buffer[t%across*padded:][:len(rows)])
+		}
+	}
+}
+
+// scatter subtracts the values from those rows of a supernode's column.
+func (f *Normal) scatter(s *supernode, pivot int32, rows []int32, values []float64) {
+	column := s.column(int(pivot) - s.first)
+	if first := f.place[rows[0]]; int(f.place[rows[len(rows)-1]]-first) == len(rows)-1 {
+		kernel.Axpy(-1, values, column[first:])
+		return
+	}
+	for t, v := range values {
+		column[f.place[rows[t]]] -= v
+	}
 }
 
 func (s *supernode) column(c int) []float64 { return s.values[c*len(s.rows):][:len(s.rows)] }

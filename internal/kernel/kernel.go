@@ -10,6 +10,8 @@ const (
 	lanes = 8
 	// blockRows is the number of rows that a vector sweep takes at a time.
 	blockRows = 4
+	// PanelWidth is the number of columns of a [Panel], and PanelRows divides its rows.
+	PanelWidth, PanelRows = 4, 16
 )
 
 // Pad rounds a number of columns up to what Sweep and Combine need.
@@ -76,6 +78,31 @@ func Combine(y, matrix []float64, stride int, index []int, coef []float64) {
 	clear(y)
 	for k, i := range index {
 		axpyPortable(coef[k], matrix[i*stride:][:len(y)], y)
+	}
+}
+
+// Panel sets C to A·B. C has PanelWidth columns, one after another. The columns of
+// A are as long, and stride apart. B is stored by rows, and has at least one.
+func Panel(c, a []float64, stride int, b []float64) {
+	rows, depth := len(c)/PanelWidth, len(b)/PanelWidth
+	if rows == 0 || rows%PanelRows != 0 || depth == 0 || (depth-1)*stride+rows > len(a) {
+		panic("kernel: unpadded panel")
+	}
+	switch {
+	case wide:
+		panelWide(&c[0], &a[0], &b[0], rows, depth, stride)
+	case vectorized:
+		panelVector(&c[0], &a[0], &b[0], rows, depth, stride)
+	default:
+		panelPortable(c, a, stride, b)
+	}
+}
+
+func panelPortable(c, a []float64, stride int, b []float64) {
+	clear(c)
+	rows := len(c) / PanelWidth
+	for k, factor := range b {
+		axpyPortable(factor, a[k/PanelWidth*stride:][:rows], c[k%PanelWidth*rows:])
 	}
 }
 

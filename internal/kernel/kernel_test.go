@@ -77,3 +77,22 @@ func TestCombineAgreesWithGonum(t *testing.T) {
 		require.InDeltaSlice(t, want, got, 1e-12)
 	})
 }
+
+func TestPanelAgreesWithGonum(t *testing.T) {
+	testkit.ForSeeds(t, 50, func(random *rand.Rand) {
+		rows, depth := PanelRows*(1+random.IntN(4)), 1+random.IntN(20)
+		stride := rows + random.IntN(5)
+		a, b := randomVector(random, depth*stride), randomVector(random, depth*PanelWidth)
+		var want mat.Dense
+		want.Mul(mat.NewDense(depth, PanelWidth, b).T(), mat.NewDense(depth, stride, a).Slice(0, depth, 0, rows))
+		panels := []func(c, a []float64, stride int, b []float64){Panel, panelPortable}
+		if vectorized {
+			panels = append(panels, func(c, a []float64, stride int, b []float64) { panelVector(&c[0], &a[0], &b[0], rows, depth, stride) })
+		}
+		for _, panel := range panels {
+			got := randomVector(random, rows*PanelWidth)
+			panel(got, a, stride, b)
+			require.InDeltaSlice(t, want.RawMatrix().Data, got, 1e-12)
+		}
+	})
+}

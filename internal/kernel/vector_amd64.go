@@ -27,3 +27,11 @@ func sweepWide(matrix, u *float64, v, p []float64, blocks, step int)
 
 //go:noescape
 func combineVector(y []float64, matrix *float64, index []int, coef *float64, stride int)
+
+//go:noescape
+func panelVector(c, a, b *float64, rows, depth, stride int)
+
+// panelWide is panelVector on AVX-512.
+//
+//go:noescape
+func panelWide(c, a, b *float64, rows, depth, stride int)

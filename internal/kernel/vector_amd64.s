@@ -295,3 +295,74 @@ by8terms:
 done:
 	VZEROUPPER
 	RET
+
+#define PANEL_COLUMN(offset, top, bottom, factor, s0, s1) \
+	VBROADCASTSD offset(R11), factor \
+	VFMADD231PD  top, factor, s0     \
+	VFMADD231PD  bottom, factor, s1
+
+#define PANEL_STORE(width, s0, s1) \
+	VMOVUPD s0, (R10)      \
+	VMOVUPD s1, width(R10) \
+	ADDQ    R12, R10
+
+// PANEL takes two vectors of rows at a time, and sums their four columns in s.
+#define PANEL(width, top, bottom, factor, s0, s1, s2, s3, s4, s5, s6, s7) \
+	SHLQ   $3, R9                                \
+	SHLQ   $3, DX                                \
+	MOVQ   DX, R12                               \
+tile:                                            \
+	VXORPD Y0, Y0, Y0                            \
+	VXORPD Y1, Y1, Y1                            \
+	VXORPD Y2, Y2, Y2                            \
+	VXORPD Y3, Y3, Y3                            \
+	VXORPD Y4, Y4, Y4                            \
+	VXORPD Y5, Y5, Y5                            \
+	VXORPD Y6, Y6, Y6                            \
+	VXORPD Y7, Y7, Y7                            \
+	MOVQ   SI, R10                               \
+	MOVQ   R8, R11                               \
+	MOVQ   CX, AX                                \
+term:                                            \
+	VMOVUPD (R10), top                           \
+	VMOVUPD width(R10), bottom                   \
+	PANEL_COLUMN(0, top, bottom, factor, s0, s1)      \
+	PANEL_COLUMN(8, top, bottom, factor, s2, s3)      \
+	PANEL_COLUMN(16, top, bottom, factor, s4, s5)     \
+	PANEL_COLUMN(24, top, bottom, factor, s6, s7)     \
+	ADDQ   R9, R10                               \
+	ADDQ   $32, R11                              \
+	DECQ   AX                                    \
+	JNZ    term                                  \
+	MOVQ   DI, R10                               \
+	PANEL_STORE(width, s0, s1)                   \
+	PANEL_STORE(width, s2, s3)                   \
+	PANEL_STORE(width, s4, s5)                   \
+	PANEL_STORE(width, s6, s7)                   \
+	ADDQ   $(2*width), SI                        \
+	ADDQ   $(2*width), DI                        \
+	SUBQ   $(2*width), DX                        \
+	JG     tile                                  \
+	VZEROUPPER
+
+// func panelVector(c, a, b *float64, rows, depth, stride int)
+TEXT ·panelVector(SB), NOSPLIT, $0-48
+	MOVQ c+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), R8
+	MOVQ rows+24(FP), DX
+	MOVQ depth+32(FP), CX
+	MOVQ stride+40(FP), R9
+	PANEL(32, Y8, Y9, Y10, Y0, Y1, Y2, Y3, Y4, Y5, Y6, Y7)
+	RET
+
+// func panelWide(c, a, b *float64, rows, depth, stride int)
+TEXT ·panelWide(SB), NOSPLIT, $0-48
+	MOVQ c+0(FP), DI
+	MOVQ a+8(FP), SI
+	MOVQ b+16(FP), R8
+	MOVQ rows+24(FP), DX
+	MOVQ depth+32(FP), CX
+	MOVQ stride+40(FP), R9
+	PANEL(64, Z8, Z9, Z10, Z0, Z1, Z2, Z3, Z4, Z5, Z6, Z7)
+	RET
