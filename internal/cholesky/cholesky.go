@@ -44,14 +44,22 @@ type supernode struct {
 	values       []float64
 }
 
+// tail is the range of Normal.columns from an entry to the end of its column.
+type tail struct{ from, to int32 }
+
 // Normal is the factorization for one matrix A.
 type Normal struct {
+	// Shift, if not nil, is added to the diagonal. It has an entry for each row.
+	Shift []float64
+
 	original *sparse.Matrix // A by columns
-	columns  sparse.Matrix  // likewise, in pivot order and sorted
+	columns  []sparse.Entry // its columns one after another, by pivot and sorted
 	byRow    sparse.Matrix  // by pivot
+	tails    [][]tail       // for each entry of byRow
 	dense    []int32        // the bordered columns
 	borderOf []int32        // by column: its pivot if it is bordered, else 0
 	pivotOf  []int32        // by row
+	rowOf    []int32        // by pivot
 	nodes    []supernode
 	nodeOf   []int32
 	diagonal []float64 // D
@@ -90,14 +98,14 @@ func Analyze(ctx context.Context, rows int, columns *sparse.Matrix) (*Normal, er
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
-	f.pivotOf = make([]int32, rows)
+	f.pivotOf, f.rowOf = make([]int32, rows), order
 	var permuted sparse.Matrix
 	for k, i := range order {
 		f.pivotOf[i] = int32(k)
 		permuted.Add(f.byRow.At(i))
 	}
 	f.byRow = permuted
-	sparse.Transpose(&f.columns, &f.byRow, make([]int32, columns.Len()), 0)
+	f.sortColumns()
 	return f, f.layOut(rows + len(f.dense))
 }
 
@@ -116,11 +124,24 @@ func (f *Normal) chooseDense(rows int) {
 	}
 }
 
-// below returns the entries of a column of A from a pivot on.
-func (f *Normal) below(j int32, pivot int) []sparse.Entry {
-	column := f.columns.At(j)
-	k, _ := slices.BinarySearchFunc(column, pivot, func(e sparse.Entry, pivot int) int { return int(e.Index) - pivot })
-	return column[k:]
+// sortColumns fills columns, and finds the tails.
+func (f *Normal) sortColumns() {
+	next, end := make([]int32, f.original.Len()), make([]int32, f.original.Len())
+	var entries int32
+	for j := range int32(len(next)) {
+		next[j], entries = entries, entries+f.original.Count(j)
+		end[j] = entries
+	}
+	f.columns, f.tails = make([]sparse.Entry, entries), make([][]tail, len(f.pivotOf))
+	tails := make([]tail, 0, entries)
+	for k := range int32(len(f.pivotOf)) {
+		for _, a := range f.byRow.At(k) {
+			f.columns[next[a.Index]] = sparse.Entry{Index: k, Value: a.Value}
+			tails = append(tails, tail{next[a.Index], end[a.Index]})
+			next[a.Index]++
+		}
+		f.tails[k], tails = tails, tails[len(tails):]
+	}
 }
 
 // layOut finds each column's pattern from its own and its children's in the
@@ -138,7 +159,17 @@ func (f *Normal) layOut(n int) error {
 			}
 		}
 		meet(int32(k))
-		f.visitColumn(k, func(i int32, _ float64) { meet(i) })
+		if k < len(f.tails) {
+			for t, a := range f.byRow.At(int32(k)) {
+				if border := f.borderOf[a.Index]; border > 0 {
+					meet(border)
+					continue
+				}
+				for _, e := range f.columns[f.tails[k][t].from:f.tails[k][t].to] {
+					meet(e.Index)
+				}
+			}
+		}
 		for _, child := range children[k] {
 			for _, i := range child {
 				meet(i)
@@ -174,28 +205,4 @@ func (f *Normal) layOut(n int) error {
 		f.count = append(f.count, k)
 	}
 	return nil
-}
-
-// visitColumn calls add for each term of the matrix's column k, from the diagonal down.
-func (f *Normal) visitColumn(k int, add func(pivot int32, value float64)) {
-	weight := func(j int32) float64 {
-		if f.theta == nil {
-			return 1
-		}
-		return f.theta[j]
-	}
-	if rows := len(f.pivotOf); k >= rows {
-		add(int32(k), -1/weight(f.dense[k-rows]))
-		return
-	}
-	for _, a := range f.byRow.At(int32(k)) {
-		if border := f.borderOf[a.Index]; border > 0 {
-			add(border, a.Value)
-			continue
-		}
-		factor := weight(a.Index) * a.Value
-		for _, e := range f.below(a.Index, k) {
-			add(e.Index, factor*e.Value)
-		}
-	}
 }

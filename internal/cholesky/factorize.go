@@ -43,9 +43,7 @@ func (f *Normal) Factorize(ctx context.Context, theta []float64) error {
 			f.place[i] = int32(place)
 		}
 		for c := range s.width {
-			column := s.column(c)
-			clear(column)
-			f.visitColumn(s.first+c, func(i int32, value float64) { column[f.place[i]] += value })
+			f.assemble(s.column(c), s.first+c)
 		}
 		for _, p := range waiting[k] {
 			wait(p.node, f.subtract(s, &f.nodes[p.node], p.place))
@@ -54,6 +52,30 @@ func (f *Normal) Factorize(ctx context.Context, theta []float64) error {
 		wait(k, s.width)
 	}
 	return nil
+}
+
+// assemble sets a column of the present supernode to the matrix's column k, from
+// the diagonal down.
+func (f *Normal) assemble(column []float64, k int) {
+	clear(column)
+	if rows := len(f.pivotOf); k >= rows {
+		column[f.place[k]] = -1 / f.theta[f.dense[k-rows]]
+		return
+	}
+	if f.Shift != nil {
+		column[f.place[k]] = f.Shift[f.rowOf[k]]
+	}
+	place, tails := f.place, f.tails[k]
+	for t, a := range f.byRow.At(int32(k)) {
+		if border := f.borderOf[a.Index]; border > 0 {
+			column[place[border]] += a.Value
+			continue
+		}
+		factor := f.theta[a.Index] * a.Value
+		for _, e := range f.columns[tails[t].from:tails[t].to] {
+			column[place[e.Index]] += factor * e.Value
+		}
+	}
 }
 
 // subtract takes from a supernode the update by an earlier one, whose rows reach it
@@ -180,7 +202,9 @@ func (f *Normal) precondition(y, r []float64) {
 
 // multiply sets product to A·Θ·Aᵀ·y.
 func (f *Normal) multiply(product, y []float64) {
-	clear(product)
+	if clear(product); f.Shift != nil {
+		floats.MulTo(product, f.Shift, y)
+	}
 	for j := range int32(f.original.Len()) {
 		column := f.original.At(j)
 		factor := f.theta[j] * sparse.Dot(column, y)

@@ -62,6 +62,9 @@ func (s *system) mu() float64 {
 func (s *system) computeResiduals() {
 	n, tau := len(s.c), s.tau()
 	floats.ScaleTo(s.rp, tau, s.b)
+	for i, softness := range s.normal.Shift {
+		s.rp[i] -= softness * s.y[i]
+	}
 	for j := range s.c {
 		column := s.a.At(int32(j))
 		for _, e := range column {

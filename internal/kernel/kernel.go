@@ -10,8 +10,10 @@ const (
 	lanes = 8
 	// blockRows is the number of rows that a vector sweep takes at a time.
 	blockRows = 4
-	// PanelWidth is the number of columns of a [Panel], and PanelRows divides its rows.
-	PanelWidth, PanelRows = 4, 16
+	// PanelWidth is the number of columns of a [Panel].
+	PanelWidth = 4
+	// PanelRows divides the number of its rows.
+	PanelRows = 16
 )
 
 // Pad rounds a number of columns up to what Sweep and Combine need.

@@ -24,6 +24,10 @@ type instance struct {
 	origins    []origin
 	searches   []*shortest.Search // by worker
 	candidates []route            // all paths of the last master, for an exact solve
+
+	bundleAbove int  // the constant, but in tests
+	fits        bool // all demands are known to fit
+	rounds      int  // of the bundle method
 }
 
 // origin groups the positive demands that start at one node.
@@ -40,7 +44,7 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 	if settings.Scale = cmp.Or(settings.Scale, 1); settings.Exact {
 		settings.Gap = 0
 	}
-	in := &instance{Network: n, goal: cmp.Or(settings.Objective, n.Objective, Concurrent), settings: settings}
+	in := &instance{Network: n, goal: cmp.Or(settings.Objective, n.Objective, Concurrent), settings: settings, bundleAbove: bundleAbove}
 	if !(settings.Scale > 0 && isNumber(settings.Scale) && settings.Gap >= 0) || in.goal < Max || in.goal > MinCost {
 		return nil, badInput("want a positive scale, a gap that is not negative, and a known objective")
 	}

@@ -4,9 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
-	"time"
 
-	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/internal/inspect"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -44,6 +42,10 @@ type master struct {
 	byDemand [][]*detour
 	loads    []float64 // at the last point
 
+	// noise is the difference in length that counts as none. At hints that are nearly
+	// optimal most costs are below it, and would mislead the simplex method's scaling.
+	noise float64
+
 	box        float64 // see firstBox
 	bestBound  float64 // in the sense of a minimization
 	bestPrices []float64
@@ -66,29 +68,8 @@ type (
 	demandRow   int
 )
 
-func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer, error) {
-	started := time.Now()
-	m := &master{instance: in, byDemand: make([][]*detour, len(in.Demands)), box: firstBox, bestBound: math.Inf(-1)}
-	problem, err := m.formulate(ctx, penalty)
-	if err != nil {
-		return answer{}, err
-	}
-	setUp := time.Since(started)
-	solved, err := cutting.Solve(ctx, problem, cutting.Settings{Gap: in.settings.Gap, Progress: m.report})
-	solved.Stats.Times.Start += setUp
-	for k, key := range m.keys {
-		for _, p := range append(convert(m.byDemand[k], func(d *detour) path { return d.path }), key) {
-			if p != nil && in.settings.Exact {
-				in.candidates = append(in.candidates, route{demand: k, arcs: p})
-			}
-		}
-	}
-	return answer{solved.Status, m.routes(solved), m.bestPrices, solved.Stats}, err
-}
-
-// formulate lists the variables that relieve the arcs, which are the congestion
-// or else one overload for each arc, and then the detours of the first routing.
-func (m *master) formulate(ctx context.Context, penalty float64) (oracle.Problem, error) {
+// chooseUnit states the demands and capacities in a unit of their own size.
+func (m *master) chooseUnit() {
 	capacities := m.capacities()
 	m.unit = typical(m.amounts)
 	if m.goal != Concurrent {
@@ -106,29 +87,31 @@ func (m *master) formulate(ctx context.Context, penalty float64) (oracle.Problem
 		}
 		m.volumes = append(m.volumes, amount/m.unit)
 	}
+	m.congestion = ceiling
+}
 
+// formulate lists the variables that relieve the arcs, which are the congestion
+// or else one overload for each arc, then the slacks of the arcs with an explicit row,
+// and then the detours of a routing.
+func (m *master) formulate(routing [][]share, explicit []bool, penalty float64) oracle.Problem {
 	p := oracle.Problem{Objective: slices.Repeat([]float64{penalty}, len(m.Arcs)), Oracle: m, Pricer: m}
 	if m.goal == Concurrent {
-		p.Objective, m.congestion = []float64{1}, ceiling
+		p.Objective = []float64{1}
 	}
-	first, err := m.firstRouting(ctx)
-	if err != nil {
-		return p, err
-	}
-	m.loads, m.hints = first.loads, first.prices(penalty)
-	m.folded = m.lengths(m.hints)
+	m.folded, m.priced, m.detours = m.lengths(m.hints), nil, nil
+	m.byDemand = make([][]*detour, len(m.Demands))
 	m.base, m.keys = make([]float64, len(m.Arcs)), make([]path, len(m.Demands))
-	for k, shares := range first.shares {
+	for k, shares := range routing {
 		if len(shares) > 0 {
 			m.keys[k] = shares[0].path
 			p.Constant += m.volumes[k] * m.length(m.keys[k], m.costs)
 			addLoad(m.base, m.keys[k], m.volumes[k])
 		}
 	}
-	arcRows := m.addPricedRows(&p)
+	arcRows := m.addPricedRows(&p, explicit)
 	p.Upper, m.listed = slices.Repeat([]float64{math.Inf(1)}, len(p.Objective)), len(p.Objective)
 	marks, demandRows := make([]bool, len(m.Arcs)), make([]int, len(m.Demands))
-	for k, shares := range first.shares {
+	for k, shares := range routing {
 		for _, s := range shares[min(len(shares), 1):] {
 			column := m.column(m.addDetour(k, s.path, marks), arcRows, demandRows)
 			for i, row := range column.Index {
@@ -138,15 +121,15 @@ func (m *master) formulate(ctx context.Context, penalty float64) (oracle.Problem
 			p.Objective, p.Upper = append(p.Objective, column.Cost), append(p.Upper, column.Upper)
 		}
 	}
-	return p, nil
+	return p
 }
 
 // addPricedRows adds the explicit rows with their slacks, and returns 1 + the row
 // of each arc, or 0.
-func (m *master) addPricedRows(p *oracle.Problem) []int {
+func (m *master) addPricedRows(p *oracle.Problem, explicit []bool) []int {
 	arcRows := make([]int, len(m.Arcs))
 	for a, hint := range m.hints {
-		if hint > 0 {
+		if explicit[a] {
 			relief, coef, rhs := m.capacityTerms(a)
 			p.Rows = append(p.Rows, oracle.Equal([]int{relief, len(p.Objective)}, []float64{coef, -1}, rhs))
 			p.Objective = append(p.Objective, hint)
@@ -157,6 +140,9 @@ func (m *master) addPricedRows(p *oracle.Problem) []int {
 	}
 	return arcRows
 }
+
+// slack returns the slack variable of an explicit row.
+func (m *master) slack(row int) int { return m.listed - len(m.priced) + row }
 
 // capacityTerms returns the parts of an arc's row that do not come from detours:
 // coef·x[relief] - (the load that they add) ≥ rhs.
@@ -268,41 +254,4 @@ func (m *master) demandCut(demand int) oracle.Cut {
 		cut.Index, cut.Coef = append(cut.Index, d.variable), append(cut.Coef, -1)
 	}
 	return cut
-}
-
-// routes returns the flow of a solution, or the key paths if it has none.
-func (m *master) routes(solved oracle.Result) []route {
-	routes, left := []route{}, slices.Clone(m.volumes)
-	add := func(demand int, p path, volume float64) {
-		if p != nil && volume > noiseShare*min(m.volumes[demand], 1) {
-			routes = append(routes, route{demand, volume * m.unit, p})
-		}
-	}
-	for variable := m.listed; variable < len(solved.X); variable++ {
-		if volume := solved.X[variable]; volume > 0 {
-			d := m.detours[variable-m.listed]
-			add(d.demand, d.path, volume)
-			left[d.demand] -= volume
-		}
-	}
-	for k, key := range m.keys {
-		add(k, key, left[k])
-	}
-	return routes
-}
-
-// report restates the LP's progress in the terms of the objective.
-func (m *master) report(s oracle.Summary) {
-	if m.settings.Progress == nil {
-		return
-	}
-	switch s.Status = oracle.Limit; m.goal {
-	case Concurrent:
-		s.Objective, s.Bound = m.congestion/s.Objective, -m.bestBound
-	case Max:
-		s.Objective, s.Bound = -m.unit*s.Objective, -m.bestBound
-	default:
-		s.Objective, s.Bound = math.NaN(), m.bestBound // the value may include penalties
-	}
-	m.settings.Progress(s)
 }

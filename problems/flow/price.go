@@ -28,6 +28,19 @@ type offer struct {
 	gain   float64 // of moving all of the demand there
 }
 
+func totalGain(offers []offer) (gain float64) {
+	for _, o := range offers {
+		gain += o.gain
+	}
+	return gain
+}
+
+// bestFirst sorts the offers by their gain, and returns them.
+func bestFirst(offers []offer) []offer {
+	slices.SortStableFunc(offers, func(a, b offer) int { return cmp.Compare(b.gain, a.gain) })
+	return offers
+}
+
 // Price finds each demand's shortest path under the costs and the capacity
 // duals. Those paths give the Lagrangian bound, and the best become columns.
 func (m *master) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, error) {
@@ -49,20 +62,17 @@ func (m *master) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing,
 			demandRows[tag] = row + 1
 		}
 	}
-	offers, complete, err := m.findStableOffers(ctx, prices, duals.Tolerance)
+	offers, complete, err := m.findStableOffers(ctx, prices, max(duals.Tolerance, 2*m.noise))
 	if err != nil {
 		return oracle.Pricing{}, err
 	}
 
 	var pricing oracle.Pricing
-	for _, o := range offers {
-		if complete {
-			pricing.Gain += o.gain
-		}
+	if complete {
+		pricing.Gain = totalGain(offers)
 	}
-	slices.SortStableFunc(offers, func(a, b offer) int { return cmp.Compare(b.gain, a.gain) })
 	marks := make([]bool, len(m.Arcs))
-	for _, o := range offers[:min(len(offers), len(m.Arcs)/2+100)] {
+	for _, o := range bestFirst(offers)[:min(len(offers), len(m.Arcs)/2+100)] {
 		pricing.Columns = append(pricing.Columns, m.column(m.addDetour(o.demand, o.path, marks), arcRows, demandRows))
 		if demandRows[o.demand] == 0 && len(m.byDemand[o.demand]) > 1 {
 			pricing.Cuts = append(pricing.Cuts, m.demandCut(o.demand))
@@ -97,8 +107,9 @@ func (m *master) findStableOffers(ctx context.Context, prices []float64, toleran
 // true ones. It keeps the stable prices if they prove the best bound so far.
 func (m *master) findOffers(ctx context.Context, prices, stable []float64, tolerance float64) ([]offer, error) {
 	lengths, guided := m.lengths(prices), m.lengths(stable)
+	tie := tieShare * min(tolerance, flowTolerance*typical(m.folded))
 	for a, crowding := range m.crowding() {
-		guided[a] += tieShare * tolerance * crowding
+		guided[a] += tie * crowding
 	}
 	offers, distances := make([]offer, len(m.Demands)), make([]float64, len(m.Demands))
 	err := m.route(ctx, guided, func(k int, s *shortest.Search, target int32) {
@@ -158,6 +169,9 @@ func (m *master) crowding() []float64 {
 // column returns a detour's column, given 1 + the row of each arc and demand.
 func (m *master) column(d *detour, arcRows, demandRows []int) oracle.Column {
 	c := oracle.Column{Cost: m.length(d.path, m.folded) - m.length(m.keys[d.demand], m.folded), Upper: m.volumes[d.demand]}
+	if math.Abs(c.Cost) < m.noise {
+		c.Cost = 0
+	}
 	add := func(row int, coef float64) {
 		if row > 0 {
 			c.Index, c.Coef = append(c.Index, row-1), append(c.Coef, coef)

@@ -36,7 +36,7 @@ type Settings struct {
 // LP is feasible. The penalty grows by penaltyGrowth while it proves too low.
 const (
 	penaltyGrowth = 1000
-	maxPenalties  = 5
+	maxPenalties  = 6
 )
 
 // Solve optimizes the flow. If the context ends first, the status is
@@ -69,7 +69,7 @@ func (in *instance) solve(ctx context.Context) (Result, error) {
 		return r, err
 	}
 	penalty := in.firstPenalty()
-	for attempt := range maxPenalties {
+	for range maxPenalties {
 		a, err := in.runMethod(ctx, penalty)
 		if err != nil {
 			return unknown(in.goal), err
@@ -78,13 +78,15 @@ func (in *instance) solve(ctx context.Context) (Result, error) {
 		if err != nil || r.Status == oracle.Optimal || a.status == oracle.Limit {
 			return r, err
 		}
-		if attempt == 0 {
+		if !in.fits {
 			if proof, err := in.proveShortfall(ctx); err != nil || proof.Status != oracle.Optimal {
 				proof.Stats = r.Stats
 				return proof, err
 			}
 		}
-		penalty *= penaltyGrowth
+		if in.fits = true; a.status != oracle.Infeasible {
+			penalty *= penaltyGrowth
+		}
 	}
 	return unknown(in.goal), fmt.Errorf("%w: the demands fit so barely that no feasible flow was found", oracle.ErrNumerical)
 }

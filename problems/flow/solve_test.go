@@ -194,11 +194,17 @@ func TestAPriceAboveTheFirstPenalty(t *testing.T) {
 	require.InEpsilon(t, 2e7+30, solve(t, &b.Network, flow.Settings{Objective: flow.MinCost}).Objective, 1e-12)
 }
 
-func TestThreadsAndLimitsOnAGeneratedNetwork(t *testing.T) {
+func generated(t *testing.T, nodes, demands int) *flow.Network {
+	t.Helper()
 	var text strings.Builder
-	require.NoError(t, generate.Flow(&text, 150, 400, 1))
+	require.NoError(t, generate.Flow(&text, nodes, demands, 1))
 	n, err := flow.Read(strings.NewReader(text.String()), nil, flow.ReadSettings{})
 	require.NoError(t, err)
+	return n
+}
+
+func TestThreadsAndLimitsOnAGeneratedNetwork(t *testing.T) {
+	n := generated(t, 150, 400)
 	one, many := solve(t, n, flow.Settings{Objective: flow.MinCost, Threads: 1}), solve(t, n, flow.Settings{Objective: flow.MinCost, Threads: 4})
 	one.Stats.Times, many.Stats.Times = oracle.Times{}, oracle.Times{}
 	require.Equal(t, oracle.Optimal, one.Status)
@@ -238,4 +244,33 @@ func TestExactSolvesAgree(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestTheBundleMethodOnOddNetworks(t *testing.T) {
+	var rounds int
+	testkit.ForSeeds(t, 300, func(random *rand.Rand) {
+		n := randomNetwork(random, 14, 2+random.IntN(12))
+		for _, objective := range objectives {
+			r, count, err := flow.SolveByBundle(t.Context(), n, flow.Settings{Objective: objective})
+			require.NoError(t, err)
+			requireAsArcLP(t, n, r)
+			rounds += count
+		}
+	})
+	require.Greater(t, rounds, 300)
+}
+
+func TestTheBundleMethodLeavesLittleToTheSimplexMethod(t *testing.T) {
+	n := generated(t, 200, 2000)
+	for _, objective := range objectives {
+		want := solve(t, n, flow.Settings{Objective: objective})
+		got, rounds, err := flow.SolveByBundle(t.Context(), n, flow.Settings{Objective: objective})
+		require.NoError(t, err)
+		require.Equal(t, oracle.Optimal, got.Status)
+		require.InEpsilon(t, want.Objective, got.Objective, 1e-8)
+		require.Positive(t, rounds)
+		if objective == flow.MinCost {
+			require.Less(t, got.Stats.Pivots, want.Stats.Pivots/2)
+		}
+	}
 }

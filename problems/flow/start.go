@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/shortest"
+	"github.com/sepopt/sepopt/oracle"
 )
 
 // The first routing comes from the method of multipliers. Overload is charged at
@@ -20,7 +21,7 @@ import (
 const (
 	// A sweep is a pass of shortest paths. The simplex method's cost grows steeply
 	// with the priced arcs, so there is a sweep for each few of those, within limits.
-	leastSweeps, mostSweeps = 12, 60
+	leastSweeps, mostSweeps = 12, 40
 	pricesPerSweep          = 12
 	// batches is how often in a sweep the shortest paths see the new prices.
 	batches = 8
@@ -47,6 +48,11 @@ type share struct {
 	volume float64
 }
 
+// sortShares puts the largest first.
+func sortShares(shares []share) {
+	slices.SortStableFunc(shares, func(a, b share) int { return cmp.Compare(b.volume, a.volume) })
+}
+
 type routing struct {
 	*master
 	shares      [][]share // by demand; in the end the largest first
@@ -61,6 +67,7 @@ type routing struct {
 	scale       float64 // a typical length
 }
 
+// firstRouting fails only if the context ends, and then returns what it has.
 func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 	arcs := len(m.Arcs)
 	r := &routing{
@@ -74,7 +81,7 @@ func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 	}
 	r.lengths = slices.Clone(r.plain)
 	if err := r.sweep(ctx); err != nil {
-		return nil, err
+		return r, err
 	}
 	r.full = 1
 	if m.goal == Concurrent {
@@ -92,20 +99,39 @@ func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 			break
 		}
 		if err := r.sweep(ctx); err != nil {
-			return nil, err
+			return r, err
 		}
-		for range settlings {
+		m.report(oracle.Summary{Objective: math.NaN()})
+		for pass := 0; pass < settlings && ctx.Err() == nil; pass++ {
 			r.updateMultipliers()
 			for k := range r.shares {
 				r.settle(k)
 			}
 		}
 	}
-	for k, shares := range r.shares {
-		slices.SortStableFunc(shares, func(a, b share) int { return cmp.Compare(b.volume, a.volume) })
-		r.shares[k] = slices.DeleteFunc(shares, func(s share) bool { return s.volume < slightShare*shares[0].volume })
-	}
+	r.dropSlightShares(slightShare)
 	return r, nil
+}
+
+// dropSlightShares sorts the shares, and drops those below that part of the largest.
+func (r *routing) dropSlightShares(part float64) {
+	for k, shares := range r.shares {
+		sortShares(shares)
+		r.shares[k] = slices.DeleteFunc(shares, func(s share) bool { return s.volume < part*shares[0].volume })
+	}
+}
+
+// routes returns the routing as a flow, which may overload arcs.
+func (r *routing) routes() []route {
+	routes := []route{}
+	for k, shares := range r.shares {
+		for _, s := range shares {
+			if s.path != nil && s.volume > slightShare*r.volumes[k] {
+				routes = append(routes, route{k, s.volume * r.unit, s.path})
+			}
+		}
+	}
+	return routes
 }
 
 // prices returns the prices as a feasible dual of the master.

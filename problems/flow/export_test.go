@@ -1,0 +1,15 @@
+package flow
+
+import "context"
+
+// SolveByBundle is Solve, but runs the bundle method on a network of any size. It
+// also returns the number of its rounds.
+func SolveByBundle(ctx context.Context, network *Network, settings Settings) (Result, int, error) {
+	in, err := newInstance(network, settings)
+	if err != nil {
+		return Result{}, 0, err
+	}
+	in.bundleAbove = 0
+	r, err := in.solve(ctx)
+	return r, in.rounds, err
+}

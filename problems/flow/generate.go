@@ -1,0 +1,90 @@
+package flow
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/sepopt/sepopt/cutting"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// suspiciousPeak is the congestion of the first routing above which it is quicker
+// to ask first whether the demands fit at all.
+const suspiciousPeak = 1.2
+
+// generatePaths solves the path LP. The status Infeasible is only a suspicion.
+func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer, error) {
+	started := time.Now()
+	m := &master{instance: in, box: firstBox, bestBound: math.Inf(-1)}
+	m.chooseUnit()
+	first, err := m.firstRouting(ctx)
+	m.loads, m.hints = first.loads, first.prices(penalty)
+	if err == nil && in.goal == MinCost && !in.fits && first.peak() > suspiciousPeak {
+		return answer{status: oracle.Infeasible}, nil
+	}
+	gap := in.settings.Gap
+	if err == nil && first.pricedArcs() > in.bundleAbove {
+		err, gap = first.improve(ctx, penalty), max(gap, bundleGap)
+	}
+	if err != nil { // the context has ended
+		if m.bestPrices == nil {
+			m.bestPrices = m.hints
+		}
+		return answer{oracle.Limit, first.routes(), m.bestPrices, oracle.Stats{Iterations: in.rounds}}, nil
+	}
+	problem := m.formulate(first.shares, convert(m.hints, func(hint float64) bool { return hint > 0 }), penalty)
+	setUp := time.Since(started)
+	solved, err := cutting.Solve(ctx, problem, cutting.Settings{Gap: gap, Progress: m.report})
+	solved.Stats.Times.Start += setUp
+	solved.Stats.Iterations += in.rounds
+	for k, key := range m.keys {
+		for _, p := range append(convert(m.byDemand[k], func(d *detour) path { return d.path }), key) {
+			if p != nil && in.settings.Exact {
+				in.candidates = append(in.candidates, route{demand: k, arcs: p})
+			}
+		}
+	}
+	return answer{solved.Status, m.routes(solved), m.bestPrices, solved.Stats}, err
+}
+
+// routes returns the flow of a solution, or the key paths if it has none.
+func (m *master) routes(solved oracle.Result) []route {
+	routes, left := []route{}, slices.Clone(m.volumes)
+	add := func(demand int, p path, volume float64) {
+		if p != nil && volume > noiseShare*min(m.volumes[demand], 1) {
+			routes = append(routes, route{demand, volume * m.unit, p})
+		}
+	}
+	for variable := m.listed; variable < len(solved.X); variable++ {
+		if volume := solved.X[variable]; volume > 0 {
+			d := m.detours[variable-m.listed]
+			add(d.demand, d.path, volume)
+			left[d.demand] -= volume
+		}
+	}
+	for k, key := range m.keys {
+		add(k, key, left[k])
+	}
+	return routes
+}
+
+// report restates the LP's progress in the terms of the objective.
+func (m *master) report(s oracle.Summary) {
+	if m.settings.Progress == nil {
+		return
+	}
+	switch s.Status = oracle.Limit; m.goal {
+	case Concurrent:
+		s.Objective, s.Bound = m.congestion/s.Objective, -m.bestBound
+	case Max:
+		s.Objective, s.Bound = -m.unit*s.Objective, -m.bestBound
+	default:
+		s.Objective, s.Bound = math.NaN(), m.bestBound // the value may include penalties
+	}
+	if s.Stats.Iterations += m.rounds; math.IsInf(s.Bound, 0) {
+		s.Bound = math.NaN()
+	}
+	m.settings.Progress(s)
+}
