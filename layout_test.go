@@ -1,6 +1,7 @@
 package sepopt_test
 
 import (
+	"os"
 	"os/exec"
 	"slices"
 	"strings"
@@ -68,5 +69,17 @@ func TestOnlyCommandsLinkThePlotLibrary(t *testing.T) {
 	for path, imports := range dependencies(t) {
 		draws := slices.Contains([]string{"./cmd/sepopt", "./internal/plot", "./internal/bench"}, path)
 		require.Equal(t, draws, slices.Contains(imports, "gonum.org/v1/plot"), path)
+	}
+}
+
+func TestEachPublicPackageHasADocFileAndAnExample(t *testing.T) {
+	for path := range dependencies(t) {
+		if !strings.HasPrefix(path, "./") || layer(path) > 3 || strings.Contains(path, "/internal/") {
+			continue
+		}
+		require.FileExists(t, path+"/doc.go")
+		examples, err := os.ReadFile(path + "/example_test.go")
+		require.NoError(t, err)
+		require.Contains(t, string(examples), "// Output:", path)
 	}
 }

@@ -1,28 +1,16 @@
-// Package certificate is the format of sepopt's proofs, and their checker.
-//
-// [Verify] reads the instance itself and uses exact arithmetic only. It shares the
-// file readers with the solvers, but none of their algorithms. The format is
-// described in docs/certificates.md, so that anyone can write another checker.
 package certificate
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"math/big"
 	"strings"
 
 	"github.com/sepopt/sepopt/internal/textfile"
-	"github.com/sepopt/sepopt/oracle"
 )
 
-const (
-	formatName    = "sepopt-certificate"
-	formatVersion = 1
-	// maxDigits is the length of the longest fraction, and of a common denominator.
-	maxDigits = 200_000
-)
+// maxDigits is the length of the longest fraction, and of a common denominator.
+const maxDigits = 200_000
 
 // ErrRejected is wrapped by the error for a certificate that is no proof.
 var ErrRejected = errors.New("certificate rejected")
@@ -33,8 +21,6 @@ func reject(format string, args ...any) error {
 
 // Certificate proves the status of an instance, and its optimum or a bound.
 type Certificate struct {
-	Format  string `json:"format"`
-	Version int    `json:"version"`
 	// Problem is "lp", "tsp" or "flow", and names the proof that is set.
 	Problem string `json:"problem"`
 	// Instance is a digest of the instance's content.
@@ -47,22 +33,8 @@ type Certificate struct {
 	Flow  *Flow    `json:"flow,omitempty"`
 }
 
-// New returns a certificate that is yet to get its proof.
-func New(problem, instance string, status oracle.Status, value *big.Rat) *Certificate {
-	return &Certificate{Format: formatName, Version: formatVersion, Problem: problem, Instance: instance, Status: status.String(), Value: Fraction{value}}
-}
-
 // Fraction is written as "p" or "p/q". The zero value is absent, and counts as 0.
 type Fraction struct{ Rat *big.Rat }
-
-// Fractions wraps a list of fractions.
-func Fractions(values []*big.Rat) []Fraction {
-	wrapped := make([]Fraction, len(values))
-	for k, x := range values {
-		wrapped[k].Rat = x
-	}
-	return wrapped
-}
 
 func (f Fraction) value() *big.Rat {
 	if f.Rat == nil {
@@ -108,30 +80,4 @@ func integers(fractions []Fraction) ([]*big.Int, *big.Int, error) {
 		scaled[k] = new(big.Int).Mul(f.value().Num(), factor.Quo(unit, f.value().Denom()))
 	}
 	return scaled, unit, nil
-}
-
-// Write writes the certificate as JSON.
-func (c *Certificate) Write(w io.Writer) error { return json.NewEncoder(w).Encode(c) }
-
-// Read reads a certificate, which may be gzipped.
-func Read(r io.Reader) (*Certificate, error) {
-	file, err := textfile.Read(r)
-	if err != nil {
-		return nil, reject("%s", err.Error())
-	}
-	c := &Certificate{}
-	if err := json.Unmarshal([]byte(file.Text), c); err != nil && c.Version <= formatVersion {
-		return nil, reject("%s is cut off or malformed: %w", file.Name, err)
-	}
-	return c, c.checkHead()
-}
-
-func (c *Certificate) checkHead() error {
-	switch {
-	case c == nil || c.Format != formatName:
-		return reject("this is no certificate")
-	case c.Version != formatVersion:
-		return reject("it has version %d, and this program reads %d", c.Version, formatVersion)
-	}
-	return nil
 }

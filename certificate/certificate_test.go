@@ -52,20 +52,12 @@ func solveLP(file string, settings lp.Settings) lp.Result {
 }
 
 func solveTSP(ctx context.Context, file string, progress func(oracle.Summary)) tsp.Result {
-	return must(tsp.Solve(ctx, must(tsp.Read(strings.NewReader(file), tsp.ReadSettings{})), tsp.Settings{Certify: true, Progress: progress}))
+	return must(tsp.Solve(ctx, must(tsp.Read(strings.NewReader(file), tsp.ReadSettings{})), tsp.Settings{Exact: true, Progress: progress}))
 }
 
 func solveFlow(file string, objective flow.Objective, scale float64) flow.Result {
 	network := must(flow.Read(strings.NewReader(file), nil, flow.ReadSettings{}))
 	return must(flow.Solve(context.Background(), network, flow.Settings{Objective: objective, Scale: scale, Exact: true}))
-}
-
-func ExampleVerify() {
-	const file = "min -x - 2y\nst\n -x + 2.6y = 4\n 3x + 1.1y = 9\nend"
-	proof := solveLP(file, lp.Settings{}).Certificate
-	verdict, err := certificate.Verify(context.Background(), proof, []io.Reader{strings.NewReader(file)}, certificate.Settings{})
-	fmt.Println(verdict.Status, verdict.Value, err)
-	// Output: optimal -610/89 <nil>
 }
 
 func randomLP(random *rand.Rand, shape lptest.Shape) string {

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/oracle"
 )
 
 // Linear is the proof for an explicit LP. Its fields are signed as in [oracle.Result].
@@ -13,11 +12,6 @@ type Linear struct {
 	X     []Fraction `json:"x,omitempty"`
 	Duals []Fraction `json:"duals,omitempty"`
 	Ray   []Fraction `json:"ray,omitempty"`
-}
-
-// NewLinear returns the proof that an exact result holds.
-func NewLinear(e oracle.Exact) *Linear {
-	return &Linear{Fractions(e.X), Fractions(e.RowDuals), Fractions(e.Ray)}
 }
 
 func (p *Linear) claims(lp *exact.LP) claims {

@@ -46,8 +46,8 @@ type claims struct {
 // Verify checks a certificate against the file or files of an instance. An error
 // that wraps [ErrRejected] gives the reason why it is no proof.
 func Verify(ctx context.Context, c *Certificate, instance []io.Reader, settings Settings) (Verdict, error) {
-	if err := c.checkHead(); err != nil {
-		return Verdict{}, err
+	if c == nil {
+		return Verdict{}, reject("there is no certificate")
 	}
 	if len(instance) < 1 || len(instance) > 2 || len(instance) == 2 && c.Problem != "flow" {
 		return Verdict{}, fmt.Errorf("%w: want the instance's file, and for a network perhaps its demands", oracle.ErrInput)

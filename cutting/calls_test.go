@@ -40,7 +40,7 @@ func BenchmarkOracleCalls(b *testing.B) {
 				var result oracle.Result
 				var err error
 				if method == oracle.Ellipsoid {
-					result, err = ellipsoid.Solve(b.Context(), p, ellipsoid.Settings{Gap: gap, SkipPolish: true})
+					result, err = ellipsoid.Solve(b.Context(), p, ellipsoid.Settings{Gap: gap, NoPolish: true})
 				} else {
 					result, err = cutting.Solve(b.Context(), p, cutting.Settings{Gap: gap, Center: method == oracle.Center})
 				}

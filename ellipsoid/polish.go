@@ -21,7 +21,7 @@ var errOutOfQuestions = errors.New("the final LP has used its questions")
 func (s *solver) conclude(ctx context.Context, end verdict, touching bool) error {
 	if end == inside && !s.region.artificial {
 		s.result.Status, s.result.Bound = oracle.Optimal, s.sense*s.bound
-		if s.settings.SkipPolish {
+		if s.settings.NoPolish {
 			return nil
 		}
 	}
@@ -36,15 +36,15 @@ func (s *solver) conclude(ctx context.Context, end verdict, touching bool) error
 	// The LP's bound holds beyond the radius too. Its tolerance may cost it a little.
 	slack := 2*s.closeEnough + 10*inspect.FeasibilityTolerance*(math.Abs(s.value)+s.level.largest)
 	confirmed := s.x != nil && s.value-s.sense*lp.Bound <= slack
-	if !confirmed || touching && s.settings.Radius > 0 || end != inside && s.settings.SkipPolish {
+	if !confirmed || touching && s.settings.Radius > 0 || end != inside && s.settings.NoPolish {
 		return nil
 	}
 	switch {
-	case lp.Status == oracle.Optimal && !s.settings.SkipPolish:
+	case lp.Status == oracle.Optimal && !s.settings.NoPolish:
 		s.result = lp
 	case end == inside:
 		s.result.Status, s.result.Bound = oracle.Optimal, s.sense*min(s.sense*lp.Bound, s.value)
-		if !s.settings.SkipPolish {
+		if !s.settings.NoPolish {
 			s.result.RowDuals, s.result.Cuts = lp.RowDuals, lp.Cuts
 		}
 		if !s.region.artificial {

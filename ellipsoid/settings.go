@@ -1,10 +1,6 @@
 package ellipsoid
 
 import (
-	"cmp"
-	"fmt"
-	"math"
-
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sepopt/sepopt/oracle"
@@ -29,10 +25,10 @@ type Settings struct {
 	// level, as the textbook does. The default slides the objective within one
 	// search, which is many times faster.
 	Bisect bool
-	// SkipPolish returns the ellipsoids' own point, not the vertex and the duals
+	// NoPolish returns the ellipsoids' own point, not the vertex and the duals
 	// of the LP over the cuts seen. That LP is still solved where the status
 	// needs its proof: with unbounded variables, or if no point is found.
-	SkipPolish bool
+	NoPolish bool
 	// Progress, if not nil, is called every few thousand steps.
 	Progress func(oracle.Summary)
 	// Step, if not nil, is called before each cut.
@@ -53,18 +49,4 @@ type Step struct {
 	// Objective is that of the best point so far. Bound is valid within the
 	// radius of the search. Either is NaN while it is unknown.
 	Objective, Bound float64
-}
-
-// CheckSize returns an error that wraps [oracle.ErrInput] and gives the estimate,
-// if a problem of that many dimensions, net of equations, would take the method
-// more than about an hour to bring within the gap.
-func CheckSize(dimension int, gap float64) error {
-	const operationsPerHour = 1e14 // of one core with vector kernels
-	d := float64(dimension)
-	steps := d * (d + 1) * max(-math.Log(cmp.Or(gap, defaultGap)), 1)
-	if hours := 4 * d * d * steps / operationsPerHour; hours > 1 {
-		return fmt.Errorf("%w: in %d dimensions the ellipsoid method needs about %.1e steps, or %.2g hours",
-			oracle.ErrInput, dimension, steps, hours)
-	}
-	return nil
 }

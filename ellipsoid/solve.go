@@ -13,7 +13,6 @@ import (
 )
 
 const (
-	defaultGap = 1e-7
 	// maxVariables keeps the shape below a gigabyte. No larger search would end.
 	maxVariables = 10_000
 	// flatRelaxation gives a flat set some volume. It is well within the
@@ -80,7 +79,7 @@ type solver struct {
 
 func (s *solver) solve(ctx context.Context) error {
 	search := newSearch(len(s.problem.Objective), s.problem.Oracle, s.settings, &s.stats)
-	s.optimizer = newOptimizer(search, s.problem, s.sense, cmp.Or(s.settings.Gap, defaultGap))
+	s.optimizer = newOptimizer(search, s.problem, s.sense, cmp.Or(s.settings.Gap, inspect.EllipsoidGap))
 	if s.settings.Step != nil || s.settings.Progress != nil {
 		s.observe = s.report
 	}

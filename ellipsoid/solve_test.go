@@ -59,7 +59,7 @@ func TestTheEllipsoidsReachTheGapWithoutPolish(t *testing.T) {
 		require.NoError(t, err)
 		slack := 1e-5 * (1 + math.Abs(want.Objective))
 		got := solve(t, lptest.Hide(p, 0, 2), ellipsoid.Settings{
-			SkipPolish: true, Gap: 1e-6, Bisect: random.IntN(4) == 0, CentralCuts: random.IntN(4) == 0,
+			NoPolish: true, Gap: 1e-6, Bisect: random.IntN(4) == 0, CentralCuts: random.IntN(4) == 0,
 			Step: func(s ellipsoid.Step) {
 				if s.Bound > want.Objective+slack/1000 {
 					t.Errorf("the bound %v passes the optimum %v", s.Bound, want.Objective)
@@ -120,7 +120,7 @@ func TestLovaszThetaOfTheFiveCycle(t *testing.T) {
 		return []oracle.Cut{cut}, nil
 	})
 	p := oracle.Problem{Objective: []float64{0, 0, 0, 0, 0, 1}, Lower: free(6), Oracle: semidefinite}
-	result := solve(t, p, ellipsoid.Settings{SkipPolish: true})
+	result := solve(t, p, ellipsoid.Settings{NoPolish: true})
 	require.Equal(t, oracle.Optimal, result.Status)
 	require.InDelta(t, math.Sqrt(5), result.Objective, 1e-6)
 }

@@ -44,8 +44,11 @@ func (s *solver) finishExactly(ctx context.Context) error {
 	}
 	if r.Status = solved.Status; r.Status != oracle.Limit {
 		solved.Apply(&r.Result, nil)
-		r.Certificate = certificate.New("lp", lp.Digest(), r.Status, solved.Objective)
-		r.Certificate.LP = certificate.NewLinear(solved.Exact)
+		wrap := exact.Wrap[certificate.Fraction]
+		r.Certificate = &certificate.Certificate{
+			Problem: "lp", Instance: lp.Digest(), Status: r.Status.String(), Value: certificate.Fraction{Rat: solved.Objective},
+			LP: &certificate.Linear{X: wrap(solved.X), Duals: wrap(solved.RowDuals), Ray: wrap(solved.Ray)},
+		}
 	}
 	return nil
 }

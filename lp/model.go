@@ -64,9 +64,9 @@ func (m *Model) Problem() oracle.Problem {
 	return p
 }
 
-// Exact returns the fraction that one of the model's finite numbers stands for:
+// Fraction returns the fraction that one of the model's finite numbers stands for:
 // the one that its file spelled, or else the shortest decimal that gives it.
-func (m *Model) Exact(x float64) *big.Rat { return m.numbers.Exact(x) }
+func (m *Model) Fraction(x float64) *big.Rat { return m.numbers.Exact(x) }
 
 // CheckExact returns an error if the model is malformed, or if its file had two
 // numbers that floating point cannot tell apart.

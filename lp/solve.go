@@ -63,7 +63,7 @@ func (s *solver) solve(ctx context.Context) (err error) {
 	case inspect.CrossedBounds(p):
 		s.result.Status = oracle.Infeasible
 	case method == Ellipsoid:
-		if err := ellipsoid.CheckSize(dimension(p), settings.Gap); err != nil {
+		if err := inspect.EllipsoidSize(dimension(p), settings.Gap); err != nil {
 			return fmt.Errorf("%w; use the simplex method", err)
 		}
 		s.result.Result, err = ellipsoid.Solve(ctx, p, ellipsoid.Settings{Gap: settings.Gap, Step: settings.EllipsoidStep, Progress: settings.Progress})

@@ -3,10 +3,8 @@ package main
 import (
 	"cmp"
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"os"
 	"slices"
@@ -124,7 +122,7 @@ func (s *sweepCommand) run(j *job, family sweep.Family) error {
 		if saved = time.Now(); s.state == "" {
 			return nil
 		}
-		return j.write(s.state, func(w io.Writer) error { return json.NewEncoder(w).Encode(state) })
+		return j.write(s.state, state.Write)
 	}
 	shown := j.newProgress()
 	err = sweep.Run(j.ctx, family, state, sweep.Settings{Threads: s.threads, Checkpoint: func(*sweep.State) error {

@@ -66,7 +66,7 @@ func (t *tspCommand) run(j *job, args []string) error {
 
 	shown := j.newProgress()
 	result, err := tsp.Solve(j.ctx, in, tsp.Settings{
-		Method: method, Gap: t.gap, Exact: t.exact, Certify: t.certificate != "", Threads: t.threads, Progress: shown.solving,
+		Method: method, Gap: t.gap, Exact: t.exact, Threads: t.threads, Progress: shown.solving,
 	})
 	shown.finish()
 	if err != nil {

@@ -188,3 +188,12 @@ func Decimals(x []float64) []*big.Rat {
 	}
 	return fractions
 }
+
+// Wrap puts each fraction in a struct of its own, as a certificate has them.
+func Wrap[F ~struct{ Rat *big.Rat }](values []*big.Rat) []F {
+	wrapped := make([]F, len(values))
+	for k, x := range values {
+		wrapped[k] = F{x}
+	}
+	return wrapped
+}

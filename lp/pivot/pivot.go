@@ -1,5 +1,3 @@
-// Package pivot is a laboratory for the simplex method's path. It pivots exactly,
-// in integers, on a dense dictionary, by a classical rule or by your own.
 package pivot
 
 import (
@@ -66,7 +64,7 @@ type run struct {
 }
 
 // Solve follows the simplex method from the basis of all slacks. Numbers are the
-// fractions that [lp.Model.Exact] gives.
+// fractions that [lp.Model.Fraction] gives.
 func Solve(ctx context.Context, m *lp.Model, settings Settings) (Result, error) {
 	if err := m.CheckExact(); err != nil {
 		return Result{}, err

@@ -1,9 +1,6 @@
 package pivot_test
 
 import (
-	"context"
-	"fmt"
-	"log"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -11,20 +8,6 @@ import (
 	"github.com/sepopt/sepopt/lp/pivot"
 	"github.com/sepopt/sepopt/oracle"
 )
-
-func ExampleSolve() {
-	for _, rule := range []pivot.Rule{pivot.Dantzig(), pivot.Bland(), pivot.Lexicographic()} {
-		result, err := pivot.Solve(context.Background(), pivot.Beale(), pivot.Settings{Rule: rule})
-		if err != nil {
-			log.Fatal(err)
-		}
-		fmt.Println(result.Status, result.Objective, "cycle:", result.Cycle)
-	}
-	// Output:
-	// limit <nil> cycle: 6
-	// optimal 1/20 cycle: 0
-	// optimal 1/20 cycle: 0
-}
 
 func TestKleeMintyDefeatsDantzigButNotNoise(t *testing.T) {
 	dantzig := pivot.Settings{Rule: pivot.Dantzig()}

@@ -44,7 +44,7 @@ func standardize(m *lp.Model) (standard, translation) {
 		case !math.IsInf(v.Upper, 0):
 			anchor, signs, names = v.Upper, signs[1:], names[1:]
 		}
-		t.anchors, t.parts = append(t.anchors, m.Exact(anchor)), append(t.parts, nil)
+		t.anchors, t.parts = append(t.anchors, m.Fraction(anchor)), append(t.parts, nil)
 		for k, sign := range signs {
 			t.parts[j], s.names = append(t.parts[j], part{len(s.names), big.NewRat(sign, 1)}), append(s.names, names[k])
 		}
@@ -59,9 +59,9 @@ func standardize(m *lp.Model) (standard, translation) {
 		for j := range row {
 			row[j] = new(big.Rat)
 		}
-		row[0].Neg(m.Exact(side))
+		row[0].Neg(m.Fraction(side))
 		for k, j := range index {
-			c := m.Exact(coef[k])
+			c := m.Fraction(coef[k])
 			row[0].Add(row[0], new(big.Rat).Mul(c, t.anchors[j]))
 			for _, p := range t.parts[j] {
 				row[p.column+1].Add(row[p.column+1], new(big.Rat).Mul(c, p.sign))

@@ -2,7 +2,6 @@ package oracletest_test
 
 import (
 	"context"
-	"fmt"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -18,13 +17,6 @@ func sumAtMost(limit float64) oracle.Oracle {
 func check(o oracle.Oracle) error {
 	problem := oracle.Problem{Objective: make([]float64, 2), Oracle: o}
 	return oracletest.Check(context.Background(), problem, [][]float64{{0, 0}, {1, 1}}, oracletest.Settings{})
-}
-
-func ExampleCheck() {
-	problem := oracle.Problem{Objective: make([]float64, 2), Oracle: sumAtMost(2)}
-	feasible := [][]float64{{0, 0}, {1, 1}}
-	fmt.Println(oracletest.Check(context.Background(), problem, feasible, oracletest.Settings{}))
-	// Output: <nil>
 }
 
 func TestEachFaultIsReported(t *testing.T) {

@@ -74,6 +74,9 @@ func Read(r io.Reader) (*State, error) {
 	return s, nil
 }
 
+// Write writes the state as a sweep file.
+func (s *State) Write(w io.Writer) error { return json.NewEncoder(w).Encode(s) }
+
 func (s *State) validate() error {
 	var total int64
 	for _, count := range s.ByDiameter {

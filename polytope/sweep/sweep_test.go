@@ -2,35 +2,16 @@ package sweep_test
 
 import (
 	"bytes"
-	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
-	"log"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/polytope/sweep"
 )
-
-func ExampleZeroOne() {
-	for dim := 2; dim <= 4; dim++ {
-		family, err := sweep.ZeroOne(dim)
-		if err != nil {
-			log.Fatal(err)
-		}
-		state := sweep.NewState(family.ID, 1, 1)
-		if err := sweep.Run(context.Background(), family, state, sweep.Settings{}); err != nil {
-			log.Fatal(err)
-		}
-		fmt.Println(state.Polytopes, "polytopes,", state.Violations, "violations")
-	}
-	// Output:
-	// 2 polytopes, 0 violations
-	// 12 polytopes, 0 violations
-	// 347 polytopes, 0 violations
-}
 
 func TestKilledShardsMergeToTheWhole(t *testing.T) {
 	family, err := sweep.Random(4, 9, 2, 1200, 7)
@@ -60,4 +41,38 @@ func TestKilledShardsMergeToTheWhole(t *testing.T) {
 		_, err := sweep.Merge(append(other, shards[0])...)
 		require.ErrorContains(t, err, want)
 	}
+}
+
+// A file that is accepted can be merged or resumed, and is written back as it was.
+func FuzzRead(f *testing.F) {
+	family, err := sweep.ZeroOne(3)
+	require.NoError(f, err)
+	for _, shards := range []int{1, 2} {
+		state := sweep.NewState(family.ID, 1, shards)
+		for range 2 {
+			var text strings.Builder
+			require.NoError(f, state.Write(&text))
+			f.Add(text.String())
+			require.NoError(f, sweep.Run(f.Context(), family, state, sweep.Settings{}))
+		}
+	}
+	f.Fuzz(func(t *testing.T, file string) {
+		state, err := sweep.Read(strings.NewReader(file))
+		if err != nil {
+			require.ErrorIs(t, err, oracle.ErrInput)
+			return
+		}
+		if _, err = sweep.Merge(state); err != nil {
+			require.ErrorIs(t, err, oracle.ErrInput)
+		}
+		if err = sweep.Run(t.Context(), family, state, sweep.Settings{Threads: 1}); err != nil {
+			require.ErrorIs(t, err, oracle.ErrInput)
+			return
+		}
+		var text strings.Builder
+		require.NoError(t, state.Write(&text))
+		again, err := sweep.Read(strings.NewReader(text.String()))
+		require.NoError(t, err)
+		require.Equal(t, state, again)
+	})
 }

@@ -7,10 +7,11 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sepopt/sepopt/internal/inspect"
+
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/cutting"
-	"github.com/sepopt/sepopt/ellipsoid"
 	"github.com/sepopt/sepopt/internal/shortest"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/internal/method"
@@ -209,7 +210,7 @@ func (in *instance) solveDual(ctx context.Context, penalty float64) (answer, err
 
 func (in *instance) checkSize(dimension int) error {
 	if in.settings.Method == oracle.Ellipsoid {
-		if err := ellipsoid.CheckSize(dimension, in.settings.Gap); err != nil {
+		if err := inspect.EllipsoidSize(dimension, in.settings.Gap); err != nil {
 			return fmt.Errorf("%w; use the cutting method", err)
 		}
 	}

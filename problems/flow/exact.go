@@ -36,12 +36,12 @@ func (in *instance) finishExactly(ctx context.Context, r *Result) error {
 	case r.Status == oracle.Limit && (r.Prices == nil || len(in.Demands) < 2):
 		return nil
 	case r.Status == oracle.Limit || r.Status == oracle.Unbounded && len(in.Demands) > 1:
-		proof.Lengths = certificate.Fractions(exact.Decimals(r.Prices))
+		proof.Lengths = fractions(exact.Decimals(r.Prices))
 	case len(in.Demands) < 2:
 		lp, solver := e.ArcLP(), new(simplex.Solver)
 		solver.Load(lp.Problem())
 		solved, err = refine.Solve(ctx, lp, solver)
-		proof.Arcs = certificate.NewLinear(solved.Exact)
+		proof.Arcs = &certificate.Linear{X: fractions(solved.X), Duals: fractions(solved.RowDuals), Ray: fractions(solved.Ray)}
 	default:
 		solved, err = (&exactMaster{instance: in, exact: e}).solve(ctx, r, proof)
 	}
@@ -56,8 +56,9 @@ func (in *instance) finishExactly(ctx context.Context, r *Result) error {
 		r.Objective, _ = r.Exact.Float64()
 		r.Bound = r.Objective
 	}
-	r.Certificate = certificate.New("flow", e.Digest(), solved.Status, solved.Objective)
-	r.Certificate.Flow = proof
+	r.Certificate = &certificate.Certificate{
+		Problem: "flow", Instance: e.Digest(), Status: solved.Status.String(), Value: certificate.Fraction{Rat: solved.Objective}, Flow: proof,
+	}
 	return nil
 }
 
@@ -162,7 +163,7 @@ func (m *exactMaster) solve(ctx context.Context, r *Result, proof *certificate.F
 			}
 			continue
 		}
-		proof.Lengths = certificate.Fractions(prices)
+		proof.Lengths = fractions(prices)
 		for k, amount := range solved.X[min(len(solved.X), 1):] {
 			if amount.Sign() > 0 {
 				arcs := convert(m.routes[k].arcs, func(a int32) int { return int(a) })
@@ -204,4 +205,8 @@ func (m *exactMaster) price(ctx context.Context, prices []*big.Rat, solved refin
 		m.addRoute(r, simplex.AtLower)
 	}
 	return err
+}
+
+func fractions(values []*big.Rat) []certificate.Fraction {
+	return exact.Wrap[certificate.Fraction](values)
 }

@@ -26,12 +26,19 @@ const (
 	// GreatCircle is the distance in kilometres, not rounded, between points
 	// given as latitude and longitude in degrees.
 	GreatCircle
+	// EUC is Euclidean, rounded to the nearest integer.
 	EUC
+	// CEIL is Euclidean, rounded up.
 	CEIL
+	// MAN is the sum of the differences in each coordinate.
 	MAN
+	// MAX is the largest of those differences.
 	MAX
+	// ATT is Euclidean over √10, rounded up.
 	ATT
+	// GEO is in kilometres, between latitudes and longitudes written as degrees.minutes.
 	GEO
+	// GEOM is in metres, between latitudes and longitudes in decimal degrees.
 	GEOM
 )
 

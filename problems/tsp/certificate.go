@@ -46,15 +46,15 @@ func (m *model) certify(in *Instance, solved oracle.Result) *certificate.Certifi
 			duals[k] = t.Product(duals[k], exact.NewInt(2))
 		}
 	}
-	fractions := certificate.Fractions(duals.Fractions(exact.FromBig(unit.Lsh(unit, 1))))
+	fractions := exact.Wrap[certificate.Fraction](duals.Fractions(exact.FromBig(unit.Lsh(unit, 1))))
 	proof.CityDuals = byOriginal(m, fractions)
 	if m.directed {
 		proof.EntryDuals = byOriginal(m, fractions[m.cities:])
 	}
 	proof.Subsets = m.nestedSubsets(solved.Cuts, fractions[len(e.RowDuals):])
-	c := certificate.New("tsp", in.data.Digest(in.weight), solved.Status, e.Objective)
-	c.TSP = proof
-	return c
+	return &certificate.Certificate{
+		Problem: "tsp", Instance: in.data.Digest(in.weight), Status: solved.Status.String(), Value: certificate.Fraction{Rat: e.Objective}, TSP: proof,
+	}
 }
 
 // nestedSubsets writes each set, smallest first, as the largest earlier sets that

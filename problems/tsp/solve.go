@@ -9,9 +9,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sepopt/sepopt/internal/inspect"
+
 	"github.com/sepopt/sepopt/certificate"
 	"github.com/sepopt/sepopt/cutting"
-	"github.com/sepopt/sepopt/ellipsoid"
 
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
@@ -24,9 +25,8 @@ type Settings struct {
 	// Gap ends the solve once a feasible point is within this relative distance
 	// of the bound.
 	Gap float64
-	// Exact finds the optimum as a fraction, and ignores Gap. Certify also makes a
-	// certificate.
-	Exact, Certify bool
+	// Exact finds the optimum as a fraction, with a certificate, and ignores Gap.
+	Exact bool
 	// Threads limits the goroutines at work; 0 means one for each core. The
 	// result does not depend on it.
 	Threads int
@@ -48,9 +48,9 @@ type Result struct {
 	CityDuals, EntryDuals []float64
 	// Subsets are the binding subtour constraints.
 	Subsets []Subset
-	// Exact is the optimum of an exact solve.
-	Exact *big.Rat
-	// Certificate proves the result, if it was asked for and a bound is known.
+	// Exact is the optimum of an exact solve, and Certificate its proof. If that solve
+	// was stopped, the certificate proves its bound, or is nil without one.
+	Exact       *big.Rat
 	Certificate *certificate.Certificate
 }
 
@@ -74,7 +74,7 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	if in == nil || in.weight == nil {
 		return unknown, badInput("the instance is empty")
 	}
-	if err := in.data.Numbers.Err(); err != nil && (settings.Exact || settings.Certify) {
+	if err := in.data.Numbers.Err(); err != nil && settings.Exact {
 		return unknown, err
 	}
 	m, problem, err := formulate(ctx, in, settings, workers)
@@ -86,7 +86,7 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	}
 
 	setUp := time.Since(started)
-	solved, err := method.Solve(ctx, problem, settings.Method, cutting.Settings{Exact: settings.Exact || settings.Certify, Gap: settings.Gap, Progress: settings.Progress})
+	solved, err := method.Solve(ctx, problem, settings.Method, cutting.Settings{Exact: settings.Exact, Gap: settings.Gap, Progress: settings.Progress})
 	if err != nil {
 		return unknown, err
 	}
@@ -94,7 +94,7 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	if solved.Exact != nil {
 		result.Exact = solved.Exact.Objective
 	}
-	if settings.Certify {
+	if settings.Exact {
 		result.Certificate = m.certify(in, solved)
 	}
 	result.Stats.Times.Start += setUp
@@ -106,7 +106,7 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 // or, for the ellipsoid method, on all edges.
 func formulate(ctx context.Context, in *Instance, settings Settings, workers int) (*model, oracle.Problem, error) {
 	if settings.Method == oracle.Ellipsoid {
-		if err := ellipsoid.CheckSize(in.dimension(), settings.Gap); err != nil {
+		if err := inspect.EllipsoidSize(in.dimension(), settings.Gap); err != nil {
 			return nil, oracle.Problem{}, fmt.Errorf("%w; use the cutting method", err)
 		}
 		m, problem := newModel(in, table{in}, table{in}.allEdges(), 1)
