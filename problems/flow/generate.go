@@ -25,7 +25,7 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 		return answer{status: oracle.Infeasible}, nil
 	}
 	gap := in.settings.Gap
-	if err == nil && first.pricedArcs() > in.bundleAbove {
+	if err == nil && first.pricedArcs()*first.detourCount() > in.bundleAbove {
 		err, gap = first.improve(ctx, penalty), max(gap, bundleGap)
 	}
 	if err != nil { // the context has ended

@@ -159,6 +159,13 @@ func (r *routing) pricedArcs() (count int) {
 	return count
 }
 
+func (r *routing) detourCount() (count int) {
+	for _, shares := range r.shares {
+		count += max(len(shares)-1, 0)
+	}
+	return count
+}
+
 func (r *routing) peak() (congestion float64) {
 	for a, load := range r.loads {
 		if r.limited(a) {
