@@ -114,6 +114,9 @@ func (s *solver) solvePresolved(ctx context.Context) error {
 			}
 		}
 	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
 	lp, status, err := s.solveAfresh(ctx, s.problem, true)
 	if lp != nil && err == nil {
 		s.read(lp, status)

@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/sepopt/sepopt/internal/atomicfile"
@@ -40,34 +41,14 @@ func (j *job) open(path string) (io.Reader, func(), error) {
 // read parses an input file. The time limit and Ctrl-C end the wait for it.
 func read[T any](j *job, path string, parse func(io.Reader) (T, error)) (T, error) {
 	defer func(start time.Time) { j.reading += time.Since(start) }(time.Now())
-	type outcome struct {
-		value T
-		err   error
-	}
-	done := make(chan outcome, 1)
-	go func() {
-		var o outcome
+	return await(j, "reading "+path, func() (none T, err error) {
 		r, closeFile, err := j.open(path)
-		if o.err = err; err == nil {
-			defer closeFile()
-			o.value, o.err = parse(r)
+		if err != nil {
+			return none, err
 		}
-		done <- o
-	}()
-	// A file that takes a moment is still read, so that the report can be whole.
-	const grace = 300 * time.Millisecond
-	select {
-	case o := <-done:
-		return o.value, o.err
-	case <-j.ctx.Done():
-	}
-	select {
-	case o := <-done:
-		return o.value, o.err
-	case <-time.After(grace):
-		var none T
-		return none, fmt.Errorf("%w while reading %s", errLimit, path)
-	}
+		defer closeFile()
+		return parse(r)
+	})
 }
 
 // write writes an output file whole or not at all, or standard output for "-".
@@ -76,10 +57,14 @@ func (j *job) write(path string, content func(io.Writer) error) error {
 		return atomicfile.Write(path, content)
 	}
 	out := bufio.NewWriter(j.stdout)
-	if err := content(out); err != nil {
-		return err
+	err := content(out)
+	if err == nil {
+		err = out.Flush()
 	}
-	return out.Flush()
+	if errors.Is(err, syscall.EPIPE) {
+		return errClosedPipe
+	}
+	return err
 }
 
 // extension returns a file name's extension in lower case, looking past ".gz".

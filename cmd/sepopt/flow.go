@@ -7,6 +7,8 @@ import (
 	"math"
 	"strings"
 
+	"github.com/sepopt/sepopt/lp"
+
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/internal/netfile"
@@ -82,11 +84,11 @@ func (f *flowCommand) run(j *job, args []string) error {
 		Objective: objective, Scale: f.scale, Method: method, Gap: f.gap, Exact: f.exact, Threads: f.threads, Progress: shown.solving,
 	}
 	if f.mps != "" {
-		model, err := flow.ArcModel(network, settings)
+		model, err := await(j, "building the arc formulation", func() (*lp.Model, error) { return flow.ArcModel(network, settings) })
 		if err != nil {
 			return err
 		}
-		return j.write(f.mps, model.WriteMPS)
+		return j.stream(f.mps, model.WriteMPS)
 	}
 
 	result, err := flow.Solve(j.ctx, network, settings)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"io"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -44,7 +45,7 @@ func newGenTSPCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return generate.TSP(c.OutOrStdout(), layout, cities, *seed)
+		return emit(c, func(w io.Writer) error { return generate.TSP(w, layout, cities, *seed) })
 	}
 	return c
 }
@@ -63,7 +64,7 @@ func newGenFlowCommand() *cobra.Command {
 		if err := cmp.Or(nodesErr, commoditiesErr); err != nil {
 			return err
 		}
-		return generate.Flow(c.OutOrStdout(), nodes, commodities, *seed)
+		return emit(c, func(w io.Writer) error { return generate.Flow(w, nodes, commodities, *seed) })
 	}
 	return c
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -26,9 +27,11 @@ func newGenPolytopeCommands() []*cobra.Command {
 					return err
 				}
 			}
-			data := family.Make(sizes)
-			data.Name = "sepopt gen " + family.Name + " " + strings.Join(args, " ")
-			return data.Write(c.OutOrStdout())
+			return emit(c, func(w io.Writer) error {
+				data := family.Make(sizes)
+				data.Name = "sepopt gen " + family.Name + " " + strings.Join(args, " ")
+				return data.Write(w)
+			})
 		}
 		commands = append(commands, c)
 	}
@@ -59,11 +62,13 @@ func newGenRandom01Command() *cobra.Command {
 		if err := cmp.Or(dimErr, pointsErr); err != nil {
 			return err
 		}
-		r, err := polytope.FromPoints(generate.RandomPoints(dim, points, 1, *seed))
-		if err != nil {
-			return err
-		}
-		return r.Write(c.OutOrStdout())
+		return emit(c, func(w io.Writer) error {
+			r, err := polytope.FromPoints(generate.RandomPoints(dim, points, 1, *seed))
+			if err != nil {
+				return err
+			}
+			return r.Write(w)
+		})
 	}
 	return c
 }
@@ -86,7 +91,7 @@ func newConstruction(use, short string, inputs int, construct func(context.Conte
 			if err != nil {
 				return err
 			}
-			return j.write("-", r.Write)
+			return j.stream("-", r.Write)
 		}),
 	}
 }

@@ -69,9 +69,9 @@ func (l *lpCommand) run(j *job, args []string) error {
 	}
 	switch j.warn(model.Warnings); {
 	case extension(l.convert) == ".lp":
-		return j.write(l.convert, model.WriteLP)
+		return j.stream(l.convert, model.WriteLP)
 	case l.convert != "":
-		return j.write(l.convert, model.WriteMPS)
+		return j.stream(l.convert, model.WriteMPS)
 	case l.method == "pivot":
 		return l.runPivot(j, model)
 	}

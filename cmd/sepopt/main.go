@@ -8,9 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"runtime/debug"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -24,10 +22,16 @@ const (
 	exitFailed   = 1
 	exitBadInput = 2
 	exitLimit    = 3
+	// These are what shells report for a process that the signal has killed.
+	exitKilled     = 130
+	exitClosedPipe = 141
 )
 
 // errLimit ends a command that has reported what it knew when it was stopped.
 var errLimit = errors.New("stopped at a limit")
+
+// errClosedPipe ends a command whose standard output is no longer read.
+var errClosedPipe = errors.New("standard output is closed")
 
 // gcPercent is below Go's 100, since most of the heap is large arrays without
 // pointers, which cost the collector little and the machine much.
@@ -37,9 +41,7 @@ func main() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // a second Ctrl-C kills
-	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	os.Exit(run(interruptible(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
 // run runs one command line, and returns its exit status.
@@ -58,6 +60,9 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	}
 	if err == errLimit { //nolint:errorlint // a wrapped one has more to say
 		return exitLimit
+	}
+	if errors.Is(err, errClosedPipe) {
+		return exitClosedPipe
 	}
 	fmt.Fprintf(stderr, "sepopt: %s\n", printable(err.Error()))
 	switch {

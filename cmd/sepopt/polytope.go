@@ -142,7 +142,7 @@ func (p *polytopeCommand) convert(j *job, _ []string) error {
 		return err
 	}
 	p.shown.finish()
-	return j.write(p.output, converted.Write)
+	return j.stream(p.output, converted.Write)
 }
 
 func (p *polytopeCommand) converted(j *job) (*polytope.Representation, error) {
@@ -172,7 +172,7 @@ func (p *polytopeCommand) graph(j *job, _ []string) error {
 		return err
 	}
 	p.shown.finish()
-	return j.write(p.output, map[string]func(io.Writer) error{"": g.WriteEdges, "edges": g.WriteEdges, "dot": g.WriteDOT, "graph6": g.WriteGraph6}[p.to])
+	return j.stream(p.output, map[string]func(io.Writer) error{"": g.WriteEdges, "edges": g.WriteEdges, "dot": g.WriteDOT, "graph6": g.WriteGraph6}[p.to])
 }
 
 func fractions(list string) ([]*big.Rat, error) {

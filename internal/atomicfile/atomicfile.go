@@ -12,7 +12,21 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 )
+
+// unfinished holds the temporary files of the writes under way, by name.
+var unfinished sync.Map
+
+// Abandon removes the temporary files of all writes under way, which then fail. It
+// is for a process that is about to exit.
+func Abandon() {
+	for _, value := range unfinished.Range {
+		if file, ok := value.(*os.File); ok {
+			_, _ = file.Close(), os.Remove(file.Name()) // there is no one left to tell
+		}
+	}
+}
 
 // Write gives the file at path the content that write produces, gzipped if the
 // name ends in ".gz". If anything fails, an older file stays as it was. A device
@@ -46,6 +60,8 @@ func replace(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
+	unfinished.Store(temporary, file)
+	defer unfinished.Delete(temporary)
 	if err = fill(file, zipped, write); err == nil {
 		err = file.Sync()
 	}

@@ -34,3 +34,13 @@ func TestAFailedWriteLeavesTheOldFile(t *testing.T) {
 		require.Len(t, entries, 1)
 	}
 }
+
+func TestAnAbandonedWriteLeavesNothing(t *testing.T) {
+	folder := t.TempDir()
+	require.Error(t, Write(filepath.Join(folder, "result.json"), func(io.Writer) error {
+		Abandon()
+		entries, err := os.ReadDir(folder)
+		require.Empty(t, entries)
+		return err
+	}))
+}

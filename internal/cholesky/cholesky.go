@@ -106,7 +106,7 @@ func Analyze(ctx context.Context, rows int, columns *sparse.Matrix) (*Normal, er
 	}
 	f.byRow = permuted
 	f.sortColumns()
-	return f, f.layOut(rows + len(f.dense))
+	return f, f.layOut(ctx, rows+len(f.dense))
 }
 
 func (f *Normal) chooseDense(rows int) {
@@ -146,7 +146,7 @@ func (f *Normal) sortColumns() {
 
 // layOut finds each column's pattern from its own and its children's in the
 // elimination tree, and joins it to the supernode before it if they match.
-func (f *Normal) layOut(n int) error {
+func (f *Normal) layOut(ctx context.Context, n int) error {
 	f.nodeOf, f.diagonal, f.place = make([]int32, n), make([]float64, n), make([]int32, n)
 	children, seen := make([][][]int32, n), sparse.Filled(nil, n, -1)
 	var pattern []int32
@@ -189,8 +189,8 @@ func (f *Normal) layOut(n int) error {
 		if rest := last.rows[last.width:]; len(rest) > 0 {
 			children[rest[0]] = append(children[rest[0]], rest)
 		}
-		if entries += len(last.rows); entries > maxEntries {
-			return ErrTooLarge
+		if entries += len(last.rows); entries > maxEntries || ctx.Err() != nil {
+			return cmp.Or(ctx.Err(), ErrTooLarge)
 		}
 	}
 	// A block runs on into the next, so that a kernel may read past its end.

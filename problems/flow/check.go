@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -35,10 +36,9 @@ func (in *instance) check(ctx context.Context, a answer) (Result, error) {
 				a.prices[arc] = 0
 			}
 		}
-		// One more pass is owed even after a cancellation: it is the proof.
-		distances, err := in.distances(context.WithoutCancel(ctx), in.lengths(a.prices))
-		if err != nil {
-			return r, err
+		distances := in.finalDistances(ctx, a)
+		if distances == nil {
+			return r, nil
 		}
 		if bound := in.bound(a.prices, distances); !math.IsInf(bound, 0) {
 			r.Bound, r.Prices = bound, a.prices
@@ -56,6 +56,23 @@ func (in *instance) check(ctx context.Context, a answer) (Result, error) {
 	}
 	r.Status = oracle.Optimal
 	return r, nil
+}
+
+// finalDistances returns the distances that the bound rests on. A solve that was
+// stopped takes those of its last pass, or else gets a moment for one; nil if that
+// is too short.
+func (in *instance) finalDistances(ctx context.Context, a answer) []float64 {
+	const grace = 600 * time.Millisecond
+	if a.status == oracle.Limit && a.distances != nil {
+		return a.distances
+	}
+	late, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })()
+	if distances, err := in.distances(late, in.lengths(a.prices)); err == nil {
+		return distances
+	}
+	return nil
 }
 
 // objectiveUnit returns the size against which an optimum counts as 0.

@@ -32,7 +32,7 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 		if m.bestPrices == nil {
 			m.bestPrices = m.hints
 		}
-		return answer{oracle.Limit, first.routes(), m.bestPrices, oracle.Stats{Iterations: in.rounds}}, nil
+		return answer{oracle.Limit, first.routes(), m.bestPrices, oracle.Stats{Iterations: in.rounds}, m.bestDistances}, nil
 	}
 	problem := m.formulate(first.shares, convert(m.hints, func(hint float64) bool { return hint > 0 }), penalty)
 	setUp := time.Since(started)
@@ -46,7 +46,7 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 			}
 		}
 	}
-	return answer{solved.Status, m.routes(solved), m.bestPrices, solved.Stats}, err
+	return answer{solved.Status, m.routes(solved), m.bestPrices, solved.Stats, m.bestDistances}, err
 }
 
 // routes returns the flow of a solution, or the key paths if it has none.

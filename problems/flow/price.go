@@ -140,7 +140,10 @@ func (m *master) findOffers(ctx context.Context, prices, stable []float64, toler
 		bound = -bound
 	}
 	if bound >= m.bestBound || len(offers) == 0 && slices.Equal(stable, prices) {
-		m.bestBound, m.bestPrices = bound, stable
+		m.bestBound, m.bestPrices, m.bestDistances = bound, stable, distances
+		for k, distance := range distances { // less all that breaking ties may have added
+			distances[k] = max(distance-2*tie*float64(len(m.Nodes)), 0)
+		}
 	}
 	return offers, nil
 }

@@ -74,6 +74,8 @@ type answer struct {
 	routes []route       // for all of each demand unless the goal is Max; may overload arcs
 	prices []float64
 	stats  oracle.Stats
+	// distances, if not nil, are at most the demands' distances under the prices.
+	distances []float64
 }
 
 func unknown(goal Objective) Result {

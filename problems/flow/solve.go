@@ -75,7 +75,7 @@ func (in *instance) solve(ctx context.Context) (Result, error) {
 			return unknown(in.goal), err
 		}
 		r, err := in.check(ctx, a)
-		if err != nil || r.Status == oracle.Optimal || a.status == oracle.Limit {
+		if err != nil || r.Status == oracle.Optimal || a.status == oracle.Limit || ctx.Err() != nil {
 			return r, err
 		}
 		if !in.fits {

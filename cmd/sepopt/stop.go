@@ -1,0 +1,81 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sepopt/sepopt/internal/atomicfile"
+)
+
+// grace is how long work that cannot watch the time limit may go on after it. So a
+// file that takes a moment is still read, and the report can be whole.
+const grace = 300 * time.Millisecond
+
+// interruptible returns the context that Ctrl-C ends. A second one ends the process.
+func interruptible() context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	signals := make(chan os.Signal, 2)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // a write fails instead, and can clean up
+	go func() {
+		<-signals
+		cancel()
+		<-signals
+		atomicfile.Abandon()
+		os.Exit(exitKilled)
+	}()
+	return ctx
+}
+
+// await returns what the work does, or gives up on it soon after the job has been
+// stopped. The work is then left running, for the process to end.
+func await[T any](j *job, doing string, work func() (T, error)) (T, error) {
+	type outcome struct {
+		value T
+		err   error
+	}
+	done := make(chan outcome, 1)
+	go func() {
+		value, err := work()
+		done <- outcome{value, err}
+	}()
+	select {
+	case o := <-done:
+		return o.value, o.err
+	case <-j.ctx.Done():
+	}
+	select {
+	case o := <-done:
+		return o.value, o.err
+	case <-time.After(grace):
+		var none T
+		return none, fmt.Errorf("%w while %s", errLimit, doing)
+	}
+}
+
+// stream is write for content that is no result of a stopped solve, and so is given
+// up if the job is stopped.
+func (j *job) stream(path string, content func(io.Writer) error) error {
+	return j.write(path, func(w io.Writer) error {
+		source, sink := io.Pipe()
+		defer func() { _ = source.Close() }() // never fails
+		go func() {
+			_, err := await(j, "writing", func() (struct{}, error) { return struct{}{}, content(sink) })
+			sink.CloseWithError(err)
+		}()
+		_, err := io.Copy(w, source)
+		return err
+	})
+}
+
+// emit streams a generator's content to standard output.
+func emit(c *cobra.Command, content func(io.Writer) error) error {
+	return new(options).runner(func(j *job, _ []string) error { return j.stream("-", content) })(c, nil)
+}
