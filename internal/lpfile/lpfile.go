@@ -79,7 +79,7 @@ func (b *builder) variable(name string) int {
 	j, known := b.variables[name]
 	if !known {
 		j, name = len(b.Objective), strings.Clone(name)
-		b.variables[name], b.VariableNames, b.lowerGiven = j, append(b.VariableNames, name), append(b.lowerGiven, false)
+		b.variables[name], b.VariableNames, b.lowerGiven = j, textfile.Append(b.VariableNames, name), append(b.lowerGiven, false)
 		b.Objective, b.Lower, b.Upper = append(b.Objective, 0), append(b.Lower, 0), append(b.Upper, math.Inf(1))
 	}
 	return j
@@ -90,7 +90,7 @@ func (b *builder) addRow(name string, row oracle.Row) {
 		b.Fail("the row name %s is repeated", textfile.Quote(name))
 	}
 	b.rows[name] = len(b.Rows)
-	b.Rows, b.RowNames = append(b.Rows, row), append(b.RowNames, strings.Clone(name))
+	b.Rows, b.RowNames = textfile.Append(b.Rows, row), textfile.Append(b.RowNames, strings.Clone(name))
 }
 
 // bound parses a number that may be infinite.

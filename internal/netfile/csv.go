@@ -31,7 +31,7 @@ func (n *Network) readCSV(arcs, demands textfile.File, decimalMark byte) error {
 			t.Fail(r, "a node's name is missing")
 		case !known && create:
 			v, index[name] = len(n.Nodes), len(n.Nodes)
-			n.Nodes = append(n.Nodes, Node{Name: name})
+			n.Nodes = textfile.Append(n.Nodes, Node{Name: name})
 		case !known:
 			t.Fail(r, "unknown node %s: no arc has it", textfile.Quote(name))
 		}
@@ -54,7 +54,7 @@ func (n *Network) readCSV(arcs, demands textfile.File, decimalMark byte) error {
 		if cost >= 0 {
 			a.Cost = t.Float(r, cost, "the cost")
 		}
-		n.Arcs = append(n.Arcs, a)
+		n.Arcs = textfile.Append(n.Arcs, a)
 	}
 	if t.Err() != nil {
 		return t.Err()
@@ -69,7 +69,7 @@ func (n *Network) readCSV(arcs, demands textfile.File, decimalMark byte) error {
 	from, to, name = h.Column(fromTitles), h.Column(toTitles), h.Column(nameTitles)
 	demand := h.NumberColumn(demandTitles)
 	for _, r := range t.Rows {
-		n.Demands = append(n.Demands,
+		n.Demands = textfile.Append(n.Demands,
 			Demand{r.Cell(name), node(r, from, false), node(r, to, false), checked(r, t.Limit(r, demand, "the demand"), "the demand")})
 	}
 	return t.Err()

@@ -105,5 +105,5 @@ func (r *dimacsReader) arcLine(words []string) {
 	if a.Lower > a.Capacity {
 		r.Fail("the lower bound %v is above the capacity %v", a.Lower, a.Capacity)
 	}
-	r.Arcs = append(r.Arcs, a)
+	r.Arcs = textfile.Append(r.Arcs, a)
 }

@@ -20,7 +20,7 @@ func (b *sndlibBuilder) addNode(name string) {
 		b.Fail("node %s is repeated", textfile.Quote(name))
 	}
 	b.index[name] = len(b.Nodes)
-	b.Nodes = append(b.Nodes, Node{Name: strings.Clone(name)})
+	b.Nodes = textfile.Append(b.Nodes, Node{Name: strings.Clone(name)})
 }
 
 func (b *sndlibBuilder) named(name string) int {
@@ -38,11 +38,11 @@ func (b *sndlibBuilder) addLink(name, from, to, installed, cost, firstModule str
 		a.Capacity = arcCapacity(b.Scanner, firstModule)
 		b.fromModules++
 	}
-	b.Arcs = append(b.Arcs, a)
+	b.Arcs = textfile.Append(b.Arcs, a)
 }
 
 func (b *sndlibBuilder) addDemand(name, from, to, value, maxHops string) {
-	b.Demands = append(b.Demands, Demand{strings.Clone(name), b.named(from), b.named(to), amount(b.Scanner, value, "the demand")})
+	b.Demands = textfile.Append(b.Demands, Demand{strings.Clone(name), b.named(from), b.named(to), amount(b.Scanner, value, "the demand")})
 	if maxHops != "" && !textfile.IsInfinity(maxHops) {
 		b.limited++
 	}

@@ -47,7 +47,7 @@ func (n *Network) readTNTP(s, trips *textfile.Scanner) error {
 		case len(w) < 5 || rest != "" || ended && !closed:
 			s.Fail(`want "FROM TO CAPACITY LENGTH TIME ... ;", but the line is cut off or malformed`)
 		default:
-			n.Arcs = append(n.Arcs, Arc{
+			n.Arcs = textfile.Append(n.Arcs, Arc{
 				From: n.node(s, w[0]), To: n.node(s, w[1]), Capacity: arcCapacity(s, w[2]), Cost: s.Float(w[4], "the free-flow time"),
 			})
 		}
@@ -85,7 +85,7 @@ func (n *Network) readTrips(s *textfile.Scanner) error {
 			to, trips, _ := strings.Cut(entry, ":")
 			d := Demand{From: origin, To: n.node(s, strings.TrimSpace(to)), Amount: amount(s, strings.TrimSpace(trips), "the demand")}
 			if total += d.Amount; d.Amount > 0 && d.From != d.To {
-				n.Demands = append(n.Demands, d)
+				n.Demands = textfile.Append(n.Demands, d)
 			}
 		}
 	})
