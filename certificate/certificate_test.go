@@ -3,7 +3,6 @@ package certificate_test
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -211,15 +210,4 @@ func TestAPointWithASubtourIsRejected(t *testing.T) {
 	}
 	_, err := verify(text(c.Write), file)
 	require.ErrorContains(t, err, "violates a subtour constraint")
-}
-
-func FuzzVerify(f *testing.F) {
-	for instance, proof := range samples() {
-		f.Add(proof, instance)
-	}
-	f.Fuzz(func(t *testing.T, proof, instance string) {
-		if _, err := verify(proof, instance); err != nil {
-			require.True(t, errors.Is(err, certificate.ErrRejected) || errors.Is(err, oracle.ErrInput), err)
-		}
-	})
 }

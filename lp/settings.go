@@ -4,9 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sepopt/sepopt/ellipsoid"
-
 	"github.com/sepopt/sepopt/certificate"
+	"github.com/sepopt/sepopt/ellipsoid"
 	"github.com/sepopt/sepopt/oracle"
 )
 

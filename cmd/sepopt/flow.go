@@ -7,12 +7,11 @@ import (
 	"math"
 	"strings"
 
-	"github.com/sepopt/sepopt/lp"
-
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/internal/netfile"
 	"github.com/sepopt/sepopt/internal/plot"
+	"github.com/sepopt/sepopt/lp"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/flow"
 )

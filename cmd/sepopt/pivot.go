@@ -5,10 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/sepopt/sepopt/internal/exact"
-
 	"github.com/spf13/cobra"
 
+	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/lp"
 	"github.com/sepopt/sepopt/lp/pivot"
 )

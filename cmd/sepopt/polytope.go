@@ -11,10 +11,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/sepopt/sepopt/internal/plot"
-
 	"github.com/spf13/cobra"
 
+	"github.com/sepopt/sepopt/internal/plot"
 	"github.com/sepopt/sepopt/internal/polyfile"
 	"github.com/sepopt/sepopt/internal/textfile"
 	"github.com/sepopt/sepopt/polytope"

@@ -7,10 +7,9 @@ import (
 	"os"
 	"time"
 
-	"github.com/sepopt/sepopt/internal/plot"
-
 	"golang.org/x/term"
 
+	"github.com/sepopt/sepopt/internal/plot"
 	"github.com/sepopt/sepopt/oracle"
 )
 

@@ -7,10 +7,9 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/sepopt/sepopt/internal/plot"
-
 	"github.com/spf13/cobra"
 
+	"github.com/sepopt/sepopt/internal/plot"
 	"github.com/sepopt/sepopt/internal/tsplib"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/tsp"

@@ -3,9 +3,8 @@ package simplex
 import (
 	"math"
 
-	"github.com/sepopt/sepopt/oracle"
-
 	"github.com/sepopt/sepopt/internal/sparse"
+	"github.com/sepopt/sepopt/oracle"
 )
 
 // These report on the last Solve, until the LP is next changed. Those that take

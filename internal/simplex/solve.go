@@ -162,8 +162,8 @@ func (s *Solver) dualPhases(ctx context.Context, phaseOne bool) (outcome, error)
 
 // iterate repeats an iteration until it ends the pass or the factors are stale.
 func (s *Solver) iterate(ctx context.Context, iteration func() outcome) outcome {
-	for ; s.budget > 0; s.budget-- {
-		if ctx.Err() != nil {
+	for s.budget > 0 {
+		if s.budget--; ctx.Err() != nil {
 			return interrupted
 		}
 		s.watch.start()

@@ -7,11 +7,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/inspect"
-
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/cutting"
+	"github.com/sepopt/sepopt/internal/inspect"
 	"github.com/sepopt/sepopt/internal/shortest"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/internal/method"

@@ -7,11 +7,10 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/parallel"
-
 	"github.com/sepopt/sepopt/certificate"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/netfile"
+	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/internal/refine"
 	"github.com/sepopt/sepopt/internal/simplex"
 	"github.com/sepopt/sepopt/internal/textfile"

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/oracle"
+	"github.com/sepopt/sepopt/problems/internal/method"
 )
 
 // suspiciousPeak is the congestion of the first routing above which it is quicker
@@ -36,7 +37,7 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	}
 	problem := m.formulate(first.shares, convert(m.hints, func(hint float64) bool { return hint > 0 }), penalty)
 	setUp := time.Since(started)
-	solved, err := cutting.Solve(ctx, problem, cutting.Settings{Gap: gap, Progress: m.report})
+	solved, err := method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Gap: gap, Progress: m.report})
 	solved.Stats.Times.Start += setUp
 	solved.Stats.Iterations += in.rounds
 	for k, key := range m.keys {

@@ -19,6 +19,9 @@ type instance struct {
 	settings Settings
 	amounts  []float64 // of the demands, scaled
 	costs    []float64 // of the arcs; 0 unless the goal is MinCost
+	// ample is a capacity that no flow on paths comes near. Files often write 1e20 for
+	// "no limit", which would wreck the LP's scaling.
+	ample float64
 
 	graph      *shortest.Graph
 	origins    []origin
@@ -44,7 +47,7 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 	if settings.Scale = cmp.Or(settings.Scale, 1); settings.Exact {
 		settings.Gap = 0
 	}
-	in := &instance{Network: n, goal: cmp.Or(settings.Objective, n.Objective, Concurrent), settings: settings, bundleAbove: bundleAbove}
+	in := &instance{Network: n, goal: cmp.Or(settings.Objective, n.Objective, Concurrent), settings: settings, ample: math.Inf(1), bundleAbove: bundleAbove}
 	if !(settings.Scale > 0 && isNumber(settings.Scale) && settings.Gap >= 0) || in.goal < Max || in.goal > MinCost {
 		return nil, badInput("want a positive scale, a gap that is not negative, and a known objective")
 	}
@@ -126,7 +129,7 @@ func (in *instance) lengths(prices []float64) []float64 {
 // limited reports whether an arc's capacity is a constraint, and so has a price.
 // An arc without any capacity is not in the graph at all.
 func (in *instance) limited(arc int) bool {
-	return in.Arcs[arc].Capacity > 0 && !math.IsInf(in.Arcs[arc].Capacity, 1)
+	return in.Arcs[arc].Capacity > 0 && in.Arcs[arc].Capacity < in.ample
 }
 
 // bound returns the bound on the objective that non-negative arc prices prove,

@@ -72,6 +72,11 @@ type (
 // chooseUnit states the demands and capacities in a unit of their own size.
 func (m *master) chooseUnit() {
 	capacities := m.capacities()
+	for a, capacity := range capacities {
+		if capacity >= m.ample {
+			capacities[a] = math.Inf(1)
+		}
+	}
 	m.unit = typical(m.amounts)
 	if m.goal != Concurrent {
 		m.unit = min(m.unit, typical(capacities))

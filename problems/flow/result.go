@@ -29,7 +29,7 @@ type Result struct {
 	// Bottlenecks are the arcs with a positive price, the highest first.
 	Bottlenecks []int
 	// MinCut has the arcs of a minimum cut, if there is just one demand and a cut
-	// of finite capacity.
+	// of finite capacity that rounding does not hide.
 	MinCut []int
 	// Shortfall tells why the demands cannot all be routed. It is set if the status
 	// is Infeasible, or if a demand has no path.

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -52,7 +53,9 @@ func Solve(ctx context.Context, network *Network, settings Settings) (Result, er
 		err = in.finishExactly(ctx, &r)
 	}
 	if err == nil && len(in.Demands) == 1 && r.Status != oracle.Limit {
-		r.MinCut, err = in.minCut(ctx, r)
+		if r.MinCut, err = in.minCut(ctx, r); errors.Is(err, oracle.ErrNumerical) {
+			err = nil // the flow itself has passed its check
+		}
 	}
 	if ctx.Err() != nil {
 		err = nil
@@ -77,6 +80,9 @@ func (in *instance) solve(ctx context.Context) (Result, error) {
 		r, err := in.check(ctx, a)
 		if err != nil || r.Status == oracle.Optimal || a.status == oracle.Limit || ctx.Err() != nil {
 			return r, err
+		}
+		if in.goal != MinCost { // any flow can be scaled to fit
+			return r, fmt.Errorf("%w: a demand is too small beside the others to get a path", oracle.ErrNumerical)
 		}
 		if !in.fits {
 			if proof, err := in.proveShortfall(ctx); err != nil || proof.Status != oracle.Optimal {
@@ -111,13 +117,13 @@ func (in *instance) firstPenalty() float64 {
 }
 
 // decideByReach settles the cases that do not depend on the size of any finite
-// capacity: a demand without a path, and paths without a limit.
+// capacity: a demand without a path, and paths without a limit. Otherwise it sets ample.
 func (in *instance) decideByReach(ctx context.Context) (r Result, decided bool, err error) {
 	r = unknown(in.goal)
 	prices := make([]float64, len(in.Arcs))
 	for a := range prices {
 		if in.limited(a) {
-			prices[a] = 1
+			prices[a] = 1 / in.Arcs[a].Capacity
 		}
 	}
 	distances, err := in.distances(ctx, prices)
@@ -138,6 +144,14 @@ func (in *instance) decideByReach(ctx context.Context) (r Result, decided bool, 
 	case unreachable >= 0 && in.goal == MinCost:
 		r.Status = oracle.Infeasible
 	default:
+		// A path takes an arc once, so no load exceeds the total flow.
+		total := floats.Sum(in.amounts)
+		if bound := in.bound(prices, distances); in.goal == Concurrent {
+			total *= bound
+		} else if in.goal == Max {
+			total = min(total, bound)
+		}
+		in.ample = 2 * total
 		return r, false, nil
 	}
 	if unreachable >= 0 {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -273,4 +274,41 @@ func TestTheBundleMethodLeavesLittleToTheSimplexMethod(t *testing.T) {
 			require.Less(t, got.Stats.Pivots, want.Stats.Pivots/2)
 		}
 	}
+}
+
+func TestHugeCapacitiesActLikeNone(t *testing.T) {
+	testkit.ForSeeds(t, 400, func(random *rand.Rand) {
+		n := randomNetwork(random, 8, 2+random.IntN(4))
+		huge, standIn := *n, []float64{1e15, 1e20, 1e30}[random.IntN(3)]
+		huge.Arcs = slices.Clone(n.Arcs)
+		for a := range n.Arcs {
+			huge.Arcs[a].Capacity = min(n.Arcs[a].Capacity, standIn)
+		}
+		for _, objective := range objectives {
+			if want := solve(t, n, flow.Settings{Objective: objective}); want.Status == oracle.Optimal {
+				require.InDelta(t, want.Objective, solve(t, &huge, flow.Settings{Objective: objective}).Objective, 1e-7*want.Objective)
+			}
+		}
+	})
+}
+
+// Such numbers may be beyond floating point, but must not keep a solve from ending.
+func TestNumbersOfEverySizeEndInAnAnswerOrAnError(t *testing.T) {
+	testkit.ForSeeds(t, 300, func(random *rand.Rand) {
+		n := randomNetwork(random, 8, 2+random.IntN(4))
+		for a := range n.Arcs {
+			n.Arcs[a].Capacity, n.Arcs[a].Cost = math.Pow10(random.IntN(60)-20), math.Pow10(random.IntN(60)-20)
+		}
+		for k := range n.Demands {
+			n.Demands[k].Amount = math.Pow10(random.IntN(30) - 20)
+		}
+		for _, objective := range objectives {
+			if r, err := flow.Solve(t.Context(), n, flow.Settings{Objective: objective}); err == nil {
+				require.NotEqual(t, oracle.Limit, r.Status)
+				require.True(t, r.Status != oracle.Infeasible || objective == flow.MinCost)
+			} else {
+				require.ErrorIs(t, err, oracle.ErrNumerical)
+			}
+		}
+	})
 }

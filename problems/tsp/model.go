@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/exact"
-
 	"github.com/sepopt/sepopt/internal/mincut"
 	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"

@@ -9,11 +9,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sepopt/sepopt/internal/inspect"
-
 	"github.com/sepopt/sepopt/certificate"
 	"github.com/sepopt/sepopt/cutting"
-
+	"github.com/sepopt/sepopt/internal/inspect"
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/internal/method"

@@ -10,10 +10,9 @@ import (
 	"os"
 	"slices"
 
-	"github.com/sepopt/sepopt/polytope"
-
 	"github.com/yourbasic/graph"
 
+	"github.com/sepopt/sepopt/polytope"
 	"github.com/sepopt/sepopt/problems/flow"
 	"github.com/sepopt/sepopt/problems/tsp"
 )

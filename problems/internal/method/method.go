@@ -3,16 +3,25 @@ package method
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
-	"github.com/sepopt/sepopt/ellipsoid"
-
 	"github.com/sepopt/sepopt/cutting"
+	"github.com/sepopt/sepopt/ellipsoid"
 	"github.com/sepopt/sepopt/oracle"
 )
 
 // Solve solves the problem by the given method, with the settings that it has too.
+// Our own oracles break their contract only by rounding, and the error says so.
 func Solve(ctx context.Context, problem oracle.Problem, method oracle.Method, settings cutting.Settings) (oracle.Result, error) {
+	result, err := dispatch(ctx, problem, method, settings)
+	if errors.Is(err, oracle.ErrContract) {
+		err = fmt.Errorf("%w: the numbers span too many orders of magnitude (%s)", oracle.ErrNumerical, err.Error())
+	}
+	return result, err
+}
+
+func dispatch(ctx context.Context, problem oracle.Problem, method oracle.Method, settings cutting.Settings) (oracle.Result, error) {
 	switch {
 	case method == oracle.Cutting || method == oracle.Center:
 		settings.Center = method == oracle.Center
