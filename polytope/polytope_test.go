@@ -1,6 +1,7 @@
 package polytope_test
 
 import (
+	"fmt"
 	"math/big"
 	"math/rand/v2"
 	"slices"
@@ -222,7 +223,16 @@ func TestPublicCounterexamples(t *testing.T) {
 	}
 }
 
+func TestListsOfPoints(t *testing.T) {
+	for _, file := range []string{"0 0\n1 0\n0 1", "00\n10\n01", "[[0,0],[1,0],[0,1]]", "[\n [0, 0],\n [1, 0],\n [0, 1]\n]", "(0,0) (1,0)\n(0,1)"} {
+		r, err := polytope.Read(strings.NewReader(file), polytope.ReadSettings{})
+		require.NoError(t, err, file)
+		require.Equal(t, "[[1/1 0/1 0/1] [1/1 1/1 0/1] [1/1 0/1 1/1]]", fmt.Sprint(r.Rows()), file)
+	}
+}
+
 func FuzzRead(f *testing.F) {
+	f.Add("[[0, 1/2], [1, 0]]\n(3,4)\n")
 	f.Add("H-representation\nlinearity 1 1\nnonnegative\nbegin\n2 3 rational\n1 -1 1/2\n0 1.5 0\nend\n")
 	f.Add("V-representation\nbegin\n***** 2 real\n1 1e3\n0 1\nend\n")
 	f.Add("010\n111\n")

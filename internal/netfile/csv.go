@@ -18,25 +18,12 @@ var (
 )
 
 func (n *Network) readCSV(arcs, demands textfile.File, decimalMark byte) error {
-	index := map[string]int{}
 	t, h, err := openTable(arcs, decimalMark, capacityTitles)
 	if err != nil {
 		return err
 	}
-	node := func(r textfile.Record, column int, create bool) int {
-		name := r.Cell(column)
-		v, known := index[name]
-		switch {
-		case name == "":
-			t.Fail(r, "a node's name is missing")
-		case !known && create:
-			v, index[name] = len(n.Nodes), len(n.Nodes)
-			n.Nodes = textfile.Append(n.Nodes, Node{Name: name})
-		case !known:
-			t.Fail(r, "unknown node %s: no arc has it", textfile.Quote(name))
-		}
-		return v
-	}
+	names := typedNames{n, map[string]int{}, map[string]string{}}
+	node := func(r textfile.Record, column int, create bool) int { return names.node(t, r, column, create) }
 	checked := func(r textfile.Record, x float64, what string) float64 {
 		if x < 0 {
 			t.Fail(r, "%s %v is negative", what, x)
@@ -61,6 +48,8 @@ func (n *Network) readCSV(arcs, demands textfile.File, decimalMark byte) error {
 	}
 	if cost < 0 {
 		n.Warnings = append(n.Warnings, arcs.Errorf(h.Line, "there is no cost column, so all costs are 0").Error())
+	} else if h.Cells[cost] != costTitles[0] && h.Column(costTitles[slices.Index(costTitles, h.Cells[cost])+1:]) >= 0 {
+		n.Warnings = append(n.Warnings, arcs.Errorf(h.Line, `the column %q is taken for the cost; to use another, title it "cost"`, h.Cells[cost]).Error())
 	}
 
 	if t, h, err = openTable(demands, decimalMark, demandTitles); err != nil {
@@ -68,6 +57,9 @@ func (n *Network) readCSV(arcs, demands textfile.File, decimalMark byte) error {
 	}
 	from, to, name = h.Column(fromTitles), h.Column(toTitles), h.Column(nameTitles)
 	demand := h.NumberColumn(demandTitles)
+	if len(t.Rows) == 0 {
+		t.Fail(h.Record, "there are no demands below the header")
+	}
 	for _, r := range t.Rows {
 		n.Demands = textfile.Append(n.Demands,
 			Demand{r.Cell(name), node(r, from, false), node(r, to, false), checked(r, t.Limit(r, demand, "the demand"), "the demand")})

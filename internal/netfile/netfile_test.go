@@ -66,6 +66,8 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		{"triangle.xml", "</network>", "", "bad XML"},
 		{"triangle.xml", " 4.0 ", "-4", "first:14: the demand -4 is negative"},
 		{"triangle.csv", "demand\n1,3", "demand\n1,x", `second:2: unknown node "x"`},
+		{"triangle.csv", "demand\n1,3", "demand\n1,3.", `second:2: unknown node "3."; the arcs spell it "3"`},
+		{"triangle.csv", "1,3,4\n", "", "second:1: there are no demands"},
 		{"triangle.csv", "4.5", "4,5", "first:4: the row has 5 cells"},
 		{"triangle.csv", "4.5", `"4,500"`, "--decimal"},
 	} {
@@ -79,6 +81,15 @@ func TestASpreadsheetsCSV(t *testing.T) {
 	n, err := read("My network;;;\n\nCost (EUR);Note;TO;From;Capacity\n4,5;\"a;b\";Zürich;Bern;1.250\n;;;;\n", "From\tTo\tDemand\nBern\tZürich\t2\n")
 	require.NoError(t, err)
 	require.Equal(t, []Arc{{From: 0, To: 1, Capacity: 1250, Cost: 4.5}}, n.Arcs)
+}
+
+func TestDoubtfulNamesAndColumnsAreWarnedOf(t *testing.T) {
+	n, err := read("from,to,capacity,length,time\nZürich,Bern,1,2,3\nZu\u0308rich,BERN.,1,2,3\n", "from,to,demand\nZürich,Bern,1\n")
+	require.NoError(t, err)
+	require.Equal(t, []Node{{Name: "Zürich"}, {Name: "Bern"}, {Name: "BERN."}}, n.Nodes)
+	require.Len(t, n.Warnings, 2)
+	require.Contains(t, n.Warnings[0], `first:3: "BERN." and "Bern" are taken for different nodes`)
+	require.Contains(t, n.Warnings[1], `the column "time" is taken for the cost`)
 }
 
 func FuzzRead(f *testing.F) {

@@ -49,6 +49,9 @@ var Formats = []string{"dimacs", "tntp", "sndlib", "xml", "mmcf", "csv"}
 // Read reads a network, and for TNTP and CSV its demands from a second file. An
 // empty format is recognised by the content, and a decimal mark of 0 likewise.
 func Read(file textfile.File, demands *textfile.File, format string, decimalMark byte) (*Network, error) {
+	if strings.TrimSpace(file.Text) == "" {
+		return nil, file.Errorf(0, "the file is empty")
+	}
 	if format == "" {
 		format = recognise(file)
 	}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"math/big"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -217,48 +216,6 @@ func (r *reader) finish() {
 	if r.nonnegative && !d.Generators {
 		d.Rows = append(d.Rows, signRows(d.Width)...)
 	}
-}
-
-// readPoints reads a point on each line: numbers, or one string of 0s and 1s.
-func (r *reader) readPoints() {
-	r.data.Generators = true
-	spaced := strings.NewReplacer(",", " ", ";", " ", "(", " ", ")", " ", "[", " ", "]", " ")
-	bitStrings := !strings.ContainsFunc(withoutComments(r.Text), func(c rune) bool { return c != '0' && c != '1' && c != '\n' })
-	for r.Next() {
-		line := r.Line()
-		if isComment(line) {
-			continue
-		}
-		if decimalComma.MatchString(line) {
-			r.Fail("a comma between digits may be a decimal mark here; write decimal points")
-		}
-		words := r.Split(spaced.Replace(line))
-		if bitStrings {
-			words = strings.Split(line, "")
-		}
-		if r.data.Width = cmp.Or(r.data.Width, min(len(words)+1, MaxWidth)); len(words)+1 != r.data.Width {
-			r.Fail("want a point with %d coordinates, but the line has %d", r.data.Width-1, len(words))
-		}
-		if row := r.fractions(words); r.Err() == nil {
-			r.addRow(append([]*big.Rat{big.NewRat(1, 1)}, row...))
-		}
-	}
-	if len(r.data.Rows) == 0 {
-		r.Fail("the file has no points")
-	}
-}
-
-// decimalComma matches a line that has a bare comma beside another separator.
-var decimalComma = regexp.MustCompile(`\d,\d+[ \t;]+[-+\d]|\d[ \t;]+[-+]?\d+,\d`)
-
-func withoutComments(text string) string {
-	var kept strings.Builder
-	for line := range strings.Lines(text) {
-		if line = strings.TrimSpace(line); line != "" && !isComment(line) {
-			kept.WriteString(line + "\n")
-		}
-	}
-	return kept.String()
 }
 
 // Write writes the polyhedron for cdd and lrs, with the linearities first.

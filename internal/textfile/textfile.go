@@ -13,10 +13,6 @@ import (
 	"io/fs"
 	"os"
 	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
 
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -94,6 +90,9 @@ func Read(r io.Reader) (File, error) {
 		file.Name = named.Name()
 	}
 	data, err := readAll(r)
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
+		return file, file.Errorf(0, "this is a spreadsheet's own file or a zip archive; save it as CSV, or unpack it")
+	}
 	if err == nil {
 		file.Text = decode(data)
 		if at := strings.IndexByte(file.Text, 0); at >= 0 {
@@ -107,7 +106,15 @@ func Read(r io.Reader) (File, error) {
 	return file, file.Errorf(0, "%v", cause(err))
 }
 
+var errTooMuchText = fmt.Errorf("the text is larger than the limit of %d GiB", MaxBytes>>30)
+
 func readAll(r io.Reader) ([]byte, error) {
+	const chunkSize = 1 << 20
+	if file, ok := r.(fs.File); ok {
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > MaxBytes {
+			return nil, errTooMuchText
+		}
+	}
 	packed := &countingReader{reader: r}
 	buffered := bufio.NewReader(packed)
 	var source io.Reader = buffered
@@ -118,16 +125,20 @@ func readAll(r io.Reader) ([]byte, error) {
 		}
 		source = unzipped
 	}
-	var data bytes.Buffer
+	// Chunks are joined at the end, so an endless stream costs the limit only once.
+	var chunks [][]byte
+	var size int64
 	for {
-		_, err := io.CopyN(&data, source, 1<<20)
-		switch size := int64(data.Len()); {
+		var chunk bytes.Buffer
+		chunk.Grow(int(min(size, chunkSize)) + bytes.MinRead)
+		n, err := io.CopyN(&chunk, source, chunkSize)
+		switch chunks, size = append(chunks, chunk.Bytes()), size+n; {
 		case size > MaxBytes:
-			return nil, fmt.Errorf("the text is larger than the limit of %d GiB", MaxBytes>>30)
+			return nil, errTooMuchText
 		case size > freeExpansion && size > maxExpansion*packed.count:
 			return nil, fmt.Errorf("the gzip data expands more than %d times; if that is meant, unpack it first", maxExpansion)
-		case errors.Is(err, io.EOF) || err == nil && size == 1<<20 && isBinary(data.Bytes()):
-			return data.Bytes(), nil
+		case errors.Is(err, io.EOF) || err == nil && len(chunks) == 1 && isBinary(chunks[0]):
+			return bytes.Join(chunks, nil), nil
 		case err != nil:
 			return nil, err
 		}
@@ -147,32 +158,4 @@ func (c *countingReader) Read(p []byte) (int, error) {
 	n, err := c.reader.Read(p)
 	c.count += int64(n)
 	return n, err
-}
-
-var plainText = strings.NewReplacer(
-	"\r\r\n", "\n", "\r\n", "\n", "\r", "\n",
-	"\ufeff", "", "\u200b", "", "\x1a", "", // byte-order mark, zero-width space, DOS end of file
-	"\u00a0", " ", "\u202f", " ", // no-break spaces
-	"\u2212", "-",
-)
-
-// decode converts UTF-16, with or without its mark, and Windows-1252 to UTF-8.
-// These decoders replace what is malformed, and never fail.
-func decode(data []byte) string {
-	switch head := string(data[:min(len(data), 2)]); {
-	case len(head) < 2:
-	case head == "\xff\xfe" || head[0] != 0 && head[1] == 0:
-		data, _ = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder().Bytes(data)
-	case head == "\xfe\xff" || head[0] == 0 && head[1] != 0:
-		data, _ = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder().Bytes(data)
-	}
-	if !utf8.Valid(data) {
-		data, _ = charmap.Windows1252.NewDecoder().Bytes(bytes.TrimPrefix(data, []byte("\ufeff")))
-	}
-	for _, b := range data {
-		if b == '\r' || b == 0x1a || b >= utf8.RuneSelf {
-			return plainText.Replace(string(data))
-		}
-	}
-	return string(data)
 }

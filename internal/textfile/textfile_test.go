@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"compress/gzip"
 	"io"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -40,10 +42,17 @@ func TestEveryEncodingGivesTheSameText(t *testing.T) {
 	}
 }
 
+func TestAStrayByteSpoilsNoOtherLetter(t *testing.T) {
+	file, err := Read(strings.NewReader("Zürich, Gen\xe8ve"))
+	require.NoError(t, err)
+	require.Equal(t, "Zürich, Genève", file.Text)
+}
+
 func TestUnreadableInputIsRefused(t *testing.T) {
 	whole := zip(t, strings.Repeat("some text\n", 1000))
 	for input, want := range map[string]string{
 		whole[:len(whole)/2]: "cut off",
+		"PK\x03\x04\x14\x00": "save it as CSV",
 		"ab\nc\x00d":         "input:2: this is not a text file",
 		zip(t, strings.Repeat("1", 2*freeExpansion)): "expands more than",
 	} {
@@ -51,6 +60,14 @@ func TestUnreadableInputIsRefused(t *testing.T) {
 		require.ErrorIs(t, err, oracle.ErrInput)
 		require.ErrorContains(t, err, want)
 	}
+}
+
+func TestAFileBeyondTheLimitIsRefusedUnread(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "huge")
+	require.NoError(t, os.WriteFile(path, nil, 0o600))
+	require.NoError(t, os.Truncate(path, MaxBytes+1))
+	_, err := Open(path)
+	require.ErrorContains(t, err, "larger than the limit")
 }
 
 func TestNumbers(t *testing.T) {

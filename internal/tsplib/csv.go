@@ -70,21 +70,8 @@ func (c *csvReader) isNumber(cell string) bool {
 }
 
 func (c *csvReader) read(format string) {
-	if format != "matrix" {
-		if h, ok := c.FindHeader(latitudeTitles, longitudeTitles); ok && format != "xy" {
-			c.points(GreatCircle, c.nameColumn(h), h.NumberColumn(latitudeTitles), h.NumberColumn(longitudeTitles))
-			return
-		} else if ok {
-			c.points(Euclidean, c.nameColumn(h), h.NumberColumn(longitudeTitles), h.NumberColumn(latitudeTitles))
-			return
-		}
-		if h, ok := c.FindHeader(xTitles, yTitles); ok && format == "latlon" {
-			c.points(GreatCircle, c.nameColumn(h), h.NumberColumn(yTitles), h.NumberColumn(xTitles))
-			return
-		} else if ok {
-			c.points(Euclidean, c.nameColumn(h), h.NumberColumn(xTitles), h.NumberColumn(yTitles), h.NumberColumn([]string{"z"}))
-			return
-		}
+	if format != "matrix" && c.titledPoints(format) {
+		return
 	}
 	for len(c.Rows) > 0 && len(c.Rows[0].Cells) == 1 { // a title
 		c.Rows = c.Rows[1:]
@@ -114,8 +101,30 @@ func (c *csvReader) read(format string) {
 	c.points(map[string]Metric{"xy": Euclidean, "latlon": GreatCircle}[format], width-3, width-2, width-1)
 }
 
-// nameColumn returns the column that is titled as names, or -1.
-func (c *csvReader) nameColumn(h textfile.Header) int { return h.Column(nameTitles) }
+// titledPoints reads the points under a header, and reports whether there is one.
+// The format "xy" or "latlon" sets the metric, whatever the titles.
+func (c *csvReader) titledPoints(format string) bool {
+	h, onGlobe := c.FindHeader(latitudeTitles, longitudeTitles)
+	inPlane := onGlobe && h.Column(xTitles) >= 0 && h.Column(yTitles) >= 0
+	if !onGlobe {
+		h, inPlane = c.FindHeader(xTitles, yTitles)
+	}
+	east, north, up := longitudeTitles, latitudeTitles, []string(nil)
+	switch {
+	case !onGlobe && !inPlane:
+		return false
+	case onGlobe && inPlane && format != "xy" && format != "latlon":
+		c.Fail(h.Record, "there are both x and y, and latitude and longitude; say --format xy or --format latlon")
+	case !onGlobe || inPlane && format == "xy":
+		east, north, up = xTitles, yTitles, []string{"z"}
+	}
+	if format == "latlon" || onGlobe && format != "xy" {
+		c.points(GreatCircle, h.Column(nameTitles), h.NumberColumn(north), h.NumberColumn(east))
+	} else {
+		c.points(Euclidean, h.Column(nameTitles), h.NumberColumn(east), h.NumberColumn(north), h.NumberColumn(up))
+	}
+	return true
+}
 
 // addName tells apart cities of one name by their lines.
 func (c *csvReader) addName(r textfile.Record, name string) {
@@ -130,7 +139,9 @@ func (c *csvReader) points(metric Metric, name int, axes ...int) {
 	for _, r := range c.Rows {
 		var p kdtree.Point
 		for axis, column := range axes {
-			if column >= 0 {
+			if metric == GreatCircle {
+				p[axis] = c.Degrees(r, column, [...]string{"the latitude", "the longitude"}[axis], [...]string{"NS", "EW"}[axis])
+			} else if column >= 0 {
 				p[axis] = c.Float(r, column, "the coordinate")
 			}
 		}
@@ -147,7 +158,7 @@ func (c *csvReader) points(metric Metric, name int, axes ...int) {
 }
 
 // matrix reads a square of distances, perhaps with names above it, beside it or both.
-// The diagonal may be empty, and "inf" marks a missing edge.
+// The diagonal may be empty, and so may all of one side of it. "inf" marks a missing edge.
 func (c *csvReader) matrix() {
 	rows, width := c.Rows, 0
 	for _, r := range rows {
@@ -164,7 +175,7 @@ func (c *csvReader) matrix() {
 		above, rows = rows[0], rows[1:]
 	}
 	n := len(rows)
-	if c.Rows = rows; width != n+beside || c.Err() != nil || n*n > len(c.Text) {
+	if c.Rows = rows; width != n+beside || c.Err() != nil || n*n > 2*len(c.Text) {
 		c.Fail(last, "the matrix has %d rows but %d columns, or rows that are too short", n, width-beside)
 		return
 	}
@@ -172,6 +183,14 @@ func (c *csvReader) matrix() {
 		c.MarkNumeric(beside + j)
 	}
 	c.in.Cities, c.in.Matrix = n, make([]float64, n*n)
+	var filled [2]bool // above and below the diagonal
+	for i, r := range rows {
+		for j := range n {
+			if r.Cell(beside+j) != "" {
+				filled[0], filled[1] = filled[0] || j > i, filled[1] || j < i
+			}
+		}
+	}
 	for i, r := range rows {
 		if title := above.Cell(beside + i); beside > 0 && above.Cells != nil && !strings.EqualFold(title, r.Cell(0)) {
 			c.Fail(r, "the row is named %s, but its column %s; they must be in the same order", textfile.Quote(r.Cell(0)), textfile.Quote(title))
@@ -179,10 +198,14 @@ func (c *csvReader) matrix() {
 			c.addName(r, cmp.Or(title, r.Cell(0)))
 		}
 		for j := range n {
-			if j != i {
+			switch {
+			case j == i:
+			case j > i && !filled[0] || j < i && !filled[1]:
+				c.in.Matrix[i*n+j] = c.Limit(rows[j], beside+i, "the distance")
+			default:
 				c.in.Matrix[i*n+j] = c.Limit(r, beside+j, "the distance")
-				c.in.Directed = c.in.Directed || j < i && c.in.Matrix[i*n+j] != c.in.Matrix[j*n+i]
 			}
+			c.in.Directed = c.in.Directed || j < i && c.in.Matrix[i*n+j] != c.in.Matrix[j*n+i]
 		}
 	}
 }

@@ -139,6 +139,10 @@ func TestCSVFiles(t *testing.T) {
 		"x,y\n0,0\n3,0\n0,4\n": 12,
 		"Stops\n\nY;Note;Name;X\n0;;a;0\n0;\"x;y\";b;1,5\n2;;c;0\n;;;\n": 6,
 		"lat\tlon\n0\t0\n0\t90\n90\t0\n":                                 1.5 * math.Pi * 6371.0088,
+		"lat,lon\n0°,0° E\n0 N,\"90,0° w\"\nS90,-0°\n":                   1.5 * math.Pi * 6371.0088,
+		"lat;lon\n0°0'0\"N;0°0'0\"E\n1° 30′ 36″ N;0\n0°30'S;0\n":         2 * 2.01 * math.Pi / 180 * 6371.0088,
+		",a,b,c,d\na\nb,1\nc,9,2\nd,4,9,3\n":                             10,
+		",a,b,c,d\na,0,1,9,4\nb,,0,2,9\nc,,,0,3\nd,,,,0\n":               10,
 		",a,b,c\na,,1,9\nb,9,,2\nc,3.5,9,\n":                             6.5,
 		"0,1,9,1\n1,0,1,inf\n9,1,0,1\n1,inf,1,0\n":                       4,
 	} {
@@ -146,13 +150,20 @@ func TestCSVFiles(t *testing.T) {
 	}
 	for text, want := range map[string]string{
 		"1,2\n3,4\n5,6\n": "--format xy", "x;y\n1.234;2\n3;4\n5;6\n": "--decimal", "lat,lon\n100,0\n0,0\n1,1\n": ":2: (100, 0) is no latitude",
+		"x,y,lat,lon\n0,0,1,1\n3,0,2,2\n0,4,1,3\n": "say --format xy or --format latlon", "lat,lon\n1°E,2°N\n": ":2: the latitude \"1°E\" wants",
+		"lat,lon\n-1°S,2\n": "just one of a sign", "lat,lon\n1°75',2\n": "more than 60", ",a,b,c,d\na,,,,1\nb,1\nc,9,2\nd,4,9,3\n": ":2: the distance is missing",
 	} {
 		_, err := tsp.Read(strings.NewReader(text), tsp.ReadSettings{})
 		require.ErrorContains(t, err, want)
 	}
+	in, err := tsp.Read(strings.NewReader("x,y,lat,lon\n0,0,1,1\n3,0,2,2\n0,4,1,3\n"), tsp.ReadSettings{Format: "xy"})
+	require.NoError(t, err)
+	require.InEpsilon(t, 12, solve(t, in).Objective, 1e-12)
 }
 
 func FuzzRead(f *testing.F) {
+	f.Add("Title\ncity\tLat (deg)\tLng\na\t48°51'24\"N\t2,35° E\nb\t-3\tW 7\nc\t1.5\t1 000,5\n", "")
+	f.Add(",a,b,c,d\na\nb,1\nc,9,2\nd,4,9,3\n", "a b c d")
 	f.Add("DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEO\nFIXED_EDGES_SECTION\n1 2\n-1\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n3 2 5", "1 2 3 -1")
 	f.Add("TYPE: ATSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1", "TOUR_SECTION\n2\n1")
 	f.Add("name;x;y\na;0;0\nb;1,5;0\nc;0;2\n", "a\nb\nc")
