@@ -46,11 +46,14 @@ func (p Proximal) Solve(ctx context.Context, gap float64) Solution {
 	}
 	perPair := 1 / s.unit / float64(s.pairs())
 	s.startNear(p, p.GuessGap*perPair)
-	for range maxProximalSteps {
+	for step, atTarget := 0, 0; step < maxProximalSteps && atTarget < 2*patience; step++ {
 		s.computeResiduals()
 		it := s.describe(0, 0)
-		if max(it.Infeasibility, it.DualInfeasibility) < proximalTolerance && it.Mu < 2*gap*perPair {
-			return s.solution(p.Problem, oracle.Optimal)
+		if it.Mu < 2*gap*perPair {
+			if max(it.Infeasibility, it.DualInfeasibility) < proximalTolerance {
+				return s.solution(p.Problem, oracle.Optimal)
+			}
+			atTarget++
 		}
 		if math.IsNaN(it.Mu) || s.factorize(ctx) != nil {
 			break

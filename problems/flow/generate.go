@@ -28,6 +28,8 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	gap := in.settings.Gap
 	if err == nil && first.pricedArcs()*first.detourCount() > in.bundleAbove {
 		err, gap = first.improve(ctx, penalty), max(gap, bundleGap)
+	} else {
+		m.coarsenHints()
 	}
 	if err != nil { // the context has ended
 		if m.bestPrices == nil {
@@ -47,10 +49,24 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 			}
 		}
 	}
-	return answer{solved.Status, m.routes(solved), m.bestPrices, solved.Stats, m.bestDistances}, err
+	routes := m.routes(solved)
+	if solved.X == nil {
+		routes = first.routes()
+	}
+	return answer{solved.Status, routes, m.bestPrices, solved.Stats, m.bestDistances}, err
 }
 
-// routes returns the flow of a solution, or the key paths if it has none.
+// coarsenHints rounds the hints, so that a detour's cost is either 0 or of some size.
+// Costs that are nearly 0 would mislead the simplex method's scaling, and stall it.
+func (m *master) coarsenHints() {
+	const steps = 1024 // in a typical hint
+	grain := typical(m.hints) / steps
+	for a, hint := range m.hints {
+		m.hints[a] = grain * math.Round(hint/grain)
+	}
+}
+
+// routes returns the flow of a solution.
 func (m *master) routes(solved oracle.Result) []route {
 	routes, left := []route{}, slices.Clone(m.volumes)
 	add := func(demand int, p path, volume float64) {

@@ -31,6 +31,10 @@ const (
 	// grows by stiffnessGrowth with each sweep, up to lastStiffness.
 	firstStiffness, lastStiffness = 2, 10
 	stiffnessGrowth               = 1.12
+	// Under Concurrent the prices have a fixed total, so stiff arcs would leave it to a
+	// few at a time. They are softer by a share of their number, which falls from
+	// firstCrowd by crowdShrink in each sweep, down to lastCrowd.
+	firstCrowd, crowdShrink, lastCrowd = 0.1, 0.7, 1.0 / 80
 	// damping is the share of the way to the prices that the multipliers go. Going
 	// further before the next sweep has found new paths makes them oscillate.
 	damping = 0.9 / settlings
@@ -89,6 +93,10 @@ func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 	}
 	for sweep := 0; sweep < min(max(r.pricedArcs()/pricesPerSweep, leastSweeps), mostSweeps); sweep++ {
 		stiffness := min(firstStiffness*math.Pow(stiffnessGrowth, float64(sweep)), lastStiffness)
+		if m.goal == Concurrent && r.full > 0 {
+			crowd := float64(arcs) * max(firstCrowd*math.Pow(crowdShrink, float64(sweep)), lastCrowd)
+			stiffness *= r.full / r.peak() / max(crowd, 1)
+		}
 		for a := range arcs {
 			if m.limited(a) && r.full > 0 {
 				r.slopes[a] = stiffness * r.scale / (r.full * m.room[a])
