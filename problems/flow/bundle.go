@@ -67,8 +67,7 @@ type bundle struct {
 
 // improve brings a routing and the master's hints as near to optimal as it can.
 func (r *routing) improve(ctx context.Context, penalty float64) error {
-	b := &bundle{routing: r, penalty: penalty, explicit: make([]bool, len(r.Arcs)), stiffness: firstBundleStiffness}
-	b.price = floats.Sum(b.hints) / float64(max(r.pricedArcs(), 1))
+	b := &bundle{routing: r, penalty: penalty, explicit: make([]bool, len(r.Arcs)), price: meanPrice(r.hints), stiffness: firstBundleStiffness}
 	b.size = math.Abs(b.softMaster().Constant)
 	b.gap, b.gain = firstGap*b.size, firstGain*b.size
 	var err error

@@ -59,8 +59,7 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 // coarsenHints rounds the hints, so that a detour's cost is either 0 or of some size.
 // Costs that are nearly 0 would mislead the simplex method's scaling, and stall it.
 func (m *master) coarsenHints() {
-	const steps = 1024 // in a typical hint
-	grain := typical(m.hints) / steps
+	grain := meanPrice(m.hints) / priceSteps
 	for a, hint := range m.hints {
 		m.hints[a] = grain * math.Round(hint/grain)
 	}

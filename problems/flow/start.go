@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sepopt/sepopt/internal/shortest"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -40,11 +42,15 @@ const (
 	damping = 0.9 / settlings
 	// slightShare is the share of a demand below which a path is left to pricing.
 	slightShare = 0.01
-	// Where arcs are free, freeScale stands for the typical length, and each arc
-	// gets the share hopShare of it, so that short paths are preferred.
+	// Where arcs are free, freeScale stands for the typical length.
 	freeScale = 0.15
-	hopShare  = 1e-3
+	// priceSteps is the number of steps in a mean price that the hints tell apart.
+	priceSteps = 256
 )
+
+// hopShare is the share of freeScale that a free arc costs, so that short paths are
+// preferred. It must be small beside a price, which under Concurrent is spread thin.
+var hopShare = [...]float64{Max: 1e-3, Concurrent: 1e-6}
 
 // share is a volume on a path.
 type share struct {
@@ -81,7 +87,7 @@ func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 	r.scale, r.typicalRoom = typical(m.costs), typical(m.room)
 	if m.goal != MinCost {
 		r.scale = freeScale
-		r.plain = slices.Repeat([]float64{r.scale * hopShare}, arcs)
+		r.plain = slices.Repeat([]float64{r.scale * hopShare[m.goal]}, arcs)
 	}
 	r.lengths = slices.Clone(r.plain)
 	if err := r.sweep(ctx); err != nil {
@@ -158,13 +164,16 @@ func (r *routing) prices(penalty float64) []float64 {
 	return prices
 }
 
-func (r *routing) pricedArcs() (count int) {
-	for a, length := range r.lengths {
-		if length > r.plain[a] {
-			count++
-		}
-	}
-	return count
+// pricedArcs counts the arcs whose price is not slight.
+func (r *routing) pricedArcs() int {
+	prices := floats.SubTo(make([]float64, len(r.lengths)), r.lengths, r.plain)
+	least := meanPrice(prices) / priceSteps
+	return floats.Count(func(price float64) bool { return price > least }, prices)
+}
+
+// meanPrice returns the power of two nearest below the mean positive price, or 1.
+func meanPrice(prices []float64) float64 {
+	return typical([]float64{floats.Sum(prices) / float64(floats.Count(func(price float64) bool { return price > 0 }, prices))})
 }
 
 func (r *routing) detourCount() (count int) {
