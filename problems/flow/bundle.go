@@ -24,8 +24,7 @@ import (
 // It hands over the optimal prices and the paths of one optimal vertex. Nothing
 // rests on it: the simplex method and the final check follow as ever.
 const (
-	// bundleAbove is where it starts to pay, in the first routing's priced arcs times
-	// its detours.
+	// bundleAbove is the simplexWork above which it pays.
 	bundleAbove = 10_000_000
 	maxRounds   = 50
 	// The stiffness is the change in price that an overload of a whole capacity causes,

@@ -26,7 +26,7 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 		return answer{status: oracle.Infeasible}, nil
 	}
 	gap := in.settings.Gap
-	if err == nil && first.pricedArcs()*first.detourCount() > in.bundleAbove {
+	if err == nil && first.simplexWork() > in.bundleAbove {
 		err, gap = first.improve(ctx, penalty), max(gap, bundleGap)
 	} else {
 		m.coarsenHints()

@@ -176,11 +176,16 @@ func meanPrice(prices []float64) float64 {
 	return typical([]float64{floats.Sum(prices) / float64(floats.Count(func(price float64) bool { return price > 0 }, prices))})
 }
 
-func (r *routing) detourCount() (count int) {
+// simplexWork foretells the simplex method's work, as the priced arcs times the
+// detours. Where arcs have costs, pricing adds about two of those for each demand.
+func (r *routing) simplexWork() int {
+	var detours int
 	for _, shares := range r.shares {
-		count += max(len(shares)-1, 0)
+		if detours += max(len(shares)-1, 0); r.goal == MinCost {
+			detours += 2
+		}
 	}
-	return count
+	return r.pricedArcs() * detours
 }
 
 func (r *routing) peak() (congestion float64) {
