@@ -1,6 +1,8 @@
 package main
 
 import (
+	"encoding/csv"
+	"fmt"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -80,6 +82,33 @@ func TestReleasedFilesStillOpen(t *testing.T) {
 		}
 		require.Contains(t, answer(t, "", append(args, "--json")...), want, line)
 	}
+}
+
+// These are read by other programs, so their layout is kept: the header and the kinds
+// of record of each CSV file, and the text of each graph format.
+func TestWrittenFormatsAreKept(t *testing.T) {
+	var lines []string
+	for _, args := range [][]string{
+		{"tsp", example("towns.tsp")}, {"lp", example("workshop.lp")},
+		{"flow", example("links.csv"), example("demands.csv")}, {"flow", "testdata/v1/single.mmcf"},
+	} {
+		path := filepath.Join(t.TempDir(), "solution.csv")
+		answer(t, "", append(args, "--solution", path)...)
+		records, err := csv.NewReader(strings.NewReader(content(t, path))).ReadAll()
+		require.NoError(t, err)
+		for column, title := range records[0] {
+			lines = append(lines, fmt.Sprint(args[0], " column ", column, " ", title))
+			for _, record := range records[1:] {
+				if record[column] != "" {
+					lines = append(lines, fmt.Sprint(args[0], " record ", record[0], " has ", title))
+				}
+			}
+		}
+	}
+	for _, format := range []string{"edges", "dot", "graph6"} {
+		lines = append(lines, fmt.Sprintf("%s %q", format, answer(t, "00\n01\n10\n", "polytope", "graph", "-", "--to", format)))
+	}
+	testkit.Promised(t, "testdata/written.txt", lines)
 }
 
 func TestARejectedCertificateExitsWith1(t *testing.T) {
