@@ -17,13 +17,16 @@ const noiseShare = 1e-9
 
 // lagrangian returns the least value within the bounds of costWeight·c·x less the
 // constraints' slacks, weighted by dualWeight times their duals, and its gradient.
-// It clears any dual that asks for a side which its row lacks.
-func lagrangian(p oracle.Problem, r oracle.Result, costWeight, dualWeight float64) (value float64, gradient []float64) {
+// It clears any dual that asks for a side which its row lacks. If strict, only terms
+// that cancel count as noise, and not those of small duals.
+func lagrangian(p oracle.Problem, r oracle.Result, costWeight, dualWeight float64, strict bool) (value float64, gradient []float64) {
 	gradient = make([]float64, len(p.Objective))
 	size := make([]float64, len(gradient))
 	var largest float64
 	for _, y := range r.RowDuals {
-		largest = max(largest, math.Abs(y))
+		if !strict {
+			largest = max(largest, math.Abs(y))
+		}
 	}
 	add := func(row oracle.Row, y float64) bool {
 		side := row.Lower
@@ -71,10 +74,10 @@ func (s *solver) explain() {
 		r.Conflict = crossed(p)
 	case r.BitModel != nil:
 	case r.Status == oracle.Infeasible:
-		value, gradient := lagrangian(p, r.Result, 0, 1)
+		value, gradient := lagrangian(p, r.Result, 0, 1, false)
 		r.Conflict = &Conflict{support(r.RowDuals), support(gradient), value}
 	case r.RowDuals != nil || len(p.Rows) == 0 && r.Status == oracle.Optimal:
-		_, r.ReducedCosts = lagrangian(p, r.Result, sense, sense)
+		_, r.ReducedCosts = lagrangian(p, r.Result, sense, sense, false)
 		floats.Scale(sense, r.ReducedCosts)
 	}
 }

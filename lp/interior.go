@@ -39,12 +39,12 @@ func (s *solver) acceptInterior(solved interior.Solution) bool {
 	switch {
 	case solved.Status == oracle.Infeasible:
 		floats.Scale(1/floats.Norm(r.RowDuals, math.Inf(1)), r.RowDuals)
-		if value, _ := lagrangian(p, r, 0, 1); !(value > inspect.FeasibilityTolerance) {
+		if value, _ := lagrangian(p, r, 0, 1, true); !(value > inspect.FeasibilityTolerance) {
 			return false
 		}
 	case solved.Status == oracle.Optimal && s.settings.NoCrossover && inspect.Clamp(p, solved.X):
 		floats.Scale(sense, r.RowDuals)
-		value, _ := lagrangian(p, r, sense, sense)
+		value, _ := lagrangian(p, r, sense, sense, false)
 		r.X, r.Objective, r.Bound = solved.X, floats.Dot(p.Objective, solved.X)+p.Constant, sense*value+p.Constant
 		if !(math.Abs(r.Objective-r.Bound) <= interiorGap*(1+math.Abs(r.Objective))) {
 			return false

@@ -233,6 +233,45 @@ func TestNetlib(t *testing.T) {
 	}
 }
 
+// Each has a false proof of infeasibility, but for a term of 1e-10 times the others.
+func TestANearProofOfInfeasibilityIsNone(t *testing.T) {
+	for file, want := range map[string]oracle.Status{
+		`min -93e4 w + 0.056 x + 0.49 y - 65e3 z
+		st
+		-780 w + 840 y <= 22e6
+		-14e6 z - 79e4 w <= 5500
+		6500 x <= 1.9
+		0.6 y + 0.034 x + 1e5 z - 9.8 w <= 4100
+		-52e6 y + 0.84 z >= 46e4
+		end`: oracle.Unbounded,
+		`min 52e10 v - 0.0053 w + 96e7 x - 47e5 y + 69e5 z
+		st
+		0.079 y - 4e4 x + 12e9 w - 98e6 z = 0.0096
+		0.0033 w >= 600
+		-84e7 v <= 0.0061
+		-1.6 z + 6600 y - 24e7 x + 88e7 w <= 5100
+		end`: oracle.Unbounded,
+		`min -800 w + 0.074 x + 12 y + 8800 z
+		st
+		880 x + 27e9 y + 97e10 w <= 36
+		0.042 z + 980 y + 0.0094 w = 3e4
+		0.006 w + 0.006 y + 56e10 z + 7700 x >= 9.7
+		end`: oracle.Optimal,
+	} {
+		m, err := lp.Read(strings.NewReader(file), lp.ReadSettings{})
+		require.NoError(t, err)
+		for _, method := range []lp.Method{lp.Simplex, lp.Interior} {
+			r, err := lp.Solve(t.Context(), m, lp.Settings{Method: method})
+			require.NoError(t, err)
+			require.Equal(t, want, r.Status, method)
+			require.Nil(t, r.Exact)
+			if want == oracle.Optimal {
+				require.InEpsilon(t, 6285714285.44, r.Objective, 1e-9)
+			}
+		}
+	}
+}
+
 func FuzzRead(f *testing.F) {
 	f.Add(sampleMPS)
 	f.Add("\\* a *\\ max p: 2 + 3x - y\nsubject to\n c: -1 <= x + y <= 4\nbounds\n x free\n -inf <= y <= 1e30\nbinary\n z\nend")

@@ -18,6 +18,7 @@ import (
 )
 
 // Solve solves the model. If the context ends first, the status is [oracle.Limit].
+// Where rounding defeats a solve without an oracle, it goes on in fractions.
 func Solve(ctx context.Context, m *Model, settings Settings) (Result, error) {
 	if m == nil {
 		m = &Model{}
@@ -28,8 +29,13 @@ func Solve(ctx context.Context, m *Model, settings Settings) (Result, error) {
 		return s.result, m.CheckExact()
 	}
 	err := s.solve(ctx)
-	if settings.Exact && settings.Oracle == nil && settings.Method != Ellipsoid && !errors.Is(err, oracle.ErrInput) {
+	explicit := settings.Oracle == nil && settings.Method != Ellipsoid
+	switch {
+	case explicit && settings.Exact && !errors.Is(err, oracle.ErrInput):
 		err = s.finishExactly(ctx)
+	case explicit && errors.Is(err, oracle.ErrNumerical) && m.CheckExact() == nil:
+		err = s.finishExactly(ctx)
+		s.result.Exact, s.result.Certificate = nil, nil
 	}
 	if ctx.Err() != nil {
 		err = nil

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"math"
+	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -76,6 +78,9 @@ func (l *lpCommand) run(j *job, args []string) error {
 		return l.runPivot(j, model)
 	}
 
+	if !l.exact {
+		j.warn(scalingWarnings(model))
+	}
 	shown := j.newProgress()
 	settings := lp.Settings{Gap: l.gap, Exact: l.exact, NoPresolve: l.noPresolve, NoCrossover: l.noCrossover, Progress: shown.solving}
 	if settings.Method, err = lp.ParseMethod(l.method); err != nil {
@@ -161,4 +166,22 @@ func splitCommand(command string) (words []string, err error) {
 		return nil, badUsage("--oracle has an unclosed quote")
 	}
 	return words, nil
+}
+
+// scalingWarnings tells of a row so uneven that its tolerance can hide a whole term.
+func scalingWarnings(m *lp.Model) []string {
+	const widest = 1e8
+	for k, c := range m.Constraints {
+		least, most := math.Inf(1), 0.0
+		for _, coef := range c.Coef {
+			if coef != 0 {
+				least, most = min(least, math.Abs(coef)), max(most, math.Abs(coef))
+			}
+		}
+		if most > widest*least {
+			return []string{fmt.Sprintf("the coefficients of constraint %s range from %g to %g, so tolerances may decide the answer; --exact has none",
+				cmp.Or(c.Name, strconv.Itoa(k+1)), least, most)}
+		}
+	}
+	return nil
 }

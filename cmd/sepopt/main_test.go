@@ -65,3 +65,9 @@ func TestBadUsageAndInputExitWith2(t *testing.T) {
 		require.Empty(t, r.stdout)
 	}
 }
+
+func TestAnUnevenRowIsWarnedOf(t *testing.T) {
+	const file = "min x + y\nst\n wide: 1e-3 x + 1e7 y >= 1\nend"
+	require.Contains(t, sepopt(t, file, "lp", "-").stderr, "constraint wide range from 0.001 to 1e+07")
+	require.Empty(t, sepopt(t, file, "lp", "-", "--exact").stderr)
+}

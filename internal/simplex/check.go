@@ -71,13 +71,13 @@ func (s *Solver) proveInfeasible(excess float64) bool {
 	}
 	var most, terms float64
 	for v := range s.data {
-		product, size := productAndSize(s.columns.At(int32(v)), s.farkas)
+		product, isNoise := lineProduct(s.columns.At(int32(v)), s.farkas, min(largest, 1e3))
 		bound := s.data[v].lower
 		if product > 0 {
 			bound = s.data[v].upper
 		}
 		if math.IsInf(bound, 0) {
-			if math.Abs(product) > rayTolerance*min(largest, 1e3)*size {
+			if !isNoise {
 				return false
 			}
 			continue
@@ -102,27 +102,23 @@ func (s *Solver) proveUnbounded(entering int32, direction float64) bool {
 		}
 	}
 	for i := range s.ofRow {
-		var product, size float64
-		for _, e := range s.rows.At(int32(i)) {
-			if s.ray[e.Index] != 0 {
-				product += e.Value * s.ray[e.Index]
-				size = max(size, math.Abs(e.Value))
-			}
-		}
-		if math.Abs(product) > rayTolerance*largest*size {
+		if _, isNoise := lineProduct(s.rows.At(int32(i)), s.ray, largest); !isNoise {
 			return false
 		}
 	}
 	return slope < 0
 }
 
-// productAndSize returns line·dense and the size of the line's largest entry.
-func productAndSize(line []sparse.Entry, dense []float64) (product, size float64) {
+// lineProduct returns line·ray, and whether it is noise: what is left of terms that
+// cancel, or what comes of entries that are rounding beside the ray's largest.
+func lineProduct(line []sparse.Entry, ray []float64, largest float64) (product float64, isNoise bool) {
+	var terms, size float64
 	for _, e := range line {
-		product += e.Value * dense[e.Index]
-		size = max(size, math.Abs(e.Value))
+		if term := e.Value * ray[e.Index]; term != 0 {
+			product, terms, size = product+term, terms+math.Abs(term), max(size, math.Abs(e.Value))
+		}
 	}
-	return product, size
+	return product, math.Abs(product) <= rayTolerance*terms+zeroTolerance*largest*size
 }
 
 func (d *datum) clamp(value float64) float64 {

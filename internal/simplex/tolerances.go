@@ -23,8 +23,8 @@ const (
 	// pivotAgreement is how far, relatively, the pivot from the row may be from
 	// the pivot from the column before the factors are distrusted.
 	pivotAgreement = 1e-7
-	// rayTolerance is the size, relative to a ray and to the line of A that it
-	// meets, below which their product is noise.
+	// rayTolerance is the share of its terms below which the product of a ray and a
+	// line of A is noise.
 	rayTolerance = 1e-9
 
 	// initialPerturbation is the relative change to costs or bounds that breaks
