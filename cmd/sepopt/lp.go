@@ -12,6 +12,7 @@ import (
 
 	"github.com/sepopt/sepopt/internal/lpfile"
 	"github.com/sepopt/sepopt/lp"
+	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/oracle/process"
 )
 
@@ -82,7 +83,7 @@ func (l *lpCommand) run(j *job, args []string) error {
 		j.warn(scalingWarnings(model))
 	}
 	shown := j.newProgress()
-	settings := lp.Settings{Gap: l.gap, Exact: l.exact, NoPresolve: l.noPresolve, NoCrossover: l.noCrossover, Progress: shown.solving}
+	settings := lp.Settings{Gap: l.gap, Exact: l.exact, NoPresolve: l.noPresolve, NoCrossover: l.noCrossover}
 	if settings.Method, err = lp.ParseMethod(l.method); err != nil {
 		return err
 	}
@@ -104,7 +105,11 @@ func (l *lpCommand) run(j *job, args []string) error {
 		defer func() { _ = child.Close() }() // never fails
 		settings.Oracle = child
 	}
-	result, err := lp.Solve(j.ctx, model, settings)
+	standIn := lp.Result{Result: oracle.Result{Summary: nothingKnown()}}
+	result, err := awaitSolve(j, shown, standIn, func(progress func(oracle.Summary)) (lp.Result, error) {
+		settings.Progress = progress
+		return lp.Solve(j.ctx, model, settings)
+	})
 	if shown.finish(); err != nil {
 		return err
 	}

@@ -4,14 +4,17 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"os/signal"
+	"sync"
 	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/internal/atomicfile"
+	"github.com/sepopt/sepopt/oracle"
 )
 
 // grace is how long work that cannot watch the time limit may go on after it. So a
@@ -59,6 +62,35 @@ func await[T any](j *job, doing string, work func() (T, error)) (T, error) {
 		return none, fmt.Errorf("%w while %s", errLimit, doing)
 	}
 }
+
+// awaitSolve runs a solve that reports its progress to the function given. Setting up a
+// huge one takes seconds, in which it cannot be stopped. Until its first report it has
+// no result to lose, so it is then given up for the stand-in.
+func awaitSolve[T any](j *job, shown *progress, standIn T, solve func(progress func(oracle.Summary)) (T, error)) (T, error) {
+	var first sync.Once // either the first report, or giving up
+	var wanted bool
+	var result T
+	var failure error
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		result, failure = solve(func(s oracle.Summary) {
+			if first.Do(func() { wanted = true }); wanted {
+				shown.solving(s)
+			}
+		})
+	}()
+	if _, err := await(j, "solving", func() (struct{}, error) { return <-done, nil }); err != nil {
+		if first.Do(func() {}); !wanted {
+			return standIn, nil
+		}
+		<-done
+	}
+	return result, failure
+}
+
+// nothingKnown is the summary of a solve that was given up.
+func nothingKnown() oracle.Summary { return oracle.Summary{Objective: math.NaN(), Bound: math.NaN()} }
 
 // stream is write for content that is no result of a stopped solve, and so is given
 // up if the job is stopped.

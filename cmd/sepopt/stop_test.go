@@ -8,8 +8,11 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/sepopt/sepopt/oracle"
 )
 
 func stoppedContext(t *testing.T) context.Context {
@@ -52,4 +55,23 @@ func TestAClosedPipeEndsACommandQuietly(t *testing.T) {
 	var stderr strings.Builder
 	require.Equal(t, exitClosedPipe, run(t.Context(), []string{"gen", "tsp", "1000"}, nil, sink, &stderr))
 	require.Empty(t, stderr.String())
+}
+
+func TestOnlyASolveWithoutProgressIsGivenUp(t *testing.T) {
+	for reports, want := range map[bool]string{false: "stand-in", true: "result"} {
+		ctx, cancel := context.WithCancel(t.Context())
+		j := &job{ctx: ctx, options: &options{quiet: true}}
+		got, err := awaitSolve(j, j.newProgress(), "stand-in", func(progress func(oracle.Summary)) (string, error) {
+			if !reports {
+				cancel()
+				<-t.Context().Done()
+			}
+			progress(nothingKnown())
+			cancel()
+			time.Sleep(2 * grace)
+			return "result", nil
+		})
+		require.NoError(t, err)
+		require.Equal(t, want, got)
+	}
 }

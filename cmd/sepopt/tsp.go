@@ -64,8 +64,8 @@ func (t *tspCommand) run(j *job, args []string) error {
 	}
 
 	shown := j.newProgress()
-	result, err := tsp.Solve(j.ctx, in, tsp.Settings{
-		Method: method, Gap: t.gap, Exact: t.exact, Threads: t.threads, Progress: shown.solving,
+	result, err := awaitSolve(j, shown, tsp.Result{Summary: nothingKnown()}, func(progress func(oracle.Summary)) (tsp.Result, error) {
+		return tsp.Solve(j.ctx, in, tsp.Settings{Method: method, Gap: t.gap, Exact: t.exact, Threads: t.threads, Progress: progress})
 	})
 	shown.finish()
 	if err != nil {
