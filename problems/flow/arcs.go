@@ -108,9 +108,7 @@ func (m *arcLP) addFlow(group int, transfers []transfer) {
 	}
 	add := func(a, from, to int, prefix string) {
 		arc := in.Arcs[a]
-		if arc.Capacity >= in.ample {
-			arc.Capacity = math.Inf(1)
-		}
+		arc.Capacity = in.capacity(a)
 		if arc.Capacity == 0 || in.Nodes[from].NoThrough && !sends[from] || in.Nodes[to].NoThrough && !receives[to] {
 			return
 		}

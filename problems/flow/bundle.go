@@ -132,11 +132,7 @@ func (b *bundle) round(ctx context.Context) (done bool, err error) {
 		}
 	}
 	b.adopt(solved.X)
-	for a, load := range b.loads {
-		if b.limited(a) {
-			overload = max(overload, load/(b.full*b.room[a])-1)
-		}
-	}
+	overload = max(overload, b.peak()/b.full-1)
 	b.dropLongPaths(prices, farShare*moved+noiseFactor*b.mu())
 	bound, gain, err := b.addPaths(ctx, prices)
 	if err != nil {

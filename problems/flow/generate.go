@@ -42,18 +42,27 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	solved, err := method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Gap: gap, Progress: m.report})
 	solved.Stats.Times.Start += setUp
 	solved.Stats.Iterations += in.rounds
-	for k, key := range m.keys {
-		for _, p := range append(convert(m.byDemand[k], func(d *detour) path { return d.path }), key) {
-			if p != nil && in.settings.Exact {
-				in.candidates = append(in.candidates, route{demand: k, arcs: p})
-			}
-		}
+	if in.settings.Exact {
+		m.keepCandidates()
 	}
-	routes := m.routes(solved)
-	if solved.X == nil {
+	var routes []route
+	if solved.X != nil {
+		routes = m.routes(solved)
+	} else {
 		routes = first.routes()
 	}
 	return answer{solved.Status, routes, m.bestPrices, solved.Stats, m.bestDistances}, err
+}
+
+// keepCandidates keeps all of the master's paths for an exact solve.
+func (m *master) keepCandidates() {
+	for k, key := range m.keys {
+		for _, p := range append(convert(m.byDemand[k], func(d *detour) path { return d.path }), key) {
+			if p != nil {
+				m.candidates = append(m.candidates, route{demand: k, arcs: p})
+			}
+		}
+	}
 }
 
 // coarsenHints rounds the hints, so that a detour's cost is either 0 or of some size.

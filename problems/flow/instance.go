@@ -126,6 +126,14 @@ func (in *instance) lengths(prices []float64) []float64 {
 	return floats.AddTo(make([]float64, len(prices)), in.costs, prices)
 }
 
+// capacity returns an arc's capacity, or +Inf if that is ample.
+func (in *instance) capacity(arc int) float64 {
+	if in.Arcs[arc].Capacity >= in.ample {
+		return math.Inf(1)
+	}
+	return in.Arcs[arc].Capacity
+}
+
 // limited reports whether an arc's capacity is a constraint, and so has a price.
 // An arc without any capacity is not in the graph at all.
 func (in *instance) limited(arc int) bool {
@@ -175,8 +183,4 @@ func typical(values []float64) float64 {
 		}
 	}
 	return math.Ldexp(1, sum/max(count, 1))
-}
-
-func (in *instance) capacities() []float64 {
-	return convert(in.Arcs, func(a Arc) float64 { return a.Capacity })
 }

@@ -71,11 +71,9 @@ type (
 
 // chooseUnit states the demands and capacities in a unit of their own size.
 func (m *master) chooseUnit() {
-	capacities := m.capacities()
-	for a, capacity := range capacities {
-		if capacity >= m.ample {
-			capacities[a] = math.Inf(1)
-		}
+	capacities := make([]float64, len(m.Arcs))
+	for a := range capacities {
+		capacities[a] = m.capacity(a)
 	}
 	m.unit = typical(m.amounts)
 	if m.goal != Concurrent {
