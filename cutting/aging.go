@@ -1,6 +1,6 @@
 package cutting
 
-import "github.com/sepopt/sepopt/internal/simplex"
+import "github.com/sepopt/sepopt/internal/engine/simplex"
 
 // A cut or column is dropped once it has been idle for a number of rounds that
 // grows with the round. So each is dropped only O(log r) times in r rounds, and

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"math"
 
+	"github.com/sepopt/sepopt/internal/engine/interior"
 	"github.com/sepopt/sepopt/internal/inspect"
-	"github.com/sepopt/sepopt/internal/interior"
 	"github.com/sepopt/sepopt/oracle"
 )
 

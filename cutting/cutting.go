@@ -6,8 +6,8 @@ import (
 	"math"
 	"time"
 
+	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/inspect"
-	"github.com/sepopt/sepopt/internal/simplex"
 	"github.com/sepopt/sepopt/oracle"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/internal/engine/refine"
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/refine"
 	"github.com/sepopt/sepopt/oracle"
 )
 

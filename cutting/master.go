@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/inspect"
-	"github.com/sepopt/sepopt/internal/simplex"
 	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"
 )

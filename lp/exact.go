@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/certificate"
+	"github.com/sepopt/sepopt/internal/engine/refine"
+	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/inspect"
 	"github.com/sepopt/sepopt/internal/khachiyan"
-	"github.com/sepopt/sepopt/internal/refine"
-	"github.com/sepopt/sepopt/internal/simplex"
 	"github.com/sepopt/sepopt/oracle"
 )
 

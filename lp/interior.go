@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/internal/engine/interior"
+	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/inspect"
-	"github.com/sepopt/sepopt/internal/interior"
-	"github.com/sepopt/sepopt/internal/simplex"
 	"github.com/sepopt/sepopt/oracle"
 )
 

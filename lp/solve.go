@@ -11,9 +11,9 @@ import (
 
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/ellipsoid"
+	"github.com/sepopt/sepopt/internal/engine/presolve"
+	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/inspect"
-	"github.com/sepopt/sepopt/internal/presolve"
-	"github.com/sepopt/sepopt/internal/simplex"
 	"github.com/sepopt/sepopt/oracle"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sepopt/sepopt/internal/interior"
+	"github.com/sepopt/sepopt/internal/engine/interior"
 	"github.com/sepopt/sepopt/oracle"
 )
 

@@ -8,11 +8,11 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/certificate"
+	"github.com/sepopt/sepopt/internal/engine/refine"
+	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/netfile"
 	"github.com/sepopt/sepopt/internal/parallel"
-	"github.com/sepopt/sepopt/internal/refine"
-	"github.com/sepopt/sepopt/internal/simplex"
 	"github.com/sepopt/sepopt/internal/textfile"
 	"github.com/sepopt/sepopt/oracle"
 )

@@ -6,8 +6,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/lptest"
-	"github.com/sepopt/sepopt/internal/simplex"
 	"github.com/sepopt/sepopt/internal/testkit"
 )
 

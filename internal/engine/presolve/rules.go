@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/simplex"
+	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/sparse"
 )
 

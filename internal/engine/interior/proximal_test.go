@@ -7,7 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sepopt/sepopt/internal/interior"
+	"github.com/sepopt/sepopt/internal/engine/interior"
 	"github.com/sepopt/sepopt/internal/testkit"
 	"github.com/sepopt/sepopt/oracle"
 )

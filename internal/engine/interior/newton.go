@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sepopt/sepopt/internal/cholesky"
+	"github.com/sepopt/sepopt/internal/engine/cholesky"
 	"github.com/sepopt/sepopt/internal/kernel"
 	"github.com/sepopt/sepopt/internal/sparse"
 )

@@ -6,8 +6,8 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/simplex"
 	"github.com/sepopt/sepopt/oracle"
 )
 

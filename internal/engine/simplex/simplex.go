@@ -15,7 +15,7 @@ package simplex
 import (
 	"errors"
 
-	"github.com/sepopt/sepopt/internal/lu"
+	"github.com/sepopt/sepopt/internal/engine/lu"
 	"github.com/sepopt/sepopt/internal/sparse"
 )
 

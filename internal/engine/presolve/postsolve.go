@@ -3,7 +3,7 @@ package presolve
 import (
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/simplex"
+	"github.com/sepopt/sepopt/internal/engine/simplex"
 )
 
 // solution is a dual solution with its basis, in the original numbering.
