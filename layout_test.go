@@ -57,7 +57,7 @@ func TestImportsPointOneWay(t *testing.T) {
 
 func TestTheCheckerSharesNoSolverCode(t *testing.T) {
 	allowed := []string{"./oracle", "./internal/exact", "./internal/kdtree", "./internal/parallel",
-		"./internal/textfile", "./internal/lpfile", "./internal/netfile", "./internal/tsplib"}
+		"./internal/formats/textfile", "./internal/formats/lpfile", "./internal/formats/netfile", "./internal/formats/tsplib"}
 	imports := dependencies(t)["./certificate"]
 	require.NotEmpty(t, imports)
 	for _, imported := range imports {

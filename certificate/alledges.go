@@ -6,9 +6,9 @@ import (
 	"math/big"
 	"slices"
 
+	"github.com/sepopt/sepopt/internal/formats/tsplib"
 	"github.com/sepopt/sepopt/internal/kdtree"
 	"github.com/sepopt/sepopt/internal/parallel"
-	"github.com/sepopt/sepopt/internal/tsplib"
 )
 
 // Any duals prove a bound: their value, plus the least that the reduced costs can

@@ -6,7 +6,7 @@ import (
 	"math/big"
 	"strings"
 
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
 // maxDigits is the length of the longest fraction, and of a common denominator.

@@ -7,7 +7,7 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/netfile"
+	"github.com/sepopt/sepopt/internal/formats/netfile"
 	"github.com/sepopt/sepopt/internal/parallel"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/big"
 
-	"github.com/sepopt/sepopt/internal/tsplib"
+	"github.com/sepopt/sepopt/internal/formats/tsplib"
 )
 
 // Subtour is the proof for a subtour LP. Cities count from 0.

@@ -8,10 +8,10 @@ import (
 	"math/big"
 
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/lpfile"
-	"github.com/sepopt/sepopt/internal/netfile"
-	"github.com/sepopt/sepopt/internal/textfile"
-	"github.com/sepopt/sepopt/internal/tsplib"
+	"github.com/sepopt/sepopt/internal/formats/lpfile"
+	"github.com/sepopt/sepopt/internal/formats/netfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
+	"github.com/sepopt/sepopt/internal/formats/tsplib"
 	"github.com/sepopt/sepopt/oracle"
 )
 

@@ -3,8 +3,8 @@ package lp
 import (
 	"io"
 
-	"github.com/sepopt/sepopt/internal/lpfile"
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/lpfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
 // ReadSettings settle what a file leaves open.

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/internal/sparse"
-	"github.com/sepopt/sepopt/internal/textfile"
 	"github.com/sepopt/sepopt/oracle"
 )
 

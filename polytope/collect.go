@@ -5,9 +5,9 @@ import (
 	"math/big"
 
 	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/internal/formats/polyfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/internal/inspect"
-	"github.com/sepopt/sepopt/internal/polyfile"
-	"github.com/sepopt/sepopt/internal/textfile"
 	"github.com/sepopt/sepopt/oracle"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/polyfile"
+	"github.com/sepopt/sepopt/internal/formats/polyfile"
 )
 
 // Product returns the inequalities of the Cartesian product.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/sepopt/sepopt/internal/cone"
 	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/internal/formats/polyfile"
 	"github.com/sepopt/sepopt/internal/parallel"
-	"github.com/sepopt/sepopt/internal/polyfile"
 )
 
 // Polyhedron is a polyhedron with both its representations, free of redundancy.

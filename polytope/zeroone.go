@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/polyfile"
+	"github.com/sepopt/sepopt/internal/formats/polyfile"
 )
 
 func isZeroOne(point exact.Vector) bool {

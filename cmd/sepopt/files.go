@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/sepopt/sepopt/internal/atomicfile"
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
 // namedReader gives a reader the name that errors should use.

@@ -9,7 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sepopt/sepopt/internal/netfile"
+	"github.com/sepopt/sepopt/internal/formats/netfile"
 	"github.com/sepopt/sepopt/internal/plot"
 	"github.com/sepopt/sepopt/lp"
 	"github.com/sepopt/sepopt/oracle"

@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/internal/generate"
-	"github.com/sepopt/sepopt/internal/textfile"
 )
 
 func newGenCommand() *cobra.Command {

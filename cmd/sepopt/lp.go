@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sepopt/sepopt/internal/lpfile"
+	"github.com/sepopt/sepopt/internal/formats/lpfile"
 	"github.com/sepopt/sepopt/lp"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/oracle/process"

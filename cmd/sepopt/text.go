@@ -6,7 +6,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
 // printable escapes what a terminal would obey instead of showing.

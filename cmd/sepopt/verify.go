@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/certificate"
-	"github.com/sepopt/sepopt/internal/lpfile"
-	"github.com/sepopt/sepopt/internal/netfile"
-	"github.com/sepopt/sepopt/internal/tsplib"
+	"github.com/sepopt/sepopt/internal/formats/lpfile"
+	"github.com/sepopt/sepopt/internal/formats/netfile"
+	"github.com/sepopt/sepopt/internal/formats/tsplib"
 	"github.com/sepopt/sepopt/oracle"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
 func TestAFailedWriteLeavesTheOldFile(t *testing.T) {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/big"
 
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/oracle"
 )
 

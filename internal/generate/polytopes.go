@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/polyfile"
+	"github.com/sepopt/sepopt/internal/formats/polyfile"
 )
 
 // Size is an argument of a family of polytopes. Its limit keeps the file moderate.

@@ -7,7 +7,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/oracle"
 )
 

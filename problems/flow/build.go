@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/graph"
 
-	"github.com/sepopt/sepopt/internal/netfile"
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/netfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/oracle"
 )
 

@@ -11,9 +11,9 @@ import (
 	"github.com/sepopt/sepopt/internal/engine/refine"
 	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/netfile"
+	"github.com/sepopt/sepopt/internal/formats/netfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/internal/parallel"
-	"github.com/sepopt/sepopt/internal/textfile"
 	"github.com/sepopt/sepopt/oracle"
 )
 

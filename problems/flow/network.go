@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/netfile"
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/netfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/oracle"
 )
 

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/graph"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/sepopt/sepopt/internal/formats/textfile"
+	"github.com/sepopt/sepopt/internal/formats/tsplib"
 	"github.com/sepopt/sepopt/internal/kdtree"
-	"github.com/sepopt/sepopt/internal/textfile"
-	"github.com/sepopt/sepopt/internal/tsplib"
 	"github.com/sepopt/sepopt/oracle"
 )
 

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/sepopt/sepopt/internal/formats/tsplib"
 	"github.com/sepopt/sepopt/internal/kdtree"
 	"github.com/sepopt/sepopt/internal/parallel"
-	"github.com/sepopt/sepopt/internal/tsplib"
 )
 
 // startingNeighbours is the number of nearest neighbours that a city starts

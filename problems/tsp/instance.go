@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/sepopt/sepopt/internal/textfile"
-	"github.com/sepopt/sepopt/internal/tsplib"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
+	"github.com/sepopt/sepopt/internal/formats/tsplib"
 	"github.com/sepopt/sepopt/oracle"
 )
 

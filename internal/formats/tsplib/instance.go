@@ -8,8 +8,8 @@ import (
 	"strconv"
 
 	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/internal/kdtree"
-	"github.com/sepopt/sepopt/internal/textfile"
 )
 
 // Instance has either Points and a Metric, or a Matrix. Cities count from 0.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/oracle"
 )
 

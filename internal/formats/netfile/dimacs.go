@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
 type dimacsReader struct {

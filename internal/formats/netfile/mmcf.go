@@ -1,6 +1,6 @@
 package netfile
 
-import "github.com/sepopt/sepopt/internal/textfile"
+import "github.com/sepopt/sepopt/internal/formats/textfile"
 
 func (n *Network) readMMCF(s *textfile.Scanner) error {
 	var counts []string

@@ -3,7 +3,7 @@ package netfile
 import (
 	"strings"
 
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
 // sndlibBuilder collects a network from either SNDlib format. The scanner holds

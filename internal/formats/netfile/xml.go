@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
 // xmlEntry is a node, link or demand of SNDlib's XML format.

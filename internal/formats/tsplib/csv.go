@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/internal/kdtree"
-	"github.com/sepopt/sepopt/internal/textfile"
 )
 
 // Formats are the formats that Read takes. "csv" is a list of points or a matrix,

@@ -1,6 +1,6 @@
 package tsplib
 
-import "github.com/sepopt/sepopt/internal/textfile"
+import "github.com/sepopt/sepopt/internal/formats/textfile"
 
 // ReadTour reads a tour of that many cities: a TSPLIB tour file, or just the
 // city numbers. If the cities have names, it may also be one name on each line.

@@ -12,7 +12,7 @@ import (
 	"strings"
 
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
 // MaxWidth is the most columns that a polyhedron may have.

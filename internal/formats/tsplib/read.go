@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/internal/kdtree"
-	"github.com/sepopt/sepopt/internal/textfile"
 )
 
 // weightTypes gives the metric and the dimension of each EDGE_WEIGHT_TYPE on points.

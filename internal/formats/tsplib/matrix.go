@@ -1,6 +1,6 @@
 package tsplib
 
-import "github.com/sepopt/sepopt/internal/textfile"
+import "github.com/sepopt/sepopt/internal/formats/textfile"
 
 // layout tells which part of each row a matrix section lists.
 type layout struct{ before, diagonal, after bool }

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sepopt/sepopt/internal/textfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
 // The titles that a column may have.
