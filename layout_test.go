@@ -67,7 +67,7 @@ func TestTheCheckerSharesNoSolverCode(t *testing.T) {
 
 func TestOnlyCommandsLinkThePlotLibrary(t *testing.T) {
 	for path, imports := range dependencies(t) {
-		draws := slices.Contains([]string{"./cmd/sepopt", "./internal/plot", "./internal/bench"}, path)
+		draws := slices.Contains([]string{"./cmd/sepopt", "./cmd/internal/plot", "./cmd/internal/bench"}, path)
 		require.Equal(t, draws, slices.Contains(imports, "gonum.org/v1/plot"), path)
 	}
 }

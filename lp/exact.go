@@ -11,7 +11,7 @@ import (
 	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/inspect"
-	"github.com/sepopt/sepopt/internal/khachiyan"
+	"github.com/sepopt/sepopt/lp/internal/khachiyan"
 	"github.com/sepopt/sepopt/oracle"
 )
 

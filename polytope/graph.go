@@ -7,13 +7,13 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/graphs"
+	"github.com/sepopt/sepopt/polytope/internal/skeleton"
 )
 
 // Graph is the graph of a polyhedron's vertices, numbered from 0, and bounded
 // edges. It is a gonum graph.Undirected, and an [oracle.Iterator] whose edges cost 1.
 type Graph struct {
-	graph               *graphs.Graph
+	graph               *skeleton.Graph
 	width, dim, workers int
 	points              []exact.Vector // nil if the polyhedron computes them
 	polyhedron          *Polyhedron    // nil if the graph was found without facets

@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/cone"
 	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/polytope/internal/cone"
 )
 
 // Verdict compares a polyhedron's diameter with the bounds on it.

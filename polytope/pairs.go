@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/graphs"
 	"github.com/sepopt/sepopt/internal/parallel"
+	"github.com/sepopt/sepopt/polytope/internal/skeleton"
 )
 
 // A point is a vertex if it is no convex combination of the others, and two
@@ -119,7 +119,7 @@ func graphByPairs(ctx context.Context, r *Representation, dim int, settings Sett
 		return nil, stopped(step, err)
 	}
 	s, generators := newPointSet(g.points), settings.symmetry(ctx, g.points, nil).Generators
-	orbit, lists := graphs.Orbits(len(g.points), generators), make([][]int32, len(g.points))
+	orbit, lists := skeleton.Orbits(len(g.points), generators), make([][]int32, len(g.points))
 
 	// One vertex of each orbit is tested against the others, but a pair of such
 	// vertices only once.
@@ -149,7 +149,7 @@ func graphByPairs(ctx context.Context, r *Representation, dim int, settings Sett
 			}
 		}
 	}
-	if g.graph, err = graphs.Spread(ctx, lists, generators); err != nil {
+	if g.graph, err = skeleton.Spread(ctx, lists, generators); err != nil {
 		return nil, stopped(step, err)
 	}
 	return g, nil

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/sepopt/sepopt/internal/cone"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/formats/polyfile"
 	"github.com/sepopt/sepopt/internal/parallel"
+	"github.com/sepopt/sepopt/polytope/internal/cone"
 )
 
 // Polyhedron is a polyhedron with both its representations, free of redundancy.

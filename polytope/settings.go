@@ -7,10 +7,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/cone"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/parallel"
-	"github.com/sepopt/sepopt/internal/symmetry"
+	"github.com/sepopt/sepopt/polytope/internal/cone"
+	"github.com/sepopt/sepopt/polytope/internal/symmetry"
 )
 
 // ErrLimit is wrapped by the error of a computation that the context or a size

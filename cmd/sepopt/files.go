@@ -14,7 +14,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/sepopt/sepopt/internal/atomicfile"
+	"github.com/sepopt/sepopt/cmd/internal/atomicfile"
 	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sepopt/sepopt/cmd/internal/plot"
 	"github.com/sepopt/sepopt/internal/formats/netfile"
-	"github.com/sepopt/sepopt/internal/plot"
 	"github.com/sepopt/sepopt/lp"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/flow"

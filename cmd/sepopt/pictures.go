@@ -11,8 +11,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sepopt/sepopt/cmd/internal/plot"
 	"github.com/sepopt/sepopt/ellipsoid"
-	"github.com/sepopt/sepopt/internal/plot"
 	"github.com/sepopt/sepopt/lp"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/polytope"

@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sepopt/sepopt/cmd/internal/plot"
 	"github.com/sepopt/sepopt/internal/formats/polyfile"
 	"github.com/sepopt/sepopt/internal/formats/textfile"
-	"github.com/sepopt/sepopt/internal/plot"
 	"github.com/sepopt/sepopt/polytope"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/sepopt/sepopt/internal/plot"
+	"github.com/sepopt/sepopt/cmd/internal/plot"
 	"github.com/sepopt/sepopt/oracle"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/sepopt/sepopt/internal/atomicfile"
+	"github.com/sepopt/sepopt/cmd/internal/atomicfile"
 	"github.com/sepopt/sepopt/oracle"
 )
 

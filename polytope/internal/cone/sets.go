@@ -5,8 +5,8 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/graphs"
 	"github.com/sepopt/sepopt/internal/parallel"
+	"github.com/sepopt/sepopt/polytope/internal/skeleton"
 )
 
 // bitRows holds a bit set for each ray: the inequalities that it meets.
@@ -118,7 +118,7 @@ next:
 
 // Adjacency returns the graph of all extreme rays of a cone of that rank, given
 // which of that many inequalities each one meets.
-func Adjacency(ctx context.Context, sets [][]int32, inequalities, rank, workers int) (*graphs.Graph, error) {
+func Adjacency(ctx context.Context, sets [][]int32, inequalities, rank, workers int) (*skeleton.Graph, error) {
 	b := newBitRows(inequalities)
 	for _, set := range sets {
 		b.add(set)
@@ -130,7 +130,7 @@ func Adjacency(ctx context.Context, sets [][]int32, inequalities, rank, workers 
 	if err != nil {
 		return nil, err
 	}
-	return graphs.Spread(ctx, lists, nil)
+	return skeleton.Spread(ctx, lists, nil)
 }
 
 // Classify sorts that many inequalities by the rays that meet them. The hidden

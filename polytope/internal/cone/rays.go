@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/graphs"
-	"github.com/sepopt/sepopt/internal/symmetry"
+	"github.com/sepopt/sepopt/polytope/internal/skeleton"
+	"github.com/sepopt/sepopt/polytope/internal/symmetry"
 )
 
 // ErrTooManyRays reports that Settings.MaxRays was passed.
@@ -106,9 +106,9 @@ func nearlySimple(d *exact.Dictionary) bool {
 }
 
 // Graph returns the graph of the rays. It may be called once.
-func (r *Rays) Graph(ctx context.Context, workers int) (*graphs.Graph, error) {
+func (r *Rays) Graph(ctx context.Context, workers int) (*skeleton.Graph, error) {
 	if r.Method == Pivoting {
-		return graphs.Spread(ctx, r.lists, r.generators)
+		return skeleton.Spread(ctx, r.lists, r.generators)
 	}
 	return Adjacency(ctx, r.Sets, r.cone.rows, r.cone.Rank(), workers)
 }

@@ -1,6 +1,6 @@
 // Bench times the sepopt command beside a peer, on the same files in the same run.
 //
-//	go run ./internal/bench [-threads N] [-plot FILE] tsp|lp|polytope|flow FILE...
+//	go run ./cmd/internal/bench [-threads N] [-plot FILE] tsp|lp|polytope|flow FILE...
 //
 // It runs sepopt from the PATH. The peers are $CONCORDE or concorde, $HIGHS or
 // highs, and lrs; one that is not installed is left out. For flow, whose objective
@@ -26,8 +26,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/sepopt/sepopt/internal/atomicfile"
-	"github.com/sepopt/sepopt/internal/plot"
+	"github.com/sepopt/sepopt/cmd/internal/atomicfile"
+	"github.com/sepopt/sepopt/cmd/internal/plot"
 )
 
 // solved matches what each peer prints at the end of a solve.

@@ -1,5 +1,5 @@
-// Package graphs stores large undirected graphs, and measures distances in them.
-package graphs
+// Package skeleton stores large undirected graphs, and measures distances in them.
+package skeleton
 
 import (
 	"cmp"
