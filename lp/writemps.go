@@ -10,7 +10,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/sepopt/sepopt/internal/formats/textfile"
+	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -122,7 +122,7 @@ func mpsRow(r oracle.Row) (kind string, rhs float64, width string) {
 	case r.Lower == r.Upper:
 		return "E", r.Lower, ""
 	}
-	difference := new(big.Rat).Sub(textfile.Shortest(r.Upper), textfile.Shortest(r.Lower))
+	difference := new(big.Rat).Sub(exact.Shortest(r.Upper), exact.Shortest(r.Lower))
 	digits, _ := difference.FloatPrec()
 	return "G", r.Lower, difference.FloatString(digits)
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/formats/polyfile"
-	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/internal/inspect"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -61,9 +60,9 @@ func (r *Representation) addCuts(cuts []oracle.Cut) {
 		for j := range row {
 			row[j] = new(big.Rat)
 		}
-		row[0].Neg(textfile.Shortest(c.RHS))
+		row[0].Neg(exact.Shortest(c.RHS))
 		for k, j := range c.Index {
-			row[j+1].Add(row[j+1], textfile.Shortest(c.Coef[k]))
+			row[j+1].Add(row[j+1], exact.Shortest(c.Coef[k]))
 		}
 		r.data.Rows = append(r.data.Rows, exact.Direction(row))
 	}

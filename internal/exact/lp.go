@@ -3,8 +3,8 @@ package exact
 import (
 	"math"
 	"math/big"
+	"strconv"
 
-	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -23,6 +23,16 @@ func FromRat(x *big.Rat) Number {
 	return Number{nearest, x}
 }
 
+// Shortest returns the shortest decimal that reads as the finite x. If x came
+// from a decimal of at most 15 digits, it is that one.
+func Shortest(x float64) *big.Rat {
+	if x == math.Trunc(x) && math.Abs(x) < 1<<53 {
+		return new(big.Rat).SetInt64(int64(x))
+	}
+	exact, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'e', -1, 64))
+	return exact
+}
+
 // Reading tells which fraction a float stands for. Nil takes its shortest decimal.
 type Reading func(float64) *big.Rat
 
@@ -32,7 +42,7 @@ func (r Reading) Number(x float64) Number {
 	case r == nil && x == math.Trunc(x) && math.Abs(x) < 1e15 || x == 0 || math.IsInf(x, 0):
 		return Number{Float: x}
 	case r == nil:
-		return Number{x, textfile.Shortest(x)}
+		return Number{x, Shortest(x)}
 	}
 	return Number{x, r(x)}
 }
@@ -184,7 +194,7 @@ func Floats(fractions []*big.Rat) []float64 {
 func Decimals(x []float64) []*big.Rat {
 	fractions := make([]*big.Rat, len(x))
 	for k, value := range x {
-		fractions[k] = textfile.Shortest(value)
+		fractions[k] = Shortest(value)
 	}
 	return fractions
 }

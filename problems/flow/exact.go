@@ -12,7 +12,6 @@ import (
 	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/formats/netfile"
-	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -22,7 +21,7 @@ const tieTolerance = 1e-8
 
 // finishExactly gives a result its exact optimum and its certificate.
 func (in *instance) finishExactly(ctx context.Context, r *Result) error {
-	e := netfile.Exact{Goal: in.goal.String(), Scale: textfile.Shortest(in.settings.Scale), Network: &netfile.Network{
+	e := netfile.Exact{Goal: in.goal.String(), Scale: exact.Shortest(in.settings.Scale), Network: &netfile.Network{
 		Nodes:   convert(in.Nodes, func(v Node) netfile.Node { return netfile.Node(v) }),
 		Arcs:    convert(in.Arcs, func(a Arc) netfile.Arc { return netfile.Arc(a) }),
 		Demands: convert(in.Demands, func(d Demand) netfile.Demand { return netfile.Demand(d) }),

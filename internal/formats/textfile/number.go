@@ -106,13 +106,3 @@ func ParseRat(word string) (*big.Rat, error) {
 func IsNumeric(word string) bool {
 	return word != "" && strings.IndexByte("0123456789+-.", word[0]) >= 0
 }
-
-// Shortest returns the shortest decimal that reads as the finite x. If x came
-// from a decimal of at most 15 digits, it is that one.
-func Shortest(x float64) *big.Rat {
-	if x == math.Trunc(x) && math.Abs(x) < 1<<53 {
-		return new(big.Rat).SetInt64(int64(x))
-	}
-	exact, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'e', -1, 64))
-	return exact
-}

@@ -5,6 +5,8 @@ import (
 	"math/big"
 	"strconv"
 	"strings"
+
+	"github.com/sepopt/sepopt/internal/exact"
 )
 
 const (
@@ -45,9 +47,9 @@ func (s *Spellings) record(f File, line int, word string, x float64) {
 
 func (s *Spellings) remember(f File, line int, word string, x float64) {
 	word, x = strings.TrimLeft(word, "+-"), math.Abs(x)
-	exact, _ := ParseRat(word) // it has been read as a float
+	spelled, _ := ParseRat(word) // it has been read as a float
 	switch known, ok := s.words[x]; {
-	case ok && known != word && s.Exact(x).Cmp(exact) != 0, x == 0 && exact.Sign() != 0:
+	case ok && known != word && s.Exact(x).Cmp(spelled) != 0, x == 0 && spelled.Sign() != 0:
 		s.err = f.Errorf(line, "%s differs from another number only beyond floating point, which exact solving does not support", Quote(word))
 	case len(s.words) >= maxSpellings:
 		s.err = f.Errorf(line, "exact solving supports at most %d distinct numbers in a file with more than %d digits", maxSpellings, safeDigits)
@@ -78,14 +80,14 @@ func (s *Spellings) Reading() func(float64) *big.Rat {
 func (s *Spellings) Exact(x float64) *big.Rat {
 	if s != nil {
 		if word, ok := s.words[math.Abs(x)]; ok {
-			exact, _ := ParseRat(word)
+			spelled, _ := ParseRat(word)
 			if x < 0 {
-				exact.Neg(exact)
+				spelled.Neg(spelled)
 			}
-			return exact
+			return spelled
 		}
 	}
-	return Shortest(x)
+	return exact.Shortest(x)
 }
 
 // Sum returns the float that stands for the exact sum of two of the file's numbers.
