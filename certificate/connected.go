@@ -2,93 +2,40 @@ package certificate
 
 import (
 	"cmp"
-	"container/heap"
 	"context"
 	"math/big"
 )
 
-type link struct {
-	from, to int
-	weight   *big.Int
-}
-
-// entry is a vertex in a priority queue.
-type entry struct {
-	key    *big.Int
-	vertex int
-}
-
-// queue yields the least key first.
-type queue []entry
-
-func (q queue) Len() int           { return len(q) }
-func (q queue) Less(i, j int) bool { return q[i].key.Cmp(q[j].key) < 0 }
-func (q queue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
-
-// Push and Pop only complete heap.Interface; push and pop keep the entries typed.
-func (q *queue) Push(any) {}
-func (q *queue) Pop() any { return nil }
-
-func (q *queue) push(key *big.Int, vertex int) {
-	*q = append(*q, entry{key, vertex})
-	heap.Fix(q, len(*q)-1)
-}
-
-func (q *queue) pop() entry {
-	top, last := (*q)[0], len(*q)-1
-	if (*q)[0], *q = (*q)[last], (*q)[:last]; last > 0 {
-		heap.Fix(q, 0)
-	}
-	return top
-}
-
-// wellConnected reports whether every cut weighs at least the given amount. It
-// merges vertices as long as that keeps a lighter cut, should there be one.
+// wellConnected reports whether every cut weighs at least the given amount. It merges
+// vertices in ways that keep a lighter cut, should there be one, until one is left.
 func wellConnected(ctx context.Context, n int, links []link, least *big.Int) bool {
+	// A scan is dear, and is only made if merging pairs removes less than this share.
+	const fewPairs = 8
 	for n > 1 && ctx.Err() == nil {
-		adjacent, leader := make([][]link, n), make([]int, n)
+		adjacent := make([][]link, n)
 		for _, l := range links {
-			adjacent[l.from], adjacent[l.to] = append(adjacent[l.from], l), append(adjacent[l.to], link{l.to, l.from, l.weight})
+			adjacent[l.from] = append(adjacent[l.from], l)
+			adjacent[l.to] = append(adjacent[l.to], link{l.to, l.from, l.weight})
 		}
-		for v := range leader {
-			leader[v] = v
-		}
-		find := func(v int) int {
-			for leader[v] != v {
-				leader[v], v = leader[leader[v]], leader[v]
-			}
-			return v
-		}
-		join := func(l link) { leader[find(l.from)] = find(l.to) }
-		// What a scan joins, no light cut separates, so the two tests can be combined.
-		if moved, ok := moveLeaves(adjacent, least, join); !ok || 8*moved < n && !scan(adjacent, least, join) {
+		groups := newPartition(n)
+		pairs, heavy := mergePairs(adjacent, least, groups)
+		if !heavy {
 			return false
 		}
-
-		number, place, merged := map[int]int{}, map[[2]int]int{}, []link(nil)
-		for v := range leader {
-			if find(v) == v {
-				number[v] = len(number)
-			}
+		// What a scan joins, no light cut separates, so the two tests can be combined.
+		if fewPairs*pairs < n && !scan(adjacent, least, groups) {
+			return false
 		}
-		for _, l := range links {
-			u, v := number[find(l.from)], number[find(l.to)]
-			if k, known := place[[2]int{min(u, v), max(u, v)}]; known {
-				merged[k].weight = new(big.Int).Add(merged[k].weight, l.weight)
-			} else if u != v {
-				place[[2]int{min(u, v), max(u, v)}], merged = len(merged), append(merged, link{u, v, l.weight})
-			}
-		}
-		n, links = len(number), merged
+		n, links = groups.contract(links)
 	}
 	return n <= 1
 }
 
-// moveLeaves checks the cut around each vertex. Then it joins disjoint pairs in
-// which one vertex has half its weight on the other: moving it to the other's side
-// makes no cut heavier (Padberg and Rinaldi).
-func moveLeaves(adjacent [][]link, least *big.Int, join func(link)) (moved int, ok bool) {
-	used := make([]bool, len(adjacent))
+// mergePairs reports whether the cut around each vertex is heavy enough. It joins disjoint
+// pairs in which one vertex has half its weight on the other: moving it to the other's
+// side makes no cut heavier (Padberg and Rinaldi).
+func mergePairs(adjacent [][]link, least *big.Int, groups partition) (pairs int, heavy bool) {
+	paired := make([]bool, len(adjacent))
 	degree, twice := new(big.Int), new(big.Int)
 	for v, links := range adjacent {
 		degree.SetInt64(0)
@@ -99,32 +46,90 @@ func moveLeaves(adjacent [][]link, least *big.Int, join func(link)) (moved int, 
 			return 0, false
 		}
 		for _, l := range links {
-			if !used[v] && !used[l.to] && twice.Lsh(l.weight, 1).Cmp(degree) >= 0 {
-				used[v], used[l.to], moved = true, true, moved+1
-				join(l)
+			if paired[v] || paired[l.to] {
+				continue
+			}
+			if twice.Lsh(l.weight, 1).Cmp(degree) >= 0 {
+				paired[v], paired[l.to] = true, true
+				groups.join(v, l.to)
+				pairs++
 			}
 		}
 	}
-	return moved, true
+	return pairs, true
 }
 
 // scan visits the vertices in maximum-adjacency order. The weight that ties a vertex
 // to those visited is a lower bound on every cut between it and the last of them
 // (Nagamochi and Ibaraki). It reports whether the graph is connected.
-func scan(adjacent [][]link, least *big.Int, join func(link)) bool {
-	lacking, visited, count := make([]*big.Int, len(adjacent)), make([]bool, len(adjacent)), 0
-	for q := (queue{{least, 0}}); len(q) > 0; {
-		if v := q.pop().vertex; !visited[v] {
-			visited[v], count = true, count+1
-			for _, l := range adjacent[v] {
-				if !visited[l.to] {
-					lacking[l.to] = new(big.Int).Sub(cmp.Or(lacking[l.to], least), l.weight)
-					if q.push(lacking[l.to], l.to); lacking[l.to].Sign() <= 0 {
-						join(l)
-					}
-				}
+func scan(adjacent [][]link, least *big.Int, groups partition) bool {
+	lacking := make([]*big.Int, len(adjacent)) // the least weight, less a vertex's ties
+	visited := make([]bool, len(adjacent))
+	count := 0
+	waiting := queue{{least, 0}}
+	for len(waiting) > 0 {
+		v := waiting.pop().vertex
+		if visited[v] {
+			continue
+		}
+		visited[v] = true
+		count++
+		for _, l := range adjacent[v] {
+			if visited[l.to] {
+				continue
+			}
+			lacking[l.to] = new(big.Int).Sub(cmp.Or(lacking[l.to], least), l.weight)
+			waiting.push(lacking[l.to], l.to)
+			if lacking[l.to].Sign() <= 0 {
+				groups.join(v, l.to)
 			}
 		}
 	}
 	return count == len(adjacent)
+}
+
+// partition is a union-find structure: each vertex points towards its group's leader.
+type partition []int
+
+func newPartition(n int) partition {
+	p := make(partition, n)
+	for v := range p {
+		p[v] = v
+	}
+	return p
+}
+
+func (p partition) leader(v int) int {
+	for p[v] != v {
+		p[v] = p[p[v]]
+		v = p[v]
+	}
+	return v
+}
+
+func (p partition) join(u, v int) { p[p.leader(u)] = p.leader(v) }
+
+// contract returns the graph of the groups, with parallel links summed.
+func (p partition) contract(links []link) (groups int, merged []link) {
+	number := make([]int, len(p)) // by leader
+	for v := range p {
+		if p.leader(v) == v {
+			number[v] = groups
+			groups++
+		}
+	}
+	place := map[[2]int]int{}
+	for _, l := range links {
+		u, v := number[p.leader(l.from)], number[p.leader(l.to)]
+		ends := [2]int{min(u, v), max(u, v)}
+		k, known := place[ends]
+		switch {
+		case known:
+			merged[k].weight = new(big.Int).Add(merged[k].weight, l.weight)
+		case u != v:
+			place[ends] = len(merged)
+			merged = append(merged, link{u, v, l.weight})
+		}
+	}
+	return groups, merged
 }

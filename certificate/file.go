@@ -2,7 +2,11 @@ package certificate
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
+	"slices"
+	"strings"
+	"unicode"
 
 	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
@@ -10,6 +14,8 @@ import (
 const (
 	formatName    = "sepopt-certificate"
 	formatVersion = 1
+	// maxKeys is far more keys than any object of the format has.
+	maxKeys = 100
 )
 
 // stored is a certificate as a file has it.
@@ -31,7 +37,8 @@ func Read(r io.Reader) (*Certificate, error) {
 		return nil, reject("%s", err.Error())
 	}
 	s := stored{Certificate: &Certificate{}}
-	switch err := json.Unmarshal([]byte(file.Text), &s); {
+	err = json.Unmarshal([]byte(file.Text), &s)
+	switch {
 	case err != nil && s.Version <= formatVersion:
 		return nil, reject("%s is cut off or malformed: %w", file.Name, err)
 	case s.Format != formatName:
@@ -39,5 +46,58 @@ func Read(r io.Reader) (*Certificate, error) {
 	case s.Version != formatVersion:
 		return nil, reject("it has version %d, and this program reads %d", s.Version, formatVersion)
 	}
+	if err := checkKeys(file.Text); err != nil {
+		return nil, reject("%s: %w, so another reader could take it for another claim", file.Name, err)
+	}
 	return s.Certificate, nil
+}
+
+// checkKeys fails unless each key of a valid JSON text is plain and new to its object.
+// Go's reader ignores a key's case and takes the last of several; other readers do not.
+func checkKeys(text string) error {
+	var keys []string // of all open objects
+	var starts []int  // where each one's keys begin
+	var last string   // the last string, as it is written
+	for i := 0; i < len(text); i++ {
+		switch text[i] {
+		case '{':
+			starts = append(starts, len(keys))
+		case '}':
+			keys = keys[:starts[len(starts)-1]]
+			starts = starts[:len(starts)-1]
+		case '"':
+			last = text[i+1 : closingQuote(text, i)]
+			i += len(last) + 1
+		case ':':
+			if err := checkKey(last, keys[starts[len(starts)-1]:]); err != nil {
+				return err
+			}
+			keys = append(keys, last)
+		}
+	}
+	return nil
+}
+
+func closingQuote(text string, opening int) int {
+	i := opening + 1
+	for text[i] != '"' {
+		if text[i] == '\\' {
+			i++
+		}
+		i++
+	}
+	return i
+}
+
+func checkKey(key string, earlier []string) error {
+	unusual := func(r rune) bool { return r > '~' || r == '\\' || unicode.IsUpper(r) }
+	switch {
+	case strings.ContainsFunc(key, unusual):
+		return fmt.Errorf("the key %s is not in plain lower case", textfile.Quote(key))
+	case slices.Contains(earlier, key):
+		return fmt.Errorf("the key %s is repeated", textfile.Quote(key))
+	case len(earlier) >= maxKeys:
+		return fmt.Errorf("an object has more than %d keys", maxKeys)
+	}
+	return nil
 }

@@ -33,15 +33,18 @@ type Subset struct {
 	Dual   Fraction `json:"dual"`
 }
 
-func (p *Subtour) claims(ctx context.Context, in *tsplib.Instance, threads int) claims {
-	return claims{
-		digest:     in.Digest(in.Distance),
-		primal:     func() (*big.Rat, error) { return p.length(ctx, in) },
-		dual:       func() (*big.Rat, error) { return p.bound(ctx, in, 1, threads) },
-		infeasible: func() error { return positive(p.bound(ctx, in, 0, threads)) },
-		unbounded:  func() error { return reject("a subtour LP is never unbounded") },
-	}
+type subtourCheck struct {
+	proof   *Subtour
+	in      *tsplib.Instance
+	ctx     context.Context
+	workers int
 }
+
+func (c subtourCheck) digest() string           { return c.in.Digest(c.in.Distance) }
+func (c subtourCheck) maximizes() bool          { return false }
+func (c subtourCheck) bound() (*big.Rat, error) { return c.lagrangian(true) }
+func (c subtourCheck) infeasible() error        { return provesInfeasible(c.lagrangian(false)) }
+func (c subtourCheck) unbounded() error         { return reject("a subtour LP is never unbounded") }
 
 // pair is an edge, with its lesser city first unless the instance is directed.
 func pair(in *tsplib.Instance, from, to int) [2]int {
@@ -51,45 +54,71 @@ func pair(in *tsplib.Instance, from, to int) [2]int {
 	return [2]int{from, to}
 }
 
-// length checks the point against the bounds, the degrees and every subset.
-func (p *Subtour) length(ctx context.Context, in *tsplib.Instance) (*big.Rat, error) {
-	values := make([]Fraction, len(p.Edges))
-	for k, e := range p.Edges {
-		values[k] = e.Value
+func missing(in *tsplib.Instance, from, to int) bool { return math.IsInf(in.Distance(from, to), 1) }
+
+func (c subtourCheck) hasEdge(from, to int) bool {
+	if min(from, to) < 0 || max(from, to) >= c.in.Cities {
+		return false
 	}
-	x, unit, err := integers(values)
+	return from != to && !missing(c.in, from, to)
+}
+
+// value checks the point against the bounds, the degrees and every subset.
+func (c subtourCheck) value() (*big.Rat, error) {
+	links, unit, err := c.readEdges()
 	if err != nil {
 		return nil, err
 	}
 	var length sum
-	leaving, entering := make([]big.Int, in.Cities), make([]big.Int, in.Cities)
-	valueOf, links := make(map[[2]int]*big.Int, len(x)), make([]link, len(x))
-	for k, e := range p.Edges {
-		if min(e.From, e.To) < 0 || max(e.From, e.To) >= in.Cities || e.From == e.To || math.IsInf(in.Distance(e.From, e.To), 1) {
-			return nil, reject("edge %d is not in the instance", k)
-		}
-		if valueOf[pair(in, e.From, e.To)] != nil || x[k].Sign() <= 0 || x[k].Cmp(unit) > 0 {
-			return nil, reject("edge %d is repeated, or its value is outside (0, 1]", k)
-		}
-		valueOf[pair(in, e.From, e.To)], links[k] = x[k], link{e.From, e.To, x[k]}
-		leaving[e.From].Add(&leaving[e.From], x[k])
-		entering[e.To].Add(&entering[e.To], x[k])
-		length.add(in.Number(in.Distance(e.From, e.To)).Rat(), x[k])
+	leaving, entering := make([]big.Int, c.in.Cities), make([]big.Int, c.in.Cities)
+	for _, l := range links {
+		leaving[l.from].Add(&leaving[l.from], l.weight)
+		entering[l.to].Add(&entering[l.to], l.weight)
+		length.add(c.in.Number(c.in.Distance(l.from, l.to)).Rat(), l.weight)
 	}
-	for _, e := range in.Fixed {
-		if value := valueOf[pair(in, e[0], e[1])]; value == nil || value.Cmp(unit) != 0 {
-			return nil, reject("the fixed edge from city %d to %d is not at 1", e[0], e[1])
-		}
-	}
-	two := new(big.Int).Lsh(unit, 1)
+	two, degree := new(big.Int).Lsh(unit, 1), new(big.Int)
 	for v := range leaving {
-		if in.Directed && leaving[v].Cmp(unit) != 0 || leaving[v].Add(&leaving[v], &entering[v]).Cmp(two) != 0 {
+		degree.Add(&leaving[v], &entering[v])
+		balanced := !c.in.Directed || leaving[v].Cmp(&entering[v]) == 0
+		if degree.Cmp(two) != 0 || !balanced {
 			return nil, reject("city %d has the wrong degree", v)
 		}
 	}
 	// With balanced degrees, as much enters a set as leaves it.
-	if !wellConnected(ctx, in.Cities, links, two) {
+	if !wellConnected(c.ctx, c.in.Cities, links, two) {
 		return nil, reject("the point violates a subtour constraint")
 	}
 	return over(length.value(), unit), nil
+}
+
+// readEdges returns the point's edges with their values in one unit, if they are within their bounds.
+func (c subtourCheck) readEdges() (links []link, unit *big.Int, err error) {
+	values := make([]Fraction, len(c.proof.Edges))
+	for k, e := range c.proof.Edges {
+		values[k] = e.Value
+	}
+	x, unit, err := integers(values)
+	if err != nil {
+		return nil, nil, err
+	}
+	valueOf := make(map[[2]int]*big.Int, len(x))
+	for k, e := range c.proof.Edges {
+		if !c.hasEdge(e.From, e.To) {
+			return nil, nil, reject("edge %d is not in the instance", k)
+		}
+		ends := pair(c.in, e.From, e.To)
+		inRange := x[k].Sign() > 0 && x[k].Cmp(unit) <= 0
+		if valueOf[ends] != nil || !inRange {
+			return nil, nil, reject("edge %d is repeated, or its value is outside (0, 1]", k)
+		}
+		valueOf[ends] = x[k]
+		links = append(links, link{e.From, e.To, x[k]})
+	}
+	for _, e := range c.in.Fixed {
+		value := valueOf[pair(c.in, e[0], e[1])]
+		if value == nil || value.Cmp(unit) != 0 {
+			return nil, nil, reject("the fixed edge from city %d to %d is not at 1", e[0], e[1])
+		}
+	}
+	return links, unit, nil
 }

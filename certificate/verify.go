@@ -12,6 +12,7 @@ import (
 	"github.com/sepopt/sepopt/internal/formats/netfile"
 	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/internal/formats/tsplib"
+	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -22,6 +23,10 @@ type Settings struct {
 	DecimalMark byte
 	// Threads limits the goroutines at work; 0 means one for each core.
 	Threads int
+	// Goal and Scale, where set, reject any certificate but one for a flow under that
+	// objective, and with its demands times that factor.
+	Goal  string
+	Scale *big.Rat
 }
 
 // Verdict is what a certificate proves.
@@ -29,18 +34,26 @@ type Verdict struct {
 	Status oracle.Status
 	// Value is the optimum or, if the status is Limit, a bound on it.
 	Value *big.Rat
+	// Goal and Scale are part of a claim about a flow: its objective, which is "max",
+	// "concurrent" or "mincost", and the factor on every demand and supply.
+	Goal  string
+	Scale *big.Rat
+	// Warning, if not empty, tells that the claim is not about the instance as its file
+	// states it, in a way that the settings have not asked for.
+	Warning string
 }
 
-// claims are the parts of a proof about one instance. Each returns an error that
-// wraps ErrRejected if it does not hold.
-type claims struct {
-	digest   string
-	maximize bool
-	// primal checks the point against all constraints, and returns its value.
-	primal func() (*big.Rat, error)
-	// dual returns the bound that the multipliers prove.
-	dual                  func() (*big.Rat, error)
-	infeasible, unbounded func() error
+// checker judges the parts of a proof about one instance. An error that wraps
+// ErrRejected tells that a part does not hold.
+type checker interface {
+	digest() string
+	maximizes() bool
+	// value checks the point against all constraints, and returns its objective.
+	value() (*big.Rat, error)
+	// bound returns the bound that the duals prove.
+	bound() (*big.Rat, error)
+	infeasible() error
+	unbounded() error
 }
 
 // Verify checks a certificate against the file or files of an instance. An error
@@ -49,91 +62,155 @@ func Verify(ctx context.Context, c *Certificate, instance []io.Reader, settings 
 	if c == nil {
 		return Verdict{}, reject("there is no certificate")
 	}
-	if len(instance) < 1 || len(instance) > 2 || len(instance) == 2 && c.Problem != "flow" {
-		return Verdict{}, fmt.Errorf("%w: want the instance's file, and for a network perhaps its demands", oracle.ErrInput)
-	}
-	files := make([]*textfile.File, 2)
-	for k, r := range instance {
-		file, err := textfile.Read(r)
-		if files[k] = &file; err != nil {
-			return Verdict{}, err
-		}
-	}
-	all, err := c.claims(ctx, files, settings)
+	files, err := c.readFiles(instance)
 	if err != nil {
 		return Verdict{}, err
 	}
-	if all.digest != c.Instance {
+	check, verdict, err := c.checker(ctx, files, settings)
+	if err != nil {
+		return Verdict{}, err
+	}
+	if check.digest() != c.Instance {
 		return Verdict{}, reject("it is for another instance")
 	}
-	verdict, err := c.judge(all)
-	if err = cmp.Or(ctx.Err(), err); err != nil {
-		return Verdict{}, err
+	verdict.Status, verdict.Value, err = c.judge(check)
+	if ctx.Err() != nil || err != nil {
+		return Verdict{}, cmp.Or(ctx.Err(), err)
 	}
 	return verdict, nil
 }
 
-func (c *Certificate) claims(ctx context.Context, files []*textfile.File, settings Settings) (claims, error) {
-	switch {
-	case c.Problem == "lp" && c.LP != nil:
-		data, err := lpfile.Read(*files[0], settings.Format)
-		if err != nil {
-			return claims{}, err
-		}
-		return c.LP.claims(exact.Reading(data.Numbers.Reading()).LP(data.Problem)), data.Numbers.Err()
-	case c.Problem == "tsp" && c.TSP != nil:
-		in, err := tsplib.Read(*files[0], settings.Format, settings.DecimalMark)
-		if err != nil {
-			return claims{}, err
-		}
-		return c.TSP.claims(ctx, in, settings.Threads), in.Numbers.Err()
-	case c.Problem == "flow" && c.Flow != nil:
-		network, err := netfile.Read(*files[0], files[1], settings.Format, settings.DecimalMark)
-		if err != nil {
-			return claims{}, err
-		}
-		all, err := c.Flow.claims(ctx, network, settings.Threads)
-		return all, cmp.Or(err, network.Numbers.Err())
+// readFiles returns the instance's file, and that of a network's demands or nil.
+func (c *Certificate) readFiles(instance []io.Reader) (files [2]*textfile.File, err error) {
+	withDemands := len(instance) == 2 && c.Problem == "flow"
+	if len(instance) != 1 && !withDemands {
+		return files, fmt.Errorf("%w: want the instance's file, and for a network perhaps its demands", oracle.ErrInput)
 	}
-	return claims{}, reject("it has no proof for the problem %s", textfile.Quote(c.Problem))
+	for k, r := range instance {
+		file, err := textfile.Read(r)
+		if err != nil {
+			return files, err
+		}
+		files[k] = &file
+	}
+	return files, nil
 }
 
-func (c *Certificate) judge(all claims) (Verdict, error) {
-	switch c.Status {
-	case "infeasible":
-		return Verdict{Status: oracle.Infeasible}, all.infeasible()
-	case "unbounded":
-		return Verdict{Status: oracle.Unbounded}, all.unbounded()
-	case "optimal", "limit":
-	default:
-		return Verdict{}, reject("unknown status %s", textfile.Quote(c.Status))
-	}
-	bound, err := all.dual()
-	if err != nil {
-		return Verdict{}, err
-	}
-	if c.Status == "limit" {
-		if order := bound.Cmp(c.Value.value()); c.Value.Rat != nil && order != 0 && (order > 0) == all.maximize {
-			return Verdict{}, reject("the duals prove only the bound %.60s", bound.RatString())
+// checker reads the instance. Its verdict has what the claim is about, and no status yet.
+func (c *Certificate) checker(ctx context.Context, files [2]*textfile.File, s Settings) (checker, Verdict, error) {
+	workers := parallel.Workers(s.Threads)
+	switch {
+	case c.Problem == "flow" && c.Flow != nil:
+		network, err := netfile.Read(*files[0], files[1], s.Format, s.DecimalMark)
+		if err != nil {
+			return nil, Verdict{}, err
 		}
-		return Verdict{oracle.Limit, bound}, nil
+		verdict, subjectErr := c.Flow.subject(network, s)
+		check, err := c.Flow.checker(ctx, network, workers)
+		return check, verdict, cmp.Or(subjectErr, err, network.Numbers.Err())
+	case s.Goal != "" || s.Scale != nil:
+		return nil, Verdict{}, reject("an objective or a scale is asked for, but it is not about a flow")
+	case c.Problem == "lp" && c.LP != nil:
+		data, err := lpfile.Read(*files[0], s.Format)
+		if err != nil {
+			return nil, Verdict{}, err
+		}
+		return linearCheck{c.LP, exact.Reading(data.Numbers.Reading()).LP(data.Problem)}, Verdict{}, data.Numbers.Err()
+	case c.Problem == "tsp" && c.TSP != nil:
+		in, err := tsplib.Read(*files[0], s.Format, s.DecimalMark)
+		if err != nil {
+			return nil, Verdict{}, err
+		}
+		return subtourCheck{c.TSP, in, ctx, workers}, Verdict{}, in.Numbers.Err()
 	}
-	value, err := all.primal()
-	if err == nil && (value.Cmp(bound) != 0 || value.Cmp(c.Value.value()) != 0) {
-		err = reject("the values do not meet: it claims %.60s, the point has %.60s, and the duals prove %.60s",
+	return nil, Verdict{}, reject("it has no proof for the problem %s", textfile.Quote(c.Problem))
+}
+
+// judge returns the status and the value that the certificate proves.
+func (c *Certificate) judge(check checker) (oracle.Status, *big.Rat, error) {
+	switch c.Status {
+	case "optimal":
+		return oracle.Optimal, c.Value.value(), c.checkOptimum(check)
+	case "infeasible":
+		return oracle.Infeasible, nil, check.infeasible()
+	case "unbounded":
+		return oracle.Unbounded, nil, check.unbounded()
+	case "limit":
+		bound, err := c.checkBound(check)
+		return oracle.Limit, bound, err
+	}
+	return oracle.Limit, nil, reject("unknown status %s", textfile.Quote(c.Status))
+}
+
+// checkOptimum rests on weak duality: a feasible point that attains a bound is optimal.
+func (c *Certificate) checkOptimum(check checker) error {
+	bound, err := check.bound()
+	if err != nil {
+		return err
+	}
+	value, err := check.value()
+	if err != nil {
+		return err
+	}
+	if value.Cmp(bound) != 0 || value.Cmp(c.Value.value()) != 0 {
+		return reject("the values do not meet: it claims %.60s, the point has %.60s, and the duals prove %.60s",
 			c.Value.value().RatString(), value.RatString(), bound.RatString())
 	}
-	return Verdict{oracle.Optimal, value}, err
+	return nil
 }
 
-// positive rejects the value of a Farkas ray unless it proves infeasibility.
-func positive(value *big.Rat, err error) error {
-	if err == nil && value.Sign() <= 0 {
+// checkBound returns the duals' bound, which must be as strong as any that is claimed.
+func (c *Certificate) checkBound(check checker) (*big.Rat, error) {
+	bound, err := check.bound()
+	if err != nil || c.Value.Rat == nil {
+		return bound, err
+	}
+	weaker := bound.Cmp(c.Value.Rat) < 0
+	if check.maximizes() {
+		weaker = bound.Cmp(c.Value.Rat) > 0
+	}
+	if weaker {
+		return nil, reject("the duals prove only the bound %.60s", bound.RatString())
+	}
+	return bound, nil
+}
+
+// provesInfeasible judges a lower bound on the objective 0. If that is positive, there
+// can be no feasible point.
+func provesInfeasible(bound *big.Rat, err error) error {
+	if err == nil && bound.Sign() <= 0 {
 		return reject("the ray does not prove infeasibility")
 	}
 	return err
 }
 
-func times(a *big.Rat, b *big.Int) *big.Rat { return new(big.Rat).Mul(a, new(big.Rat).SetInt(b)) }
+// senseOf returns the factor that turns an objective into one to minimize.
+func senseOf(c checker) int64 {
+	if c.maximizes() {
+		return -1
+	}
+	return 1
+}
 
-func over(a *big.Rat, b *big.Int) *big.Rat { return new(big.Rat).Quo(a, new(big.Rat).SetInt(b)) }
+// kind tells a point from a ray, which is a point for the bounds and constants times 0.
+type kind int64
+
+const (
+	ray   kind = 0
+	point kind = 1
+)
+
+// sideUnit returns the factor on bounds and constants, for a vector in that unit.
+func (k kind) sideUnit(unit *big.Int) *big.Int { return new(big.Int).Mul(unit, big.NewInt(int64(k))) }
+
+// provesUnbounded checks a feasible point, and a ray along which the objective improves.
+func provesUnbounded(c checker, slope func() (*big.Rat, error)) error {
+	if _, err := c.value(); err != nil {
+		return err
+	}
+	rate, err := slope()
+	if err == nil && int64(rate.Sign()) != -senseOf(c) {
+		return reject("the ray does not improve the objective")
+	}
+	return err
+}

@@ -18,12 +18,14 @@ const (
 // optimum does not use.
 func (m *master) age() {
 	for k := range m.cutIdle {
-		if m.cutIdle[k]++; m.lp.RowState(len(m.problem.Rows)+k) != simplex.Basic {
+		m.cutIdle[k]++
+		if m.lp.RowState(len(m.problem.Rows)+k) != simplex.Basic {
 			m.cutIdle[k] = 0
 		}
 	}
 	for k := range m.priced {
-		if m.priced[k].idle++; m.lp.ColumnState(len(m.problem.Objective)+k) != simplex.AtLower {
+		m.priced[k].idle++
+		if m.lp.ColumnState(len(m.problem.Objective)+k) != simplex.AtLower {
 			m.priced[k].idle = 0
 		}
 	}

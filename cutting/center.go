@@ -5,9 +5,8 @@ import (
 	"errors"
 	"math"
 
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/internal/engine/interior"
-	"github.com/sepopt/sepopt/internal/inspect"
-	"github.com/sepopt/sepopt/oracle"
 )
 
 // The point of the master's central path with a duality gap g is the analytic
@@ -35,25 +34,21 @@ func (l *loop) askAtCenter(ctx context.Context) (asked bool, err error) {
 	if centre == nil {
 		return false, nil
 	}
-	m.setPoint(centre)
-	cuts, err := l.asker.Violations(ctx, m.point, m.bounds)
-	if errors.Is(err, inspect.ErrMarginal) { // the master is flat, and the centre only near it
-		m.setPoint(append(m.byColumn, make([]float64, m.lp.Columns()-len(m.byColumn))...))
+	cuts, err := l.asker.Violations(ctx, m.byVariable(centre), m.bounds, nil)
+	if errors.Is(err, ask.ErrMarginal) { // the master is flat, and the centre only near it
 		return false, nil
 	}
 	if err != nil {
 		return true, err
 	}
 	if len(cuts) == 0 {
-		l.acceptPoint()
+		l.acceptPoint(centre)
 		l.centerGap *= centerGapShrink
 	}
-	if l.settings.Gap > 0 && l.result.Gap() <= l.settings.Gap {
-		l.result.Status = oracle.Optimal
-	}
+	l.stopIfWithinGap()
 	// A cut that is slack at the vertex may still shape the centre, so none ages.
 	clear(m.cutIdle)
-	l.stalls = 0
+	l.mustMove = false
 	l.result.Stats.Cuts += m.addCuts(cuts)
 	return true, nil
 }

@@ -156,10 +156,69 @@ func TestLimitsKeepAValidBound(t *testing.T) {
 		defer cancel()
 		cancelled, err := cutting.Solve(ctx, lptest.Hide(p, 0, 1), cutting.Settings{Progress: func(oracle.Summary) { cancel() }})
 		require.NoError(t, err)
+		require.Equal(t, oracle.IterationLimit, limited.StoppedBy)
+		require.Equal(t, oracle.Cancellation, cancelled.StoppedBy)
 		for _, r := range []oracle.Result{limited, cancelled} {
 			require.Equal(t, oracle.Limit, r.Status)
 			require.LessOrEqual(t, r.Bound, full.Objective+1e-9)
 			require.Nil(t, r.X)
 		}
 	})
+}
+
+func TestAnAcceptedPointThatBeatsTheBoundNamesTheInvalidCut(t *testing.T) {
+	// The set is x ≥ 1, but its cut claims x ≥ 2, and is not met until a centre has passed.
+	mistaken := oracle.Func(func(_ context.Context, x []float64) ([]oracle.Cut, error) {
+		if x[0] >= 1 {
+			return nil, nil
+		}
+		return []oracle.Cut{{Index: []int{0}, Coef: []float64{1}, RHS: 2, Tag: "mine"}}, nil
+	})
+	problem := oracle.Problem{Objective: []float64{1}, Lower: []float64{0.99}, Upper: []float64{9}, Oracle: mistaken}
+	result, err := cutting.Solve(t.Context(), problem, cutting.Settings{Center: true})
+	require.ErrorIs(t, err, oracle.ErrContract)
+	require.ErrorContains(t, err, "+1 x[0] >= 2 (mine) is invalid")
+	require.Equal(t, oracle.Limit, result.Status)
+}
+
+func TestAnOracleThatGivesUpAcceptsNothing(t *testing.T) {
+	for _, center := range []bool{false, true} {
+		ctx, cancel := context.WithCancel(t.Context())
+		givesUp := oracle.Func(func(context.Context, []float64) ([]oracle.Cut, error) {
+			cancel()
+			return nil, nil
+		})
+		problem := oracle.Problem{Objective: []float64{1}, Upper: []float64{1}, Oracle: givesUp}
+		result, err := cutting.Solve(ctx, problem, cutting.Settings{Center: center})
+		require.NoError(t, err)
+		require.Equal(t, oracle.Limit, result.Status)
+		require.Nil(t, result.X)
+	}
+}
+
+func TestABigMCutIsNotTakenForRounding(t *testing.T) {
+	closed := oracle.Problem{Objective: []float64{1, 1}, Rows: []oracle.Row{oracle.Equal([]int{0, 1}, []float64{8, 1e8}, -1)}}
+	require.Equal(t, oracle.Infeasible, solve(t, lptest.Hide(closed, 0, 1)).Status)
+
+	// x ≤ M·(y - z), where y = z = 1.
+	cancelling := oracle.Problem{
+		Objective: []float64{1, 0, 0}, Maximize: true, Lower: []float64{0, 1, 1}, Upper: []float64{1, 1, 1},
+		Rows: []oracle.Row{oracle.AtMost([]int{0, 1, 2}, []float64{1, -1e9, 1e9}, 0)},
+	}
+	require.Zero(t, solve(t, lptest.Hide(cancelling, 0, 1)).Objective)
+}
+
+// The tangents of t ≥ x² at the optimum 0 are all violated by much, relative to their terms.
+func TestSlightCutsWithoutEndDoNotHangTheLoop(t *testing.T) {
+	parabola := oracle.Func(func(_ context.Context, p []float64) ([]oracle.Cut, error) {
+		if p[1] >= p[0]*p[0] {
+			return nil, nil
+		}
+		return []oracle.Cut{{Index: []int{0, 1}, Coef: []float64{-2 * p[0], 1}, RHS: -p[0] * p[0]}}, nil
+	})
+	result := solve(t, oracle.Problem{
+		Objective: []float64{0, 1}, Lower: []float64{-1, -1}, Upper: []float64{math.Pi, 1}, Oracle: parabola,
+	})
+	require.Equal(t, oracle.Optimal, result.Status)
+	require.InDelta(t, 0, result.Objective, 1e-12)
 }

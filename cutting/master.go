@@ -1,12 +1,12 @@
 package cutting
 
 import (
-	"context"
 	"math"
 	"slices"
 
+	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/internal/engine/simplex"
-	"github.com/sepopt/sepopt/internal/inspect"
 	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -26,11 +26,7 @@ type master struct {
 	columnOf []int32 // by variable; -1 once dropped
 	dropped  []int   // variables that the pricer has yet to hear of
 
-	// The last solution.
-	point            []float64 // by variable
-	duals            []float64 // by row; a Farkas ray if the master is infeasible
-	value, dualValue float64
-	byColumn         []float64
+	solution
 }
 
 type pricedColumn struct {
@@ -41,7 +37,8 @@ type pricedColumn struct {
 
 func newMaster(problem oracle.Problem) *master {
 	n := len(problem.Objective)
-	m := &master{problem: problem, sense: inspect.Sense(problem), columnOf: make([]int32, n), point: make([]float64, n)}
+	m := &master{problem: problem, sense: audit.Sense(problem), columnOf: make([]int32, n)}
+	m.point = make([]float64, n)
 	for j := range m.columnOf {
 		m.columnOf[j] = int32(j)
 	}
@@ -49,59 +46,33 @@ func newMaster(problem oracle.Problem) *master {
 	return m
 }
 
-// solve re-solves the master and reads its solution. moved tells whether that
-// differs from the last one.
-func (m *master) solve(ctx context.Context) (status simplex.Status, moved bool, err error) {
-	pivots, value := m.lp.Stats().Pivots, m.value
-	status, err = m.lp.SolveProvisionally(ctx)
-	switch {
-	case err != nil || status == simplex.Interrupted:
-		return status, true, err
-	case status == simplex.Infeasible:
-		m.duals = m.lp.FarkasRay(m.duals)
-		m.value = math.Inf(1)
-	default:
-		m.duals, m.dualValue = m.lp.Duals(m.duals), m.lp.DualObjective()
-		m.byColumn = m.lp.Values(m.byColumn)
-		m.setPoint(m.byColumn)
+// audited returns the master in the problem's own sense and, without a pricer, in its
+// own terms, whose repeats have not been summed in floating point.
+func (m *master) audited() audit.LP {
+	if m.problem.Pricer == nil {
+		return audit.WithCuts(m.problem, m.cuts)
 	}
-	return status, m.lp.Stats().Pivots > pivots || m.value != value, nil
-}
-
-// confirm reports whether the master's optimum stands on fresh factors.
-func (m *master) confirm(ctx context.Context) bool {
-	pivots := m.lp.Stats().Pivots
-	status, err := m.lp.Solve(ctx)
-	return err == nil && status == simplex.Optimal && m.lp.Stats().Pivots == pivots
-}
-
-func (m *master) setPoint(byColumn []float64) {
-	m.toVariables(m.point, byColumn)
-	m.value = 0
-	for j, cost := range m.problem.Objective {
-		m.value += m.sense * cost * m.point[j]
+	columns, listed := m.lp.Columns(), len(m.problem.Objective)
+	p := m.problem
+	p.Rows = nil
+	p.Objective, p.Lower, p.Upper = make([]float64, columns), make([]float64, columns), make([]float64, columns)
+	copy(p.Objective, m.problem.Objective)
+	for j := range listed {
+		p.Lower[j], p.Upper[j] = m.problem.Bounds(j)
 	}
-	for _, c := range m.priced {
-		m.value += c.cost * m.point[c.Index]
-	}
-}
-
-func (m *master) toVariables(byVariable, byColumn []float64) {
-	listed := len(m.problem.Objective)
-	copy(byVariable, byColumn[:listed])
 	for k, c := range m.priced {
-		byVariable[c.Index] = byColumn[listed+k]
+		p.Objective[listed+k], p.Upper[listed+k] = m.sense*c.cost, c.upper
 	}
-}
-
-func (m *master) ray() []float64 {
-	ray := make([]float64, len(m.point))
-	m.toVariables(ray, m.lp.Ray(nil))
-	return ray
+	var row oracle.Row
+	return audit.LP{Problem: p, MoreRows: m.lp.Rows(), MoreRow: func(i int) oracle.Row {
+		row = m.lp.Row(row, i)
+		return row
+	}}
 }
 
 func (m *master) bounds(variable int) (lower, upper float64) {
-	switch column, listed := int(m.columnOf[variable]), len(m.problem.Objective); {
+	column, listed := int(m.columnOf[variable]), len(m.problem.Objective)
+	switch {
 	case column < 0:
 		return 0, 0
 	case column < listed:
@@ -126,10 +97,10 @@ func (m *master) proof(sign float64) (rowDuals []float64, binding []oracle.Bindi
 	return rowDuals, binding
 }
 
-func (m *master) pricedInUse() []oracle.PricedVariable {
+func (m *master) pricedInUse(x []float64) []oracle.PricedVariable {
 	var used []oracle.PricedVariable
 	for _, c := range m.priced {
-		if m.point[c.Index] != 0 {
+		if x[c.Index] != 0 {
 			used = append(used, c.PricedVariable)
 		}
 	}
@@ -141,14 +112,15 @@ func (m *master) pricedInUse() []oracle.PricedVariable {
 func (m *master) addCuts(cuts []oracle.Cut) int {
 	seen := make(map[uint64]struct{}, len(cuts))
 	for _, c := range cuts {
-		fingerprint := inspect.Fingerprint(c)
+		fingerprint := ask.Fingerprint(c)
 		if _, repeated := seen[fingerprint]; repeated {
 			continue
 		}
 		seen[fingerprint] = struct{}{}
 		m.lp.AddRow(c.RHS, math.Inf(1), m.packer.Pack(c.Index, c.Coef, m.lp.Columns(), m.columnOf))
-		m.cuts = append(m.cuts, inspect.Clone(c))
+		m.cuts = append(m.cuts, ask.Clone(c))
 		m.cutIdle = append(m.cutIdle, 0)
+		m.stage = outdated
 	}
 	return len(seen)
 }
@@ -164,5 +136,6 @@ func (m *master) addColumns(columns []oracle.Column) {
 		m.point = append(m.point, 0)
 		m.priced = append(m.priced, column)
 		m.lp.AddColumn(column.cost, 0, column.upper, m.packer.Pack(c.Index, c.Coef, m.lp.Rows(), nil))
+		m.stage = outdated
 	}
 }

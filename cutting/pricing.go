@@ -17,17 +17,18 @@ const pricingTolerance = 4e-8
 // priceOptimum prices the master's optimal duals, records the bound that this
 // proves, and returns the number of columns added.
 func (l *loop) priceOptimum(ctx context.Context) (int, error) {
+	bound := l.masterBound()
 	pricing, err := l.price(ctx, 1)
 	switch {
 	case err != nil:
 		return 0, err
 	case len(pricing.Columns) == 0:
-		l.acceptBound(0)
+		err = l.acceptBound(bound, true)
 	case pricing.Gain > 0:
-		l.acceptBound(pricing.Gain)
+		err = l.acceptBound(bound-pricing.Gain, false)
 	}
 	l.schedulePricing(len(pricing.Columns))
-	return len(pricing.Columns), nil
+	return len(pricing.Columns), err
 }
 
 // schedulePricing decides when to price next while the oracle still finds cuts.
@@ -67,8 +68,14 @@ func (l *loop) price(ctx context.Context, costWeight float64) (oracle.Pricing, e
 	if err != nil {
 		return pricing, fmt.Errorf("pricer: %w", err)
 	}
+	if len(pricing.Columns) == 0 && ctx.Err() != nil { // the pricer may have given up its search
+		return pricing, ctx.Err()
+	}
 	if err := m.checkPricing(pricing, costWeight); err != nil {
 		return pricing, fmt.Errorf("%w: %w", oracle.ErrContract, err)
+	}
+	if len(pricing.Columns) == 0 {
+		return pricing, nil
 	}
 	m.addColumns(pricing.Columns)
 	stats.Columns += len(pricing.Columns)

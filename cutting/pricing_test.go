@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/sepopt/sepopt/cutting"
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/internal/lptest"
 	"github.com/sepopt/sepopt/internal/testkit"
 	"github.com/sepopt/sepopt/oracle"
@@ -34,7 +34,7 @@ func (h *hiddenColumns) Price(_ context.Context, duals oracle.Duals) (oracle.Pri
 	for j, c := range columns {
 		c.Cost, c.Tag = h.full.Objective[j], j
 		reduced := oracle.Cut{Index: c.Index, Coef: c.Coef, RHS: duals.CostWeight * c.Cost}.Violation(duals.Values)
-		if inspect.Sense(h.full)*reduced < -duals.Tolerance {
+		if audit.Sense(h.full)*reduced < -duals.Tolerance {
 			h.held = append(h.held, j)
 			return oracle.Pricing{Columns: []oracle.Column{c}}, nil
 		}

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/internal/kernel"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -147,7 +147,7 @@ func (o *optimizer) checkSolePoint(ctx context.Context) (verdict, error) {
 	if violatesAny(o.rows, o.point) || violatesAny(o.equations, o.point) {
 		return empty, nil
 	}
-	cuts, err := o.asker.Violations(ctx, o.point, o.bounds)
+	cuts, err := o.asker.Violations(ctx, o.point, o.bounds, nil)
 	if err != nil {
 		return stopped, err
 	}
@@ -161,5 +161,5 @@ func (o *optimizer) checkSolePoint(ctx context.Context) (verdict, error) {
 }
 
 func violatesAny(constraints []*constraint, x []float64) bool {
-	return slices.ContainsFunc(constraints, func(c *constraint) bool { return inspect.Violated(c.Cut, x) })
+	return slices.ContainsFunc(constraints, func(c *constraint) bool { return ask.ClearlyViolated(c.Cut, x) })
 }

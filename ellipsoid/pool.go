@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -18,6 +18,8 @@ const archiveTerms = 1 << 22
 type constraint struct {
 	oracle.Cut
 	largest, norm float64 // of its coefficients
+	row           int     // of the problem, if it is a side of one
+	used          bool    // whether it has cut an ellipsoid
 }
 
 func newConstraint(c oracle.Cut) *constraint {
@@ -31,10 +33,12 @@ func newConstraint(c oracle.Cut) *constraint {
 // sides returns the finite sides of the equations, or of the other rows.
 func sides(rows []oracle.Row, ofEquations bool) []*constraint {
 	var list []*constraint
-	for _, row := range rows {
+	for i, row := range rows {
 		if (row.Lower == row.Upper) == ofEquations {
 			for _, cut := range row.Cuts() {
-				list = append(list, newConstraint(cut))
+				side := newConstraint(cut)
+				side.row = i
+				list = append(list, side)
 			}
 		}
 	}
@@ -56,14 +60,14 @@ func newPool(variables int) *pool {
 
 // add puts a cut at the front of the recent ones, and returns our copy of it.
 func (p *pool) add(c oracle.Cut) *constraint {
-	fingerprint := inspect.Fingerprint(c)
+	fingerprint := ask.Fingerprint(c)
 	kept := p.known[fingerprint]
 	if kept == nil {
-		kept = newConstraint(inspect.Clone(c))
+		kept = newConstraint(ask.Clone(c))
 		p.known[fingerprint], p.archive = kept, append(p.archive, kept)
 		for p.terms += len(c.Index) + 1; p.terms > archiveTerms; p.archive = p.archive[1:] {
 			p.terms -= len(p.archive[0].Index) + 1
-			delete(p.known, inspect.Fingerprint(p.archive[0].Cut))
+			delete(p.known, ask.Fingerprint(p.archive[0].Cut))
 		}
 	}
 	place := slices.Index(p.recent, kept)
@@ -89,7 +93,7 @@ func (p *pool) Separate(_ context.Context, x []float64) ([]oracle.Cut, error) {
 	}
 	var violated []scored
 	for _, c := range p.archive {
-		if inspect.Violated(c.Cut, x) {
+		if ask.ClearlyViolated(c.Cut, x) {
 			violated = append(violated, scored{c.Cut, c.Violation(x) / c.norm})
 		}
 	}
@@ -99,4 +103,12 @@ func (p *pool) Separate(_ context.Context, x []float64) ([]oracle.Cut, error) {
 		cuts = append(cuts, v.Cut)
 	}
 	return cuts, nil
+}
+
+func (p *pool) cuts() []oracle.Cut {
+	cuts := make([]oracle.Cut, len(p.archive))
+	for k, c := range p.archive {
+		cuts[k] = c.Cut
+	}
+	return cuts
 }

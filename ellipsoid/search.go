@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/internal/kernel"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -42,7 +42,7 @@ type search struct {
 	region   *region // nil in a search that has only the oracle
 	rows     []*constraint
 	pool     *pool
-	asker    inspect.Asker
+	asker    ask.Asker
 	stats    *oracle.Stats
 	// relaxation is how far the bounds, rows and cuts are moved outwards, relative
 	// to their largest coefficient.
@@ -69,7 +69,7 @@ type candidate struct {
 
 func newSearch(variables int, o oracle.Oracle, settings Settings, stats *oracle.Stats) *search {
 	return &search{
-		settings: settings, pool: newPool(variables), asker: inspect.Asker{Oracle: o, Stats: stats}, stats: stats,
+		settings: settings, pool: newPool(variables), asker: ask.Asker{Oracle: o, Stats: stats}, stats: stats,
 		point: make([]float64, variables),
 		side:  constraint{Cut: oracle.Cut{Index: []int{0}, Coef: []float64{0}}, largest: 1, norm: 1},
 	}
@@ -185,8 +185,8 @@ func (s *search) askOracle(ctx context.Context) error {
 		return cmp.Compare(a.Violation(s.point), b.Violation(s.point))
 	}))
 	if s.relaxation > 0 {
-		cuts, err = s.asker.Violations(ctx, s.point, s.bounds)
-		if !errors.Is(err, inspect.ErrMarginal) && (len(cuts) == 0 || s.considerAll(cuts)) {
+		cuts, err = s.asker.Violations(ctx, s.point, s.bounds, nil)
+		if !errors.Is(err, ask.ErrMarginal) && (len(cuts) == 0 || s.considerAll(cuts)) {
 			return err
 		}
 	}
@@ -209,6 +209,7 @@ func (s *search) considerAll(cuts []oracle.Cut) bool {
 
 func (s *search) cutDeepest() verdict {
 	c := &s.best
+	c.used = true
 	var noise float64
 	for k, j := range c.Index {
 		noise += collapseShare * math.Abs(c.Coef[k]) * (math.Abs(s.shape.centre[j]) + s.shape.extent(j))

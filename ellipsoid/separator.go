@@ -10,13 +10,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/cutting"
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/oracle"
 )
 
 // outsideDistance is the distance from the polytope, in the 1-norm, beyond which
 // a point is outside. It leaves room for the tolerance of the polar LP.
-const outsideDistance = 3 * inspect.FeasibilityTolerance
+const outsideDistance = 3 * ask.StepTolerance
 
 // Separator is the separation oracle of a polytope that is known only through a
 // routine that optimizes over it.
@@ -63,7 +63,7 @@ func (s Separator) Decompose(ctx context.Context, x []float64) ([]Term, []oracle
 		Upper: append(slices.Repeat([]float64{1}, n), math.Inf(1)),
 		Oracle: oracle.Func(func(ctx context.Context, pair []float64) ([]oracle.Cut, error) {
 			y, support, err := s.support(ctx, pair[:n])
-			if err != nil || support-pair[n] <= inspect.FeasibilityTolerance/10*(1+math.Abs(support)) {
+			if err != nil || support-pair[n] <= ask.StepTolerance/10*(1+math.Abs(support)) {
 				return nil, err
 			}
 			return []oracle.Cut{{Index: index, Coef: append(negated(y), 1)}}, nil

@@ -27,7 +27,8 @@ type Settings struct {
 	Bisect bool
 	// NoPolish returns the ellipsoids' own point, not the vertex and the duals
 	// of the LP over the cuts seen. That LP is still solved where the status
-	// needs its proof: with unbounded variables, or if no point is found.
+	// needs its proof: with unbounded variables, or if no point is found. Its vertex is
+	// returned only if the ellipsoids' point fails the checks; Stats.FinishedBy tells.
 	NoPolish bool
 	// Progress, if not nil, is called every few thousand steps.
 	Progress func(oracle.Summary)

@@ -8,7 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/engine/audit"
+	"github.com/sepopt/sepopt/internal/estimate"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -17,7 +19,7 @@ const (
 	maxVariables = 10_000
 	// flatRelaxation gives a flat set some volume. It is well within the
 	// feasibility tolerance.
-	flatRelaxation = inspect.FeasibilityTolerance / 4
+	flatRelaxation = ask.StepTolerance / 4
 	// Without a radius, the search starts at firstRadius times the size of the
 	// data, and moves out by radiusGrowth as often as maxWidenings.
 	firstRadius  = 100
@@ -33,21 +35,24 @@ const (
 //
 // A set that is flat, beyond its explicit equations, has no volume to find. It is
 // then searched with its inequalities relaxed, and the result's Relaxation tells
-// by how much.
+// by how much. Where rounding stops the ellipsoids short, the cutting-plane method
+// goes on from their cuts, and the result's Stats say so.
 func Solve(ctx context.Context, problem oracle.Problem, settings Settings) (oracle.Result, error) {
-	s := &solver{problem: problem, settings: settings, sense: inspect.Sense(problem), started: time.Now()}
+	s := &solver{problem: problem, settings: settings, sense: audit.Sense(problem), started: time.Now()}
 	s.result.Objective, s.result.Bound = math.NaN(), math.NaN()
 	if err := validate(problem, settings); err != nil {
 		return s.result, err
 	}
-	if inspect.CrossedBounds(problem) {
+	if audit.CrossedBounds(problem) {
 		s.result.Status = oracle.Infeasible
 		return s.result, nil
 	}
 	err := s.solve(ctx)
 	s.result.Stats = s.stats
-	s.result.Stats.Cuts, s.result.Stats.Times.Total = len(s.pool.archive), time.Since(s.started)
-	if ctx.Err() != nil {
+	s.result.Stats.Cuts = len(s.pool.archive)
+	s.result.Stats.Times.Total = time.Since(s.started)
+	if ctx.Err() != nil && s.result.Status == oracle.Limit {
+		s.result.StoppedBy = ask.Stopped(ctx)
 		err = nil // an oracle that fails on cancellation has done its duty
 	}
 	return s.result, err
@@ -79,27 +84,36 @@ type solver struct {
 
 func (s *solver) solve(ctx context.Context) error {
 	search := newSearch(len(s.problem.Objective), s.problem.Oracle, s.settings, &s.stats)
-	s.optimizer = newOptimizer(search, s.problem, s.sense, cmp.Or(s.settings.Gap, inspect.EllipsoidGap))
+	s.optimizer = newOptimizer(search, s.problem, s.sense, cmp.Or(s.settings.Gap, estimate.EllipsoidGap))
 	if s.settings.Step != nil || s.settings.Progress != nil {
 		s.observe = s.report
 	}
 	radius := cmp.Or(s.settings.Radius, firstRadius*dataSize(s.problem))
-	for widenings := 0; ; widenings, radius = widenings+1, radius*radiusGrowth {
+	for widenings := 0; ; widenings++ {
 		end, err := s.searchWithin(ctx, radius)
-		if s.record(); end == stopped {
+		s.record()
+		if err != nil {
 			return err
 		}
-		touching := s.region.touches(s.problem, s.x, radius)
-		if err := s.conclude(ctx, end, touching); err != nil || s.result.Status != oracle.Limit || ctx.Err() != nil {
-			return err
-		}
-		switch {
-		case end == collapsed && !touching || !s.region.artificial:
-			return fmt.Errorf("%w: the ellipsoid became too thin for floating point; "+
-				"state the equations as rows, tighten the bounds or raise the gap", oracle.ErrNumerical)
-		case s.settings.Radius > 0 || widenings == maxWidenings:
+		if end == stopped {
+			s.result.StoppedBy = oracle.IterationLimit
 			return nil
 		}
+		err = s.conclude(ctx, end)
+		if err != nil || s.result.Status != oracle.Limit {
+			return err
+		}
+
+		// A wider search can help, unless rounding ended this one well inside its region.
+		confined := s.region.artificial && (end != collapsed || s.region.touches(s.x))
+		switch {
+		case confined && s.settings.Radius > 0:
+			s.result.StoppedBy = oracle.RadiusLimit
+			return nil
+		case !confined || widenings == maxWidenings:
+			return s.handOver(ctx)
+		}
+		radius *= radiusGrowth
 	}
 }
 

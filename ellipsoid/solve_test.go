@@ -51,7 +51,7 @@ func TestAgreesWithCutting(t *testing.T) {
 }
 
 func TestTheEllipsoidsReachTheGapWithoutPolish(t *testing.T) {
-	relaxed := 0
+	relaxed, handedOver := 0, 0
 	testkit.ForSeeds(t, 1500, func(random *rand.Rand) {
 		p := lptest.Random(random, lptest.Shape{Rows: 12, Columns: 6, Density: 0.6, Boxed: true, Feasible: true})
 		p.Maximize = false
@@ -67,7 +67,11 @@ func TestTheEllipsoidsReachTheGapWithoutPolish(t *testing.T) {
 			},
 		})
 		require.Equal(t, oracle.Optimal, got.Status)
-		require.Zero(t, got.Stats.Pivots)
+		if got.Stats.FinishedBy == "ellipsoid" {
+			require.Nil(t, got.Cuts)
+		} else {
+			handedOver++
+		}
 		require.InDelta(t, want.Objective, lptest.CheckPoint(t, p, got.X), slack)
 		require.InDelta(t, want.Objective, got.Bound, slack)
 		if got.Relaxation > 0 {
@@ -75,6 +79,8 @@ func TestTheEllipsoidsReachTheGapWithoutPolish(t *testing.T) {
 		}
 	})
 	require.Positive(t, relaxed)
+	require.Less(t, handedOver, 30)
+	t.Log(handedOver)
 }
 
 func ball(centre []float64, radius float64) oracle.Func {
@@ -129,6 +135,7 @@ func TestTouchingTheRadiusIsNotOptimal(t *testing.T) {
 	p := oracle.Problem{Objective: []float64{1}, Maximize: true, Lower: free(1), Oracle: ball([]float64{0}, 5)}
 	limited := solve(t, p, ellipsoid.Settings{Radius: 1})
 	require.Equal(t, oracle.Limit, limited.Status)
+	require.Equal(t, oracle.RadiusLimit, limited.StoppedBy)
 	require.True(t, math.IsNaN(limited.Bound))
 	require.InDelta(t, 5, solve(t, p, ellipsoid.Settings{Radius: 20}).Objective, 1e-9)
 }
@@ -169,4 +176,32 @@ func TestASatisfiedCutIsAnError(t *testing.T) {
 	lazy := oracle.Func(func(context.Context, []float64) ([]oracle.Cut, error) { return []oracle.Cut{{RHS: -1}}, nil })
 	_, err := ellipsoid.Solve(t.Context(), oracle.Problem{Objective: []float64{1}, Oracle: lazy}, ellipsoid.Settings{})
 	require.ErrorIs(t, err, oracle.ErrContract)
+}
+
+func TestTheFinalLPHoldsOnlyTheRowsThatWereUsed(t *testing.T) {
+	const rows = 500
+	p := oracle.Problem{Objective: []float64{1, 1}, Maximize: true, Upper: []float64{9, 9}}
+	for k := range rows {
+		p.Rows = append(p.Rows, oracle.AtMost([]int{0, 1}, []float64{1, 2}, float64(4+k)))
+	}
+	result := solve(t, p, ellipsoid.Settings{})
+	lptest.Check(t, p, result)
+	require.Less(t, result.Stats.MasterRows, rows/10)
+	require.Contains(t, []string{"simplex", "fractions"}, result.Stats.FinishedBy)
+	require.Less(t, result.Stats.HandoverGap, 1e-6)
+}
+
+func TestAnInvalidCutIsFoundOut(t *testing.T) {
+	// The set is x ≥ 1, but its cut claims x ≥ 8, which removes the first centre.
+	mistaken := oracle.Func(func(_ context.Context, x []float64) ([]oracle.Cut, error) {
+		if x[0] >= 1 {
+			return nil, nil
+		}
+		return []oracle.Cut{{Index: []int{0}, Coef: []float64{1}, RHS: 8}}, nil
+	})
+	problem := oracle.Problem{Objective: []float64{1}, Upper: []float64{9}, Oracle: mistaken}
+	for _, noPolish := range []bool{false, true} {
+		_, err := ellipsoid.Solve(t.Context(), problem, ellipsoid.Settings{NoPolish: noPolish})
+		require.ErrorIs(t, err, oracle.ErrContract)
+	}
 }

@@ -20,6 +20,8 @@ type region struct {
 	lower, upper []float64
 	// artificial tells that the box has sides that the problem has not.
 	artificial bool
+	problem    oracle.Problem
+	radius     float64
 
 	// The first ellipsoid. Its root is nil if the hull is a single point.
 	centre    []float64
@@ -36,7 +38,8 @@ type region struct {
 // bounds of their own.
 func newRegion(p oracle.Problem, radius float64) (*region, error) {
 	n := len(p.Objective)
-	r := &region{lower: make([]float64, n), upper: make([]float64, n), centre: make([]float64, n)}
+	r := &region{problem: p, radius: radius}
+	r.lower, r.upper, r.centre = make([]float64, n), make([]float64, n), make([]float64, n)
 	half := make([]float64, n)
 	var moving []int
 	for j := range n {
@@ -146,10 +149,13 @@ func (r *region) realign(s *shape, p []float64) {
 }
 
 // touches reports whether x is in the outer half of an artificial side.
-func (r *region) touches(p oracle.Problem, x []float64, radius float64) bool {
+func (r *region) touches(x []float64) bool {
 	for j, value := range x {
-		lower, upper := p.Bounds(j)
-		if r.lower[j] > lower && value < r.lower[j]+radius/2 || r.upper[j] < upper && value > r.upper[j]-radius/2 {
+		lower, upper := r.problem.Bounds(j)
+		if r.lower[j] > lower && value < r.lower[j]+r.radius/2 {
+			return true
+		}
+		if r.upper[j] < upper && value > r.upper[j]-r.radius/2 {
 			return true
 		}
 	}

@@ -7,10 +7,9 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/certificate"
+	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/internal/engine/refine"
-	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/internal/inspect"
 	"github.com/sepopt/sepopt/lp/internal/khachiyan"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -28,29 +27,27 @@ type BitModel struct {
 }
 
 // finishExactly makes exact the result for a model without an oracle.
-func (s *solver) finishExactly(ctx context.Context) error {
+func (s *solver) finishExactly(ctx context.Context) {
 	r, lp := &s.result, exact.Reading(s.problem.Fraction).LP(s.problem)
-	solved := refine.Solution{Status: r.Status, Exact: oracle.Exact{Complete: true}}
-	if !inspect.CrossedBounds(s.problem) {
-		var solver simplex.Solver
-		if solver.Load(s.problem); r.Basis != nil {
-			solver.SetBasis(converted[simplex.State](r.Basis.Variables, len(lp.Cost), 0), converted[simplex.State](r.Basis.Constraints, len(lp.Rows), 0))
-		}
-		var err error
-		if solved, err = refine.Solve(ctx, lp, &solver); err != nil {
-			return err
-		}
-		s.read(&solver, simplex.Interrupted)
+	solved := refine.Solution{Status: oracle.Infeasible, Exact: oracle.Exact{Complete: true}}
+	if !audit.CrossedBounds(s.problem) {
+		solver := s.load(r.Basis)
+		solved = refine.Solve(ctx, lp, solver)
+		r.Basis = newBasis(solver.Basis())
 	}
-	if r.Status = solved.Status; r.Status != oracle.Limit {
-		solved.Apply(&r.Result, nil)
-		wrap := exact.Wrap[certificate.Fraction]
-		r.Certificate = &certificate.Certificate{
-			Problem: "lp", Instance: lp.Digest(), Status: r.Status.String(), Value: certificate.Fraction{Rat: solved.Objective},
-			LP: &certificate.Linear{X: wrap(solved.X), Duals: wrap(solved.RowDuals), Ray: wrap(solved.Ray)},
-		}
+	r.Status = solved.Status
+	if r.Status == oracle.Limit {
+		return
 	}
-	return nil
+	solved.Apply(&r.Result, nil)
+	wrap := exact.Wrap[certificate.Fraction]
+	r.Certificate = &certificate.Certificate{
+		Problem:  "lp",
+		Instance: lp.Digest(),
+		Status:   r.Status.String(),
+		Value:    certificate.Fraction{Rat: solved.Objective},
+		LP:       &certificate.Linear{X: wrap(solved.X), Duals: wrap(solved.RowDuals), Ray: wrap(solved.Ray)},
+	}
 }
 
 // solveInBitModel runs Khachiyan's algorithm on the model, and again with the

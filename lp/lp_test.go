@@ -33,7 +33,10 @@ func solve(t *testing.T, m *lp.Model, settings lp.Settings) lp.Result {
 }
 
 func randomModel(random *rand.Rand, shape lptest.Shape) *lp.Model {
-	p := lptest.Random(random, shape)
+	return modelOf(lptest.Random(random, shape))
+}
+
+func modelOf(p oracle.Problem) *lp.Model {
 	m := &lp.Model{Maximize: p.Maximize, Constant: p.Constant}
 	for j, cost := range p.Objective {
 		m.AddVariable("", cost, p.Lower[j], p.Upper[j])

@@ -71,6 +71,9 @@ type Settings struct {
 	// NoCrossover returns an interior-point method's own point if that passes the
 	// checks, not the vertex next to it.
 	NoCrossover bool
+	// NoPolish does the same for the ellipsoid method. Stats.FinishedBy tells whether
+	// either had its way.
+	NoPolish bool
 	// Progress, if not nil, is called as the solve goes on.
 	Progress func(oracle.Summary)
 	// Step, if not nil, is called with each iterate of an interior-point method.

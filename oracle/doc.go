@@ -8,14 +8,16 @@
 // # The contract
 //
 // An [Oracle] is asked only about points that satisfy the problem's bounds and
-// explicit rows, the rows within 1e-7 of their largest coefficient. It answers
-// with inequalities that hold on the whole feasible set and that the point
-// violates. No answer means that the point is feasible, so a heuristic must fall
-// back on an exact routine before it says so.
+// explicit rows, the rows up to the tolerance of a floating-point step, about 1e-7.
+// It answers with inequalities that hold on the whole feasible set and that the
+// point violates. No answer means that the point is feasible, so a heuristic must
+// fall back on an exact routine before it says so.
 //
 // The solvers check what they can. A malformed cut, or an answer in which no cut
-// is violated, ends the solve with an error that wraps [ErrContract]. They cannot
-// check that a cut is valid; package oracletest helps with that.
+// is violated, ends the solve with an error that wraps [ErrContract]. So does a
+// cut that removes a point which the oracle has accepted, where that point beats the
+// bound. Otherwise they cannot tell that a cut is invalid; package oracletest helps
+// with that.
 //
 // When the variables too are more than can be listed, a [Pricer] supplies them
 // on demand.

@@ -3,6 +3,7 @@ package oracle
 import (
 	"context"
 	"math/big"
+	"strconv"
 )
 
 // ExactOracle is an Oracle that can take part in an exact solve. All its cuts must
@@ -10,8 +11,28 @@ import (
 // integers serve best.
 type ExactOracle interface {
 	Oracle
-	// SeparateExact is Separate without any tolerance. It must not change x.
+	// SeparateExact is Separate without any tolerance. It must not change x. A wrapper
+	// whose own oracle lacks the method returns [errors.ErrUnsupported].
 	SeparateExact(ctx context.Context, x []*big.Rat) ([]Cut, error)
+}
+
+type fractionKey struct{}
+
+// WithFraction returns a context that tells the oracle of [FromRows] how a Problem's
+// Fraction reads numbers. A solver passes it to SeparateExact.
+func WithFraction(ctx context.Context, fraction func(float64) *big.Rat) context.Context {
+	return context.WithValue(ctx, fractionKey{}, fraction)
+}
+
+func fractionOf(ctx context.Context) func(float64) *big.Rat {
+	fraction, _ := ctx.Value(fractionKey{}).(func(float64) *big.Rat)
+	if fraction != nil {
+		return fraction
+	}
+	return func(x float64) *big.Rat {
+		shortest, _ := new(big.Rat).SetString(strconv.FormatFloat(x, 'e', -1, 64))
+		return shortest
+	}
 }
 
 // ExactPricer is a Pricer that can take part in an exact solve.

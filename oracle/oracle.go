@@ -38,7 +38,8 @@ func (c Cut) Violation(x []float64) float64 {
 type Oracle interface {
 	// Separate returns inequalities that hold on the set and that x violates;
 	// none means that x is inside. It must not change or keep x. The caller
-	// copies what it keeps of the cuts.
+	// copies what it keeps of the cuts. Once ctx has ended, no answer counts as
+	// an acceptance.
 	Separate(ctx context.Context, x []float64) ([]Cut, error)
 }
 
@@ -48,7 +49,8 @@ type Oracle interface {
 type RayOracle interface {
 	Oracle
 	// SeparateRay returns valid inequalities whose left-hand side falls along
-	// the ray; none means that the set is unbounded in that direction.
+	// the ray; none means that the set is unbounded in that direction. A wrapper
+	// whose own oracle lacks the method returns [errors.ErrUnsupported].
 	SeparateRay(ctx context.Context, ray []float64) ([]Cut, error)
 }
 

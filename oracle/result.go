@@ -29,6 +29,17 @@ func (s Status) String() string {
 	return [...]string{"limit", "optimal", "infeasible", "unbounded"}[s]
 }
 
+// Cause names what stopped a solve short of an answer.
+type Cause string
+
+// The causes.
+const (
+	TimeLimit      Cause = "time limit"   // the context's deadline
+	Cancellation   Cause = "cancellation" // any other end of the context
+	IterationLimit Cause = "iteration limit"
+	RadiusLimit    Cause = "radius" // the answer lies beyond the ellipsoid method's Radius
+)
+
 // Summary is what every solve reports, at its end and as its progress.
 type Summary struct {
 	Status Status
@@ -37,6 +48,12 @@ type Summary struct {
 	// Bound is a value that no feasible point betters, or NaN if none is known.
 	Bound float64
 	Stats Stats
+	// StoppedBy is set if the solve has ended with the status Limit.
+	StoppedBy Cause
+	// Warning, if not empty, tells by how much the point misses a constraint that it
+	// could not be made to meet, such as one that conflicts with others only
+	// through the rounding of its decimals.
+	Warning string
 }
 
 // Gap returns the distance between Objective and Bound, relative to the larger
@@ -101,6 +118,12 @@ type Stats struct {
 	// MasterRows, MasterColumns and MasterNonZeros give the size of the last LP.
 	MasterRows, MasterColumns, MasterNonZeros int
 	Times                                     Times
+	// FinishedBy names what gave the answer: "simplex", "interior point", "ellipsoid",
+	// or "fractions" for the simplex method in exact arithmetic.
+	FinishedBy string
+	// HandoverGap is the relative gap that an ellipsoid or interior-point method had
+	// reached when the simplex method took over; +Inf if it had no point.
+	HandoverGap float64
 }
 
 // Times splits the wall time of a solve.

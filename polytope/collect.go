@@ -4,9 +4,10 @@ import (
 	"context"
 	"math/big"
 
+	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/formats/polyfile"
-	"github.com/sepopt/sepopt/internal/inspect"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -30,7 +31,7 @@ func Collect(ctx context.Context, problem oracle.Problem, settings Settings) (*P
 	for _, row := range problem.Rows {
 		r.addCuts(row.Cuts())
 	}
-	asker := inspect.Asker{Oracle: problem.Oracle, Stats: new(oracle.Stats)}
+	asker := ask.Asker{Oracle: problem.Oracle, Stats: new(oracle.Stats)}
 	for {
 		p, err := Analyze(ctx, r, settings)
 		if err != nil {
@@ -70,7 +71,7 @@ func (r *Representation) addCuts(cuts []oracle.Cut) {
 
 // violations returns the cuts that the generators violate. The points come first,
 // and the directions are tried from one of them once all are accepted.
-func (r *Representation) violations(ctx context.Context, asker *inspect.Asker, bounds inspect.Bounds) (all []oracle.Cut, err error) {
+func (r *Representation) violations(ctx context.Context, asker *ask.Asker, bounds ask.Bounds) (all []oracle.Cut, err error) {
 	generators := r.data.Rows
 	for _, line := range r.data.Linearity {
 		generators = append(generators, line, line.Negated())
@@ -79,7 +80,7 @@ func (r *Representation) violations(ctx context.Context, asker *inspect.Asker, b
 	for _, g := range generators {
 		var cuts []oracle.Cut
 		if x := approximate(g); isPoint(g) {
-			if cuts, err = asker.Violations(ctx, x, bounds); len(cuts) == 0 {
+			if cuts, err = asker.Violations(ctx, x, bounds, audit.Violated); len(cuts) == 0 {
 				accepted = x
 			}
 		} else if accepted != nil {
@@ -89,7 +90,7 @@ func (r *Representation) violations(ctx context.Context, asker *inspect.Asker, b
 			return nil, err
 		}
 		for k := len(all) - len(cuts); k < len(all); k++ {
-			all[k] = inspect.Clone(all[k])
+			all[k] = ask.Clone(all[k])
 		}
 	}
 	return all, nil

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"math"
-	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -23,7 +21,7 @@ type lpCommand struct {
 	oracle, convert         string
 	oracleTimeout           seconds
 	noPresolve, noCrossover bool
-	trace                   bool
+	noPolish, trace         bool
 }
 
 func newLPCommand() *cobra.Command {
@@ -55,6 +53,7 @@ func newLPCommand() *cobra.Command {
 	flags.StringVar(&l.convert, "convert", "", "do not solve, but write the model to `FILE`: LP if it ends in .lp, else MPS")
 	flags.BoolVar(&l.noPresolve, "no-presolve", false, "solve the model as it is")
 	flags.BoolVar(&l.noCrossover, "no-crossover", false, "keep an interior-point method's own point")
+	flags.BoolVar(&l.noPolish, "no-polish", false, "keep the ellipsoid method's own point")
 	flags.BoolVar(&l.trace, "trace", false, "print each iterate or dictionary to standard error")
 	return c
 }
@@ -79,11 +78,10 @@ func (l *lpCommand) run(j *job, args []string) error {
 		return l.runPivot(j, model)
 	}
 
-	if !l.exact {
-		j.warn(scalingWarnings(model))
-	}
 	shown := j.newProgress()
-	settings := lp.Settings{Gap: l.gap, Exact: l.exact, NoPresolve: l.noPresolve, NoCrossover: l.noCrossover}
+	settings := lp.Settings{
+		Gap: l.gap, Exact: l.exact, NoPresolve: l.noPresolve, NoCrossover: l.noCrossover, NoPolish: l.noPolish,
+	}
 	if settings.Method, err = lp.ParseMethod(l.method); err != nil {
 		return err
 	}
@@ -171,22 +169,4 @@ func splitCommand(command string) (words []string, err error) {
 		return nil, badUsage("--oracle has an unclosed quote")
 	}
 	return words, nil
-}
-
-// scalingWarnings tells of a row so uneven that its tolerance can hide a whole term.
-func scalingWarnings(m *lp.Model) []string {
-	const widest = 1e8
-	for k, c := range m.Constraints {
-		least, most := math.Inf(1), 0.0
-		for _, coef := range c.Coef {
-			if coef != 0 {
-				least, most = min(least, math.Abs(coef)), max(most, math.Abs(coef))
-			}
-		}
-		if most > widest*least {
-			return []string{fmt.Sprintf("the coefficients of constraint %s range from %g to %g, so tolerances may decide the answer; --exact has none",
-				cmp.Or(c.Name, strconv.Itoa(k+1)), least, most)}
-		}
-	}
-	return nil
 }

@@ -66,8 +66,31 @@ func TestBadUsageAndInputExitWith2(t *testing.T) {
 	}
 }
 
-func TestAnUnevenRowIsWarnedOf(t *testing.T) {
-	const file = "min x + y\nst\n wide: 1e-3 x + 1e7 y >= 1\nend"
-	require.Contains(t, sepopt(t, file, "lp", "-").stderr, "constraint wide range from 0.001 to 1e+07")
-	require.Empty(t, sepopt(t, file, "lp", "-", "--exact").stderr)
+func TestOnlyAForgivenViolationIsWarnedOf(t *testing.T) {
+	require.Empty(t, sepopt(t, "min x + y\nst\n wide: 1e-3 x + 1e7 y >= 1\nend", "lp", "-").stderr)
+	r := sepopt(t, "min x\nst\n 3x = 1\n x <= 0.333333333\nend", "lp", "-", "--json")
+	require.Contains(t, r.stderr, "rounding of its decimals")
+	require.Regexp(t, `"status":"optimal".*"warning":"[^"]*violates a constraint by`, r.stdout)
+}
+
+func TestTheReportSaysWhatFinishedOrStoppedASolve(t *testing.T) {
+	cube := answer(t, "", "gen", "lp", "klee-minty", "4")
+	require.Contains(t, answer(t, cube, "lp", "-", "--method", "interior"), "from where the interior method ended")
+	own := answer(t, "max x + y\nst\n x + 2y <= 3.14159265358979\nbounds\n x <= 1\n y <= 5\nend",
+		"lp", "-", "--method", "ellipsoid", "--no-polish", "--json")
+	require.Contains(t, own, `"finished_by":"ellipsoid"`)
+
+	cities := answer(t, "", "gen", "tsp", "3000")
+	require.Contains(t, sepopt(t, cities, "tsp", "-", "--time-limit", "1ns", "--json").stdout, `"stopped_by":"time limit"`)
+	require.Regexp(t, "stopped by +the time limit", sepopt(t, cities, "tsp", "-", "--time-limit", "1ns").stdout)
+}
+
+func TestAVerdictStatesItsWholeClaim(t *testing.T) {
+	proof, network := "../../certificate/testdata/min.forged.json", "../../certificate/testdata/min.dimacs"
+	r := sepopt(t, "", "verify", proof, network, "--json")
+	require.Contains(t, r.stdout, `"goal":"mincost","scale":"3"`)
+	require.Contains(t, r.stderr, "for the scale 3")
+	require.Empty(t, sepopt(t, "", "verify", proof, network, "--scale", "3", "--objective", "mincost").stderr)
+	require.Equal(t, exitFailed, sepopt(t, "", "verify", proof, network, "--scale", "1").status)
+	require.Equal(t, exitFailed, sepopt(t, "", "verify", proof, network, "--objective", "max").status)
 }

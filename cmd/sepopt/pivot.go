@@ -69,6 +69,9 @@ func (l *lpCommand) runPivot(j *job, model *lp.Model) (err error) {
 		result.Objective, _ = solved.Objective.Float64()
 	}
 	result.Bound = result.Objective
+	if solved.Cycle > 0 {
+		result.StoppedBy = cycling
+	}
 	r := newLPReport(model, result)
 	r.Pivots = &pivotReport{l.rule, len(solved.Path), solved.Cycle, []pivotStep{}}
 	for _, p := range solved.Path {

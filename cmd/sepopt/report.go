@@ -7,9 +7,11 @@ import (
 	"io"
 	"math"
 	"math/big"
+	"slices"
 	"text/tabwriter"
 	"time"
 
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -93,24 +95,29 @@ func newOutcome(s oracle.Summary) outcome {
 // solveReport is what the reports of tsp, flow and lp share.
 type solveReport struct {
 	outcome
-	Exact   string      `json:"exact,omitempty"`
-	Method  string      `json:"method"`
-	Seconds float64     `json:"seconds"`
-	Stats   statsReport `json:"stats"`
+	Exact     string      `json:"exact,omitempty"`
+	StoppedBy string      `json:"stopped_by,omitempty"`
+	Warning   string      `json:"warning,omitempty"`
+	Method    string      `json:"method"`
+	Seconds   float64     `json:"seconds"`
+	Stats     statsReport `json:"stats"`
 }
 
 type statsReport struct {
-	Iterations     int         `json:"iterations"`
-	OracleCalls    int         `json:"oracle_calls"`
-	PricerCalls    int         `json:"pricer_calls"`
-	Cuts           int         `json:"cuts"`
-	Columns        int         `json:"columns"`
-	Pivots         int         `json:"pivots"`
-	Factorizations int         `json:"factorizations"`
-	MasterRows     int         `json:"master_rows"`
-	MasterColumns  int         `json:"master_columns"`
-	MasterNonZeros int         `json:"master_nonzeros"`
-	Seconds        timesReport `json:"seconds"`
+	Iterations     int    `json:"iterations"`
+	OracleCalls    int    `json:"oracle_calls"`
+	PricerCalls    int    `json:"pricer_calls"`
+	Cuts           int    `json:"cuts"`
+	Columns        int    `json:"columns"`
+	Pivots         int    `json:"pivots"`
+	Factorizations int    `json:"factorizations"`
+	MasterRows     int    `json:"master_rows"`
+	MasterColumns  int    `json:"master_columns"`
+	MasterNonZeros int    `json:"master_nonzeros"`
+	FinishedBy     string `json:"finished_by,omitempty"`
+	// HandoverGap is null if the named method had no point when it handed over.
+	HandoverGap number      `json:"handover_gap"`
+	Seconds     timesReport `json:"seconds"`
 }
 
 type timesReport struct {
@@ -128,16 +135,35 @@ type timesReport struct {
 
 func inSeconds(d time.Duration) float64 { return float64(d.Microseconds()) / 1e6 }
 
+// newSolveReport returns the shared part of a report, and prints the solve's warning.
 func (j *job) newSolveReport(s oracle.Summary, method string) solveReport {
-	c, t := s.Stats, s.Stats.Times
-	return solveReport{newOutcome(s), "", method, inSeconds(time.Since(j.started)), statsReport{
-		c.Iterations, c.OracleCalls, c.PricerCalls, c.Cuts, c.Columns, c.Pivots, c.Factorizations,
-		c.MasterRows, c.MasterColumns, c.MasterNonZeros,
-		timesReport{
-			inSeconds(j.reading), inSeconds(t.Start), inSeconds(t.Separation), inSeconds(t.Pricing), inSeconds(t.Simplex),
-			inSeconds(t.Factorize), inSeconds(t.Solve), inSeconds(t.PivotRow), inSeconds(t.RatioTest), inSeconds(t.Update),
+	r := solveReport{
+		outcome: newOutcome(s), Warning: s.Warning, Method: method,
+		Seconds: inSeconds(time.Since(j.started)), Stats: newStatsReport(s.Stats, j.reading),
+	}
+	if s.Status == oracle.Limit { // a solve that was given up has not named a cause
+		r.StoppedBy = string(cmp.Or(s.StoppedBy, ask.Stopped(j.ctx)))
+	}
+	if s.Warning != "" {
+		j.warn([]string{s.Warning})
+	}
+	return r
+}
+
+func newStatsReport(s oracle.Stats, reading time.Duration) statsReport {
+	t := s.Times
+	return statsReport{
+		Iterations: s.Iterations, OracleCalls: s.OracleCalls, PricerCalls: s.PricerCalls,
+		Cuts: s.Cuts, Columns: s.Columns, Pivots: s.Pivots, Factorizations: s.Factorizations,
+		MasterRows: s.MasterRows, MasterColumns: s.MasterColumns, MasterNonZeros: s.MasterNonZeros,
+		FinishedBy: s.FinishedBy, HandoverGap: number(s.HandoverGap),
+		Seconds: timesReport{
+			Reading: inSeconds(reading), Start: inSeconds(t.Start),
+			Separation: inSeconds(t.Separation), Pricing: inSeconds(t.Pricing), Simplex: inSeconds(t.Simplex),
+			Factorize: inSeconds(t.Factorize), Solve: inSeconds(t.Solve), PivotRow: inSeconds(t.PivotRow),
+			RatioTest: inSeconds(t.RatioTest), Update: inSeconds(t.Update),
 		},
-	}}
+	}
 }
 
 func (r *solveReport) setExact(value *big.Rat) {
@@ -146,11 +172,41 @@ func (r *solveReport) setExact(value *big.Rat) {
 	}
 }
 
+// cycling is what stops a pivot rule that has come back to a basis.
+const cycling oracle.Cause = "cycling"
+
+var stopInWords = map[oracle.Cause]string{
+	oracle.TimeLimit:      "the time limit",
+	oracle.Cancellation:   "an interrupt",
+	oracle.IterationLimit: "the limit on iterations",
+	oracle.RadiusLimit:    "the radius of the search",
+	cycling:               "cycling",
+}
+
+// finish tells what gave the answer, if a method handed over to the simplex method.
+func (r solveReport) finish() string {
+	if !slices.Contains([]string{"simplex", "fractions"}, r.Stats.FinishedBy) {
+		return ""
+	}
+	if slices.Contains([]string{"simplex", "cutting", "center"}, r.Method) {
+		return ""
+	}
+	reached := "with no point"
+	if !math.IsInf(float64(r.Stats.HandoverGap), 0) {
+		reached = fmt.Sprintf("at a gap of %.2g", r.Stats.HandoverGap)
+	}
+	return fmt.Sprintf("the simplex method, from where the %s method ended after %d steps, %s",
+		r.Method, r.Stats.Iterations, reached)
+}
+
 // around returns the report's lines: the command's own head, the outcome, its
 // own details, and the work done.
 func (r solveReport) around(head, details lines) lines {
 	l := head
 	l.add("status", "%s", r.Status)
+	if r.StoppedBy != "" {
+		l.add("stopped by", "%s", stopInWords[oracle.Cause(r.StoppedBy)])
+	}
 	if r.Status == oracle.Optimal.String() || r.Status == oracle.Limit.String() {
 		l.add("objective", "%s", rounded(float64(r.Objective)))
 		l.add("bound", "%s", rounded(float64(r.Bound)))
@@ -162,6 +218,9 @@ func (r solveReport) around(head, details lines) lines {
 		l.add("gap", "%.3g", r.Gap)
 	}
 	l = append(l, details...)
+	if finish := r.finish(); finish != "" {
+		l.add("finished by", "%s", finish)
+	}
 	work := fmt.Sprintf("%s method", r.Method)
 	for _, count := range []struct {
 		n    int

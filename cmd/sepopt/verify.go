@@ -13,6 +13,7 @@ import (
 	"github.com/sepopt/sepopt/certificate"
 	"github.com/sepopt/sepopt/internal/formats/lpfile"
 	"github.com/sepopt/sepopt/internal/formats/netfile"
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/internal/formats/tsplib"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -21,6 +22,9 @@ type verifyReport struct {
 	Valid   bool    `json:"valid"`
 	Status  string  `json:"status,omitempty"`
 	Exact   string  `json:"exact,omitempty"`
+	Goal    string  `json:"goal,omitempty"`
+	Scale   string  `json:"scale,omitempty"`
+	Warning string  `json:"warning,omitempty"`
 	Reason  string  `json:"reason,omitempty"`
 	Seconds float64 `json:"seconds"`
 }
@@ -30,56 +34,95 @@ func (r verifyReport) lines() (l lines) {
 		return lines{{"valid", "no"}}
 	}
 	l.add("valid", "yes")
+	if r.Goal != "" {
+		l.add("goal", "%s", r.Goal)
+		l.add("scale", "%s", shortened(r.Scale))
+	}
 	l.add("status", "%s", r.Status)
-	if r.Exact != "" {
-		l.add(map[bool]string{false: "optimum", true: "bound"}[r.Status == oracle.Limit.String()], "%s", shortened(r.Exact))
+	switch {
+	case r.Status == oracle.Limit.String():
+		l.add("bound", "%s", shortened(r.Exact))
+	case r.Exact != "":
+		l.add("optimum", "%s", shortened(r.Exact))
 	}
 	l.add("time", "%.3f s", r.Seconds)
 	return l
 }
 
+type verifyCommand struct {
+	options
+	formatOptions
+	objective, scale string
+}
+
 func newVerifyCommand() *cobra.Command {
-	var o options
-	var f formatOptions
+	var v verifyCommand
 	c := &cobra.Command{
-		Use: "verify CERTIFICATE INSTANCE...", Short: "Check a certificate against its instance, in exact arithmetic",
-		Example: "  sepopt verify proof.json examples/towns.tsp", Args: cobra.RangeArgs(2, 3),
+		Use:     "verify CERTIFICATE INSTANCE...",
+		Short:   "Check a certificate against its instance, in exact arithmetic",
+		Example: "  sepopt verify proof.json examples/towns.tsp",
+		Args:    cobra.RangeArgs(2, 3),
+		RunE:    v.runner(v.run),
 	}
-	o.register(c)
-	f.register(c, slices.Compact(slices.Sorted(slices.Values(slices.Concat(tsplib.Formats, netfile.Formats, lpfile.Formats))))...)
-	c.RunE = o.runner(func(j *job, args []string) error {
-		verdict, err := read(j, args[0], func(r io.Reader) (certificate.Verdict, error) {
-			proof, err := certificate.Read(r)
-			if err != nil {
-				return certificate.Verdict{}, err
-			}
-			var instance []io.Reader
-			for _, path := range args[1:] {
-				file, closeFile, err := j.open(path)
-				if err != nil {
-					return certificate.Verdict{}, err
-				}
-				defer closeFile()
-				instance = append(instance, file)
-			}
-			return certificate.Verify(j.ctx, proof, instance, certificate.Settings{Format: f.format, DecimalMark: f.decimalMark(), Threads: o.threads})
-		})
-		r := verifyReport{Valid: err == nil, Seconds: inSeconds(time.Since(j.started))}
-		switch {
-		case errors.Is(err, certificate.ErrRejected):
-			r.Reason = err.Error()
-			return cmp.Or(j.print(r), err)
-		case err != nil && j.ctx.Err() != nil:
-			return fmt.Errorf("%w before the check was complete", errLimit)
-		case err != nil:
-			return err
-		}
-		if r.Status = verdict.Status.String(); verdict.Value != nil {
-			r.Exact = verdict.Value.RatString()
-		}
-		return j.print(r)
-	})
+	v.options.register(c)
+	formats := slices.Concat(tsplib.Formats, netfile.Formats, lpfile.Formats)
+	slices.Sort(formats)
+	v.formatOptions.register(c, slices.Compact(formats)...)
+	choiceFlag(c, &v.objective, "objective", "", "accept only a flow with this `OBJECTIVE`", "max", "concurrent", "mincost")
+	c.Flags().StringVar(&v.scale, "scale", "", "accept only a flow with its demands times this `FACTOR`")
 	return c
+}
+
+func (v *verifyCommand) run(j *job, args []string) error {
+	settings := certificate.Settings{Format: v.format, DecimalMark: v.decimalMark(), Threads: v.threads, Goal: v.objective}
+	if v.scale != "" {
+		scale, err := textfile.ParseRat(v.scale)
+		if err != nil || scale.Sign() <= 0 {
+			return badUsage("--scale must be a positive number or fraction")
+		}
+		settings.Scale = scale
+	}
+	verdict, err := read(j, args[0], func(r io.Reader) (certificate.Verdict, error) {
+		return j.verify(r, args[1:], settings)
+	})
+	r := verifyReport{Valid: err == nil, Seconds: inSeconds(time.Since(j.started))}
+	switch {
+	case errors.Is(err, certificate.ErrRejected):
+		r.Reason = err.Error()
+		return cmp.Or(j.print(r), err)
+	case err != nil && j.ctx.Err() != nil:
+		return fmt.Errorf("%w before the check was complete", errLimit)
+	case err != nil:
+		return err
+	}
+	r.Status, r.Goal, r.Warning = verdict.Status.String(), verdict.Goal, verdict.Warning
+	if verdict.Value != nil {
+		r.Exact = verdict.Value.RatString()
+	}
+	if verdict.Scale != nil {
+		r.Scale = verdict.Scale.RatString()
+	}
+	if r.Warning != "" {
+		j.warn([]string{r.Warning})
+	}
+	return j.print(r)
+}
+
+func (j *job) verify(r io.Reader, paths []string, settings certificate.Settings) (certificate.Verdict, error) {
+	proof, err := certificate.Read(r)
+	if err != nil {
+		return certificate.Verdict{}, err
+	}
+	var instance []io.Reader
+	for _, path := range paths {
+		file, closeFile, err := j.open(path)
+		if err != nil {
+			return certificate.Verdict{}, err
+		}
+		defer closeFile()
+		instance = append(instance, file)
+	}
+	return certificate.Verify(j.ctx, proof, instance, settings)
 }
 
 // writeCertificate writes the certificate if one was asked for.

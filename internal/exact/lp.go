@@ -47,6 +47,17 @@ func (r Reading) Number(x float64) Number {
 	return Number{x, r(x)}
 }
 
+// Violation returns a cut's right-hand side less its terms at x.
+func (r Reading) Violation(c oracle.Cut, x []*big.Rat) *big.Rat {
+	violation := new(big.Rat).Set(r.Number(c.RHS).Rat())
+	for k, j := range c.Index {
+		if x[j].Sign() != 0 {
+			violation.Sub(violation, new(big.Rat).Mul(r.Number(c.Coef[k]).Rat(), x[j]))
+		}
+	}
+	return violation
+}
+
 // Infinite reports whether the number is an infinity.
 func (n Number) Infinite() bool { return math.IsInf(n.Float, 0) }
 

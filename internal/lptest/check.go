@@ -6,7 +6,6 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/sepopt/sepopt/internal/inspect"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -16,7 +15,7 @@ const tolerance = 1e-6
 // Rows must be all its constraints; RowDuals may cover just the first of them.
 func Check(t *testing.T, p oracle.Problem, r oracle.Result) {
 	t.Helper()
-	sense := inspect.Sense(p)
+	sense := senseOf(p)
 	switch r.Status {
 	case oracle.Optimal:
 		objective := CheckPoint(t, p, r.X)
@@ -32,6 +31,13 @@ func Check(t *testing.T, p oracle.Problem, r oracle.Result) {
 	default:
 		require.Fail(t, "the solve did not end")
 	}
+}
+
+func senseOf(p oracle.Problem) float64 {
+	if p.Maximize {
+		return -1
+	}
+	return 1
 }
 
 // activity returns row·x, and the size that errors in it are relative to.
@@ -68,7 +74,7 @@ func checkRay(t *testing.T, p oracle.Problem, ray []float64) {
 		require.False(t, rate < 0 && !math.IsInf(lower, 0) || rate > 0 && !math.IsInf(upper, 0), "the ray meets a bound of %d", j)
 		slope += p.Objective[j] * rate
 	}
-	require.Negative(t, inspect.Sense(p)*slope)
+	require.Negative(t, senseOf(p)*slope)
 	for i, row := range p.Rows {
 		rate, size := activity(row, ray)
 		require.False(t, rate < -tolerance*size && !math.IsInf(row.Lower, 0) || rate > tolerance*size && !math.IsInf(row.Upper, 0),

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strconv"
 	"testing"
 )
 
@@ -67,4 +68,13 @@ func (g Graph) Visit(v int, do func(w int, c int64) bool) bool {
 		}
 	}
 	return false
+}
+
+// Seeds returns the number of seeds for a property test that can also be run at length:
+// the value of SEPOPT_SEEDS if that is set, or else the usual number.
+func Seeds(usual int) int {
+	if seeds, err := strconv.Atoi(os.Getenv("SEPOPT_SEEDS")); err == nil {
+		return seeds
+	}
+	return usual
 }

@@ -7,7 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -71,7 +71,7 @@ func checkAt(ctx context.Context, o oracle.Oracle, x []float64, feasible [][]flo
 			if err := checkCut(c, x, feasible); err != nil {
 				return broken("cut %d %w", i, err)
 			}
-			answers[k] = append(answers[k], inspect.Fingerprint(c))
+			answers[k] = append(answers[k], ask.Fingerprint(c))
 		}
 	}
 	if !slices.Equal(answers[0], answers[1]) {
@@ -85,7 +85,7 @@ func checkCut(c oracle.Cut, x []float64, feasible [][]float64) error {
 		return err
 	}
 	for k, point := range feasible {
-		if inspect.Violated(c, point) {
+		if ask.ClearlyViolated(c, point) {
 			return fmt.Errorf("%v removes feasible point %d, by %g", c, k, c.Violation(point))
 		}
 	}

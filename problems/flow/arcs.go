@@ -3,6 +3,7 @@ package flow
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sepopt/sepopt/lp"
 	"github.com/sepopt/sepopt/oracle"
@@ -26,33 +27,80 @@ type arcLP struct {
 	capacity []int // by arc: its row, or -1 if bounds do the job
 }
 
-// arcFlow is a variable for flow along an arc.
-type arcFlow struct{ variable, arc, from, to int }
+// The ways along an arc.
+const (
+	forward = iota
+	backward
+)
 
-// transfer is an amount that enters the network at one node, or leaves it at
-// another, or both. A node of -1 is none.
+// arcFlow is a variable for flow along an arc.
+type arcFlow struct{ variable, arc, way, from, to int }
+
+// nowhere is the other end of a supply.
+const nowhere = -1
+
+// transfer is an amount that enters the network at one node, leaves it at another, or both.
 type transfer struct {
 	from, to int
 	amount   float64
 }
 
+// ends yields the node where the transfer enters with 1, and where it leaves with -1.
+func (t transfer) ends(yield func(node int, sign float64) bool) {
+	if t.from == t.to {
+		return
+	}
+	if t.from != nowhere && !yield(t.from, 1) {
+		return
+	}
+	if t.to != nowhere {
+		yield(t.to, -1)
+	}
+}
+
+// worth returns what a unit adds to a maximum flow, which counts it where it enters.
+func (t transfer) worth() float64 {
+	if t.from == nowhere {
+		return 0
+	}
+	return 1
+}
+
+// transfers returns the scaled demands by their origin, or else the supplies.
 func (in *instance) transfers() [][]transfer {
-	var groups [][]transfer
-	for _, o := range in.origins {
-		groups = append(groups, convert(o.demands, func(k int) transfer { return transfer{int(o.node), in.Demands[k].To, in.amounts[k]} }))
+	if len(in.origins) == 0 {
+		return [][]transfer{in.supplies(in.settings.Scale)}
 	}
-	if len(groups) > 0 {
-		return groups
-	}
+	return convert(in.origins, func(o origin) []transfer {
+		return convert(o.demands, func(k int) transfer { return transfer{int(o.node), in.Demands[k].To, in.amounts[k]} })
+	})
+}
+
+func (in *instance) supplies(scale float64) []transfer {
 	var supplies []transfer
 	for v, node := range in.Nodes {
-		if supply := node.Supply * in.settings.Scale; supply > 0 {
-			supplies = append(supplies, transfer{v, -1, supply})
-		} else if supply < 0 {
-			supplies = append(supplies, transfer{-1, v, -supply})
+		switch {
+		case node.Supply > 0:
+			supplies = append(supplies, transfer{v, nowhere, scale * node.Supply})
+		case node.Supply < 0:
+			supplies = append(supplies, transfer{nowhere, v, -scale * node.Supply})
 		}
 	}
-	return [][]transfer{supplies}
+	return supplies
+}
+
+// openWays returns whether the flow of the transfers may go from one node to the next. It may
+// only start or end at a node that is not to be passed through.
+func (in *instance) openWays(transfers []transfer) func(from, to int) bool {
+	mayLeave := convert(in.Nodes, func(v Node) bool { return !v.NoThrough })
+	mayEnter := slices.Clone(mayLeave)
+	for _, t := range transfers {
+		for v, sign := range t.ends {
+			mayLeave[v] = mayLeave[v] || sign*t.amount > 0
+			mayEnter[v] = mayEnter[v] || sign*t.amount < 0
+		}
+	}
+	return func(from, to int) bool { return mayLeave[from] && mayEnter[to] }
 }
 
 func (in *instance) newArcLP() *arcLP {
@@ -63,8 +111,10 @@ func (in *instance) newArcLP() *arcLP {
 			m.AddConstraint(fmt.Sprintf("n%d_%d", g, v), oracle.Row{})
 		}
 	}
+	m.capacity = slices.Repeat([]int{-1}, len(in.Arcs))
 	for a, arc := range in.Arcs {
-		if m.capacity = append(m.capacity, -1); in.limited(a) && (len(groups) > 1 || arc.Undirected) {
+		shared := len(groups) > 1 || arc.Undirected
+		if shared && in.limited(a) {
 			m.capacity[a] = m.AddConstraint(fmt.Sprintf("cap%d", a), oracle.AtMost(nil, nil, arc.Capacity))
 		}
 	}
@@ -72,7 +122,8 @@ func (in *instance) newArcLP() *arcLP {
 		m.AddVariable("lambda", 1, 0, math.Inf(1))
 	}
 	for g, transfers := range groups {
-		m.addFlow(g, transfers)
+		m.addTransfers(g, transfers)
+		m.addFlow(g, in.openWays(transfers))
 	}
 	return m
 }
@@ -82,41 +133,39 @@ func (m *arcLP) addTerm(row, variable int, coef float64) {
 	c.Index, c.Coef = append(c.Index, variable), append(c.Coef, coef)
 }
 
-func (m *arcLP) addFlow(group int, transfers []transfer) {
-	in, first := m.in, group*len(m.in.Nodes)
-	sends, receives := make([]bool, len(in.Nodes)), make([]bool, len(in.Nodes))
+func (m *arcLP) addTransfers(group int, transfers []transfer) {
+	const lambda = 0
+	first := group * len(m.in.Nodes)
 	for k, t := range transfers {
-		variable, coef := 0, t.amount
-		if in.goal == Max {
-			variable, coef = m.AddVariable(fmt.Sprintf("d%d_%d", group, k), float64(min(t.from+1, 1)), 0, t.amount), 1
+		if m.in.goal == Max {
+			m.AddVariable(fmt.Sprintf("d%d_%d", group, k), t.worth(), 0, t.amount)
 		}
-		enter := func(v int, sign float64) {
-			if c := &m.Constraints[first+v]; in.goal == MinCost {
-				c.Lower, c.Upper = c.Lower+sign*coef, c.Upper+sign*coef
-			} else {
-				m.addTerm(first+v, variable, -sign*coef)
+		for v, sign := range t.ends {
+			switch m.in.goal {
+			case Max:
+				m.addTerm(first+v, len(m.Variables)-1, -sign)
+			case Concurrent:
+				m.addTerm(first+v, lambda, -sign*t.amount)
+			default:
+				m.Constraints[first+v].Lower += sign * t.amount
+				m.Constraints[first+v].Upper += sign * t.amount
 			}
 		}
-		if t.from >= 0 {
-			sends[t.from] = true
-			enter(t.from, 1)
-		}
-		if t.to >= 0 {
-			receives[t.to] = receives[t.to] || t.to != t.from
-			enter(t.to, -1)
-		}
 	}
-	add := func(a, from, to int, prefix string) {
-		arc := in.Arcs[a]
-		arc.Capacity = in.capacity(a)
-		if arc.Capacity == 0 || in.Nodes[from].NoThrough && !sends[from] || in.Nodes[to].NoThrough && !receives[to] {
+}
+
+func (m *arcLP) addFlow(group int, open func(from, to int) bool) {
+	in, first := m.in, group*len(m.in.Nodes)
+	add := func(a, way, from, to int) {
+		upper := in.capacity(a)
+		if upper == 0 || !open(from, to) {
 			return
 		}
 		if m.capacity[a] >= 0 {
-			arc.Capacity = math.Inf(1)
+			upper = math.Inf(1)
 		}
-		variable := m.AddVariable(fmt.Sprintf("%s%d_%d", prefix, group, a), in.costs[a], arc.Lower, arc.Capacity)
-		m.flows = append(m.flows, arcFlow{variable, a, from, to})
+		variable := m.AddVariable(fmt.Sprintf("%c%d_%d", "fb"[way], group, a), in.costs[a], in.Arcs[a].Lower, upper)
+		m.flows = append(m.flows, arcFlow{variable, a, way, from, to})
 		m.addTerm(first+from, variable, 1)
 		m.addTerm(first+to, variable, -1)
 		if m.capacity[a] >= 0 {
@@ -124,8 +173,9 @@ func (m *arcLP) addFlow(group int, transfers []transfer) {
 		}
 	}
 	for a, arc := range in.Arcs {
-		if add(a, arc.From, arc.To, "f"); arc.Undirected {
-			add(a, arc.To, arc.From, "b")
+		add(a, forward, arc.From, arc.To)
+		if arc.Undirected {
+			add(a, backward, arc.To, arc.From)
 		}
 	}
 }

@@ -4,17 +4,22 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/oracle"
 )
 
 const (
-	// flowTolerance is how far, relatively, a load may pass its capacity, or a
-	// routed amount miss its demand.
+	// flowTolerance is how far, relatively, a load may pass its capacity in a flow that
+	// is worth keeping. Beyond overloadShare it takes fractions to judge that flow.
 	flowTolerance = 1e-7
+	overloadShare = 10 * audit.Tolerance
+	// agreement is the relative distance within which a flow attains the exact optimum.
+	agreement = 1e-9
 	// gapTolerance is the relative gap that rounding may add to the one asked for.
 	gapTolerance = 1e-7
 	// noiseShare is the share of a demand or of the highest price that is noise.
@@ -131,4 +136,44 @@ func (in *instance) checkFlow(r *Result, paths []Path) {
 		}
 	}
 	r.Paths, r.Loads = paths, in.loads(paths)
+}
+
+// forgiveRounding returns a flow with a warning, in place of a result that is infeasible by
+// no more than the rounding of the network's decimals may account for.
+func (in *instance) forgiveRounding(ctx context.Context, proof Result) (Result, error) {
+	if proof.Shortfall.Unreachable >= 0 || !in.byPaths() {
+		return proof, nil
+	}
+	distances, err := in.distances(ctx, proof.Prices)
+	if err != nil {
+		return proof, err
+	}
+	var needed, offered, doubt float64
+	for k, d := range in.Demands {
+		needed += distances[k] * in.amounts[k]
+		doubt += distances[k] * (in.settings.Scale*audit.Uncertainty(d.Amount) + audit.Uncertainty(in.settings.Scale)*d.Amount)
+	}
+	for _, a := range proof.Bottlenecks {
+		offered += proof.Prices[a] * in.Arcs[a].Capacity
+		doubt += proof.Prices[a] * audit.Uncertainty(in.Arcs[a].Capacity)
+	}
+	if doubt == 0 || needed-offered > doubt {
+		return proof, nil
+	}
+
+	wider := *in.Network
+	wider.Arcs = slices.Clone(in.Arcs)
+	for a := range wider.Arcs {
+		wider.Arcs[a].Capacity *= 1 + doubt/offered
+	}
+	r, err := in.solveVariant(ctx, &wider, in.goal)
+	if err != nil || r.Status != oracle.Optimal {
+		return proof, err
+	}
+	var violation float64
+	for a, load := range r.Loads {
+		violation = max(violation, load-in.Arcs[a].Capacity)
+	}
+	r.Warning = audit.RoundingWarning(violation)
+	return r, nil
 }

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/cutting"
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/estimate"
 	"github.com/sepopt/sepopt/internal/shortest"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/internal/method"
@@ -209,7 +209,7 @@ func (in *instance) solveDual(ctx context.Context, penalty float64) (answer, err
 
 func (in *instance) checkSize(dimension int) error {
 	if in.settings.Method == oracle.Ellipsoid {
-		if err := inspect.EllipsoidSize(dimension, in.settings.Gap); err != nil {
+		if err := estimate.EllipsoidSize(dimension, in.settings.Gap); err != nil {
 			return fmt.Errorf("%w; use the cutting method", err)
 		}
 	}

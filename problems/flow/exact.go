@@ -2,207 +2,133 @@ package flow
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"math/big"
 	"slices"
 
 	"github.com/sepopt/sepopt/certificate"
+	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/internal/engine/refine"
-	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/formats/netfile"
-	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// tieTolerance is the relative difference in length within which two paths tie.
-const tieTolerance = 1e-8
+// smallSize is the most arcs and demands, together, of a network that takes no time to
+// speak of in fractions.
+const smallSize = 80
 
-// finishExactly gives a result its exact optimum and its certificate.
-func (in *instance) finishExactly(ctx context.Context, r *Result) error {
-	e := netfile.Exact{Goal: in.goal.String(), Scale: exact.Shortest(in.settings.Scale), Network: &netfile.Network{
+// needsFractions reports whether a result that has passed its check is still in doubt: if its
+// flow overloads an arc by more than rounding, or as [audit.LP.NeedsFractions] says.
+func (in *instance) needsFractions(r Result) bool {
+	for a, load := range r.Loads {
+		if load > in.Arcs[a].Capacity*(1+overloadShare) {
+			return true
+		}
+	}
+	if len(in.Arcs)+len(in.Demands) > in.smallSize {
+		return false
+	}
+	numbers := slices.Concat(
+		convert(in.Nodes, func(v Node) float64 { return v.Supply }),
+		convert(in.Demands, func(d Demand) float64 { return d.Amount }))
+	for _, a := range in.Arcs {
+		numbers = append(numbers, a.Lower, a.Capacity, a.Cost)
+	}
+	return !slices.ContainsFunc(numbers, audit.Computed)
+}
+
+func (in *instance) inFractions() netfile.Exact {
+	return netfile.Exact{Goal: in.goal.String(), Scale: exact.Shortest(in.settings.Scale), Network: &netfile.Network{
 		Nodes:   convert(in.Nodes, func(v Node) netfile.Node { return netfile.Node(v) }),
 		Arcs:    convert(in.Arcs, func(a Arc) netfile.Arc { return netfile.Arc(a) }),
 		Demands: convert(in.Demands, func(d Demand) netfile.Demand { return netfile.Demand(d) }),
 		Numbers: in.numbers,
 	}}
-	proof := &certificate.Flow{Objective: e.Goal, Scale: certificate.Fraction{Rat: e.Scale}}
-	solved, err := refine.Solution{Status: r.Status}, in.numbers.Err()
-	switch {
-	case err != nil:
-	case r.Status == oracle.Limit && (r.Prices == nil || len(in.Demands) < 2):
-		return nil
-	case r.Status == oracle.Limit || r.Status == oracle.Unbounded && len(in.Demands) > 1:
-		proof.Lengths = fractions(exact.Decimals(r.Prices))
-	case len(in.Demands) < 2:
-		lp, solver := e.ArcLP(), new(simplex.Solver)
-		solver.Load(lp.Problem())
-		solved, err = refine.Solve(ctx, lp, solver)
-		proof.Arcs = &certificate.Linear{X: fractions(solved.X), Duals: fractions(solved.RowDuals), Ray: fractions(solved.Ray)}
-	default:
-		solved, err = (&exactMaster{instance: in, exact: e}).solve(ctx, r, proof)
+}
+
+// exactAnswer is the outcome of a solve in fractions.
+type exactAnswer struct {
+	refine.Solution
+	proof certificate.Flow
+	// restate returns it in floating point, but for the objective.
+	restate func() (Result, error)
+}
+
+// finishExactly goes on in fractions from a result in floating point, whose status is Limit
+// if that has failed. It keeps the result's flow where the two agree.
+func (in *instance) finishExactly(ctx context.Context, r Result) (Result, error) {
+	if err := in.numbers.Err(); err != nil && in.settings.Exact {
+		return unknown(in.goal), err
 	}
-	if err != nil || solved.Status == oracle.Limit && r.Status != oracle.Limit {
+	a, err := in.solveExactly(ctx, r)
+	if err != nil || a.Status == oracle.Limit {
 		r.Status = oracle.Limit
+		return r, err
+	}
+	optimum := math.NaN()
+	if a.Objective != nil {
+		optimum, _ = a.Objective.Float64()
+	}
+	if r.Warning != "" && !in.settings.Exact { // the audit has forgiven a rounding
+		return r, nil
+	}
+
+	agree := a.Status == r.Status
+	if agree && a.Status == oracle.Optimal {
+		agree = math.Abs(r.Objective-optimum) <= (in.settings.Gap+agreement)*math.Abs(optimum)
+	}
+	if !agree {
+		stats := r.Stats
+		if r, err = a.restate(); err != nil {
+			return unknown(in.goal), err
+		}
+		r.Objective, r.Stats = optimum, stats
+	}
+	if a.Status == oracle.Optimal && in.settings.Gap == 0 {
+		r.Objective = optimum
+	}
+	r.Bound, r.Warning, r.Stats.FinishedBy = optimum, "", refine.Finisher
+	if in.settings.Exact {
+		r.Exact = a.Objective
+		r.Certificate = in.certify(a.Status, a.Objective, a.proof)
+	}
+	return r, nil
+}
+
+func (in *instance) solveExactly(ctx context.Context, r Result) (exactAnswer, error) {
+	switch {
+	case len(in.Demands) < 2:
+		return in.solveArcsExactly(ctx), nil
+	case r.Status == oracle.Unbounded: // which depends on no finite number
+		return exactAnswer{Solution: refine.Solution{Status: oracle.Unbounded}}, nil
+	}
+	m := &exactMaster{instance: in, exact: in.inFractions()}
+	var a exactAnswer
+	var err error
+	a.Solution, err = m.solve(ctx, &r, &a.proof)
+	a.restate = func() (Result, error) { return m.result(ctx, a.Solution) }
+	return a, err
+}
+
+// certifyBound gives a stopped exact solve the certificate of its prices, if it has any.
+func (in *instance) certifyBound(r *Result) error {
+	if !in.settings.Exact || r.Prices == nil || len(in.Demands) < 2 {
+		return nil
+	}
+	if err := in.numbers.Err(); err != nil {
 		return err
 	}
-	if solved.Status != r.Status {
-		*r = Result{Summary: oracle.Summary{Status: solved.Status, Objective: math.NaN(), Bound: math.NaN(), Stats: r.Stats}, Goal: r.Goal}
-	}
-	if r.Exact = solved.Objective; r.Exact != nil {
-		r.Objective, _ = r.Exact.Float64()
-		r.Bound = r.Objective
-	}
-	r.Certificate = &certificate.Certificate{
-		Problem: "flow", Instance: e.Digest(), Status: solved.Status.String(), Value: certificate.Fraction{Rat: solved.Objective}, Flow: proof,
-	}
+	r.Certificate = in.certify(oracle.Limit, nil, certificate.Flow{Lengths: fractions(exact.Decimals(r.Prices))})
 	return nil
 }
 
-// exactMaster is the plain path LP. Its rows are the arcs and then the demands; its
-// variables are λ, which only Concurrent uses, and then the paths.
-type exactMaster struct {
-	*instance
-	exact  netfile.Exact
-	lp     exact.LP
-	routes []route
-	states []simplex.State // of the variables
-}
-
-func (m *exactMaster) addRoute(r route, state simplex.State) {
-	cost := new(big.Rat)
-	for _, a := range r.arcs {
-		if m.goal == MinCost {
-			cost.Add(cost, m.exact.Cost(int(a)).Rat())
-		}
-		if m.limited(int(a)) {
-			m.lp.AddTerm(int(a), len(m.lp.Cost), exact.Whole(1))
-		}
+func (in *instance) certify(status oracle.Status, value *big.Rat, proof certificate.Flow) *certificate.Certificate {
+	e := in.inFractions()
+	proof.Objective, proof.Scale.Rat = e.Goal, e.Scale
+	return &certificate.Certificate{
+		Problem: "flow", Instance: e.Digest(), Status: status.String(), Value: certificate.Fraction{Rat: value}, Flow: &proof,
 	}
-	if m.goal == Max {
-		cost.SetInt64(1)
-	}
-	m.lp.AddTerm(len(m.Arcs)+r.demand, m.lp.AddVariable(exact.FromRat(cost), exact.Number{}, exact.Whole(math.Inf(1))), exact.Whole(1))
-	m.routes, m.states = append(m.routes, r), append(m.states, state)
-}
-
-// formulate starts from the paths that are shortest under the result's prices, with
-// a basis that gives those prices again. It returns the states of the rows.
-func (m *exactMaster) formulate(r *Result) (rowStates []simplex.State) {
-	m.lp.Maximize, m.states = m.goal != MinCost, []simplex.State{simplex.AtLower}
-	m.lp.AddVariable(exact.Number{}, exact.Number{}, exact.Number{})
-	if m.goal == Concurrent {
-		m.lp.Cost[0], m.lp.Upper[0], m.states[0] = exact.Whole(1), exact.Whole(math.Inf(1)), simplex.Basic
-	}
-	prices := append(slices.Clone(r.Prices), make([]float64, len(m.Arcs)-len(r.Prices))...)
-	for a, arc := range m.Arcs {
-		m.lp.Rows = append(m.lp.Rows, exact.Row{Lower: exact.Whole(math.Inf(-1)), Upper: m.exact.Fraction(arc.Capacity)})
-		rowStates = append(rowStates, map[bool]simplex.State{false: simplex.Basic, true: simplex.AtUpper}[prices[a] > 0])
-	}
-	candidates := m.candidates
-	for _, p := range r.Paths {
-		arcs := convert(p.Arcs, func(a int) int32 { return int32(a) })
-		slices.Reverse(arcs)
-		candidates = append(candidates, route{p.Demand, p.Amount, arcs})
-	}
-	lengths, least := m.lengths(prices), slices.Repeat([]float64{math.Inf(1)}, len(m.Demands))
-	length := func(arcs []int32) (sum float64) {
-		for _, a := range arcs {
-			sum += lengths[a]
-		}
-		return sum
-	}
-	for _, c := range candidates {
-		least[c.demand] = min(least[c.demand], length(c.arcs))
-	}
-	for k, d := range m.Demands {
-		row, state := exact.Row{Lower: m.exact.Amount(d.Amount), Upper: m.exact.Amount(d.Amount)}, simplex.AtUpper
-		switch m.goal {
-		case Concurrent:
-			row = exact.Row{Index: []int{0}, Coef: []exact.Number{m.exact.Amount(-d.Amount)}}
-		case Max:
-			if row.Lower = exact.Whole(math.Inf(-1)); least[k] > 1-tieTolerance {
-				least[k], state = 1, simplex.Basic
-			}
-		default:
-		}
-		m.lp.Rows, rowStates = append(m.lp.Rows, row), append(rowStates, state)
-	}
-	slices.SortFunc(candidates, compareRoutes)
-	tie := tieTolerance * slices.Max(append(lengths, 0))
-	for _, c := range slices.CompactFunc(candidates, func(a, b route) bool { return compareRoutes(a, b) == 0 }) {
-		m.addRoute(c, map[bool]simplex.State{false: simplex.AtLower, true: simplex.Basic}[length(c.arcs) <= least[c.demand]+tie])
-	}
-	return rowStates
-}
-
-func (m *exactMaster) solve(ctx context.Context, r *Result, proof *certificate.Flow) (refine.Solution, error) {
-	rowStates := m.formulate(r)
-	for {
-		var solver simplex.Solver
-		solver.Load(m.lp.Problem())
-		solver.SetBasis(m.states, rowStates)
-		solved, err := refine.Solve(ctx, &m.lp, &solver)
-		if err != nil || solved.Status == oracle.Limit {
-			return solved, err
-		}
-		if solved.Status == oracle.Unbounded {
-			return solved, fmt.Errorf("%w: a bounded flow LP came out unbounded", oracle.ErrNumerical)
-		}
-		m.states, rowStates = solver.Basis()
-		prices, held := make([]*big.Rat, len(m.Arcs)), len(m.routes)
-		for a := range prices {
-			prices[a] = new(big.Rat).Abs(solved.RowDuals[a])
-		}
-		if err := m.price(ctx, prices, solved); err != nil || len(m.routes) > held {
-			if err != nil {
-				return refine.Solution{}, err
-			}
-			continue
-		}
-		proof.Lengths = fractions(prices)
-		for k, amount := range solved.X[min(len(solved.X), 1):] {
-			if amount.Sign() > 0 {
-				arcs := convert(m.routes[k].arcs, func(a int32) int { return int(a) })
-				slices.Reverse(arcs)
-				proof.Paths = append(proof.Paths, certificate.Path{Demand: m.routes[k].demand, Amount: certificate.Fraction{Rat: amount}, Arcs: arcs})
-			}
-		}
-		return solved, nil
-	}
-}
-
-// price adds each demand's shortest path if it improves, exactly.
-func (m *exactMaster) price(ctx context.Context, prices []*big.Rat, solved refine.Solution) error {
-	numbers := slices.Clone(prices) // the lengths, then the length that each demand's path must beat
-	for a := range prices {
-		if solved.Status == oracle.Optimal {
-			numbers[a] = new(big.Rat).Add(prices[a], m.exact.Cost(a).Rat())
-		}
-	}
-	for _, dual := range solved.RowDuals[len(prices):] {
-		if m.goal != MinCost {
-			dual = new(big.Rat).Sub(big.NewRat(map[Objective]int64{Max: 1}[m.goal], 1), dual)
-		}
-		numbers = append(numbers, dual)
-	}
-	scaled, _ := exact.Scaled(numbers)
-	m.graph.SetLengths(exact.Floats(numbers[:len(prices)]))
-	found, err := parallel.Collect(ctx, len(m.searches), len(m.origins), 1, func(_, k, _ int) (found []route) {
-		o := m.origins[k]
-		tree := m.graph.ExactTree(o.node, scaled)
-		for i, demand := range o.demands {
-			if distance, reached := tree.Distance(o.targets[i]); reached && distance.Cmp(scaled[len(prices)+demand]) < 0 {
-				found = append(found, route{demand: demand, arcs: tree.AppendPath(nil, o.targets[i])})
-			}
-		}
-		return found
-	})
-	for _, r := range found {
-		m.addRoute(r, simplex.AtLower)
-	}
-	return err
 }
 
 func fractions(values []*big.Rat) []certificate.Fraction {

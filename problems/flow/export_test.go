@@ -10,6 +10,16 @@ func SolveByBundle(ctx context.Context, network *Network, settings Settings) (Re
 		return Result{}, 0, err
 	}
 	in.bundleAbove = 0
-	r, err := in.solve(ctx)
+	r, err := in.solveInFloats(ctx)
 	return r, in.rounds, err
+}
+
+// SolveAsLarge is Solve for a network that counts as too large to go to fractions without a cause.
+func SolveAsLarge(ctx context.Context, network *Network, settings Settings) (Result, error) {
+	in, err := newInstance(network, settings)
+	if err != nil {
+		return Result{}, err
+	}
+	in.smallSize = 0
+	return in.solve(ctx)
 }

@@ -42,9 +42,7 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	solved, err := method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Gap: gap, Progress: m.report})
 	solved.Stats.Times.Start += setUp
 	solved.Stats.Iterations += in.rounds
-	if in.settings.Exact {
-		m.keepCandidates()
-	}
+	in.lastMaster = m
 	var routes []route
 	if solved.X != nil {
 		routes = m.routes(solved)
@@ -54,15 +52,16 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	return answer{solved.Status, routes, m.bestPrices, solved.Stats, m.bestDistances}, err
 }
 
-// keepCandidates keeps all of the master's paths for an exact solve.
-func (m *master) keepCandidates() {
+// candidates returns all of the master's paths.
+func (m *master) candidates() (routes []route) {
 	for k, key := range m.keys {
 		for _, p := range append(convert(m.byDemand[k], func(d *detour) path { return d.path }), key) {
 			if p != nil {
-				m.candidates = append(m.candidates, route{demand: k, arcs: p})
+				routes = append(routes, route{demand: k, arcs: p})
 			}
 		}
 	}
+	return routes
 }
 
 // coarsenHints rounds the hints, so that a detour's cost is either 0 or of some size.

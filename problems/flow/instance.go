@@ -26,11 +26,11 @@ type instance struct {
 	graph      *shortest.Graph
 	origins    []origin
 	searches   []*shortest.Search // by worker
-	candidates []route            // all paths of the last master, for an exact solve
+	lastMaster *master            // whose paths an exact solve starts from
 
-	bundleAbove int  // the constant, but in tests
-	fits        bool // all demands are known to fit
-	rounds      int  // of the bundle method
+	bundleAbove, smallSize int  // the constants, but in tests
+	fits                   bool // all demands are known to fit
+	rounds                 int  // of the bundle method
 }
 
 // origin groups the positive demands that start at one node.
@@ -47,7 +47,10 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 	if settings.Scale = cmp.Or(settings.Scale, 1); settings.Exact {
 		settings.Gap = 0
 	}
-	in := &instance{Network: n, goal: cmp.Or(settings.Objective, n.Objective, Concurrent), settings: settings, ample: math.Inf(1), bundleAbove: bundleAbove}
+	in := &instance{
+		Network: n, goal: cmp.Or(settings.Objective, n.Objective, Concurrent), settings: settings,
+		ample: math.Inf(1), bundleAbove: bundleAbove, smallSize: smallSize,
+	}
 	if !(settings.Scale > 0 && isNumber(settings.Scale) && settings.Gap >= 0) || in.goal < Max || in.goal > MinCost {
 		return nil, badInput("want a positive scale, a gap that is not negative, and a known objective")
 	}

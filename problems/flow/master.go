@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -196,7 +196,6 @@ func difference(p, q path, marks []bool) (only []int32) {
 
 // Separate returns the rows of the overloaded arcs and the overdrawn demands.
 func (m *master) Separate(_ context.Context, x []float64) ([]oracle.Cut, error) {
-	const tolerance = inspect.FeasibilityTolerance
 	var cuts []oracle.Cut
 	copy(m.loads, m.base)
 	for k, detours := range m.byDemand {
@@ -208,13 +207,17 @@ func (m *master) Separate(_ context.Context, x []float64) ([]oracle.Cut, error) 
 				addLoad(m.loads, d.lost, -amount)
 			}
 		}
-		if moved > m.volumes[k]+tolerance {
+		if moved > m.volumes[k]*(1+audit.Tolerance) {
 			cuts = append(cuts, m.demandCut(k))
 		}
 	}
 	cutOf := make([]*oracle.Cut, len(m.Arcs))
 	for a, load := range m.loads {
-		if relief, coef, rhs := m.capacityTerms(a); m.limited(a) && m.hints[a] == 0 && rhs+load-m.base[a]-coef*x[relief] > tolerance {
+		if !m.limited(a) || m.hints[a] != 0 {
+			continue
+		}
+		relief, coef, rhs := m.capacityTerms(a)
+		if rhs+load-m.base[a]-coef*x[relief] > audit.Tolerance*load {
 			cutOf[a] = &oracle.Cut{Index: []int{relief}, Coef: []float64{coef}, RHS: rhs, Tag: capacityRow(a)}
 		}
 	}
@@ -232,7 +235,7 @@ func (m *master) Separate(_ context.Context, x []float64) ([]oracle.Cut, error) 
 			cuts = append(cuts, *c)
 		}
 	}
-	return slices.DeleteFunc(cuts, func(c oracle.Cut) bool { return !inspect.Violated(c, x) }), nil
+	return slices.DeleteFunc(cuts, func(c oracle.Cut) bool { return !audit.Violated(c, x) }), nil
 }
 
 // entries visits the detour's coefficients in the capacity rows.

@@ -31,7 +31,7 @@ func (in *instance) solveArcs(ctx context.Context) (answer, error) {
 	if err != nil || solved.Status != oracle.Optimal {
 		return a, err
 	}
-	a.prices, a.routes = m.prices(m.potentials(solved)), []route{}
+	a.prices, a.routes = m.prices(m.potentials(solved), in.costs), []route{}
 	if d := in.Demands[0]; d.From == d.To {
 		a.routes = append(a.routes, route{0, in.amounts[0], path{}})
 	}
@@ -48,39 +48,44 @@ func (in *instance) solveArcs(ctx context.Context) (answer, error) {
 // The simplex method has checked the flow and the potentials against every arc.
 func (in *instance) solveTransshipment(ctx context.Context) (Result, error) {
 	m, solved, err := in.solveArcLP(ctx)
-	r := unknown(in.goal)
 	if err != nil {
-		return r, err
+		return unknown(in.goal), err
 	}
-	if r.Summary = solved.Summary; solved.X != nil {
+	return m.result(ctx, solved)
+}
+
+// result restates a solution of the arc LP.
+func (m *arcLP) result(ctx context.Context, solved oracle.Result) (Result, error) {
+	in := m.in
+	r := Result{Summary: solved.Summary, Goal: in.goal}
+	if solved.X != nil {
 		r.Paths = m.decompose(solved.X)
-		r.Loads = in.loads(r.Paths)
+		r.Loads = make([]float64, len(in.Arcs))
+		for _, f := range m.flows {
+			r.Loads[f.arc] += solved.X[f.variable]
+		}
 	}
 	if solved.RowDuals == nil {
 		return r, nil
 	}
-	if solved.Status == oracle.Infeasible {
-		clear(in.costs)
-	}
 	r.Potentials = m.potentials(solved)
-	r.Prices = m.prices(r.Potentials)
-	if r.Bottlenecks = bottlenecks(r.Prices); solved.Status != oracle.Infeasible {
+	if solved.Status != oracle.Infeasible {
+		r.Prices = m.prices(r.Potentials, in.costs)
+		r.Bottlenecks = bottlenecks(r.Prices)
 		return r, nil
 	}
 
+	r.Prices = m.prices(r.Potentials, make([]float64, len(in.Arcs)))
+	r.Bottlenecks = bottlenecks(r.Prices)
 	r.Shortfall = m.shortfall(r.Potentials, r.Prices)
-	if in.goal == MinCost {
-		concurrent, err := in.variant(in.Network, Concurrent)
-		if err != nil {
-			return r, err
-		}
-		if share, err := concurrent.solve(ctx); err != nil {
-			return r, err
-		} else if share.Status == oracle.Optimal && share.Objective < 1 {
-			r.Shortfall.Share = share.Objective
-		}
+	if in.goal != MinCost {
+		return r, nil
 	}
-	return r, nil
+	share, err := in.solveVariant(ctx, in.Network, Concurrent)
+	if share.Status == oracle.Optimal && share.Objective < 1 {
+		r.Shortfall.Share = share.Objective
+	}
+	return r, err
 }
 
 // potentials returns the nodes' duals, signed as for a minimization.
@@ -93,11 +98,11 @@ func (m *arcLP) potentials(solved oracle.Result) []float64 {
 }
 
 // prices returns by how much the fall in potential along each arc passes its cost.
-func (m *arcLP) prices(potentials []float64) []float64 {
+func (m *arcLP) prices(potentials, costs []float64) []float64 {
 	prices := make([]float64, len(m.in.Arcs))
 	noise := noiseShare * floats.Norm(potentials, math.Inf(1))
 	for _, f := range m.flows {
-		if price := potentials[f.from] - potentials[f.to] - m.in.costs[f.arc]; price > noise && m.in.limited(f.arc) {
+		if price := potentials[f.from] - potentials[f.to] - costs[f.arc]; price > noise && m.in.limited(f.arc) {
 			prices[f.arc] = max(prices[f.arc], price)
 		}
 	}

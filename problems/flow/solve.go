@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -49,22 +50,38 @@ func Solve(ctx context.Context, network *Network, settings Settings) (Result, er
 		return unknown(settings.Objective), err
 	}
 	r, err := in.solve(ctx)
-	if err == nil && settings.Exact {
-		err = in.finishExactly(ctx, &r)
+	if err == nil && r.Status == oracle.Infeasible && !settings.Exact {
+		r, err = in.forgiveRounding(ctx, r)
 	}
 	if err == nil && len(in.Demands) == 1 && r.Status != oracle.Limit {
-		if r.MinCut, err = in.minCut(ctx, r); errors.Is(err, oracle.ErrNumerical) {
-			err = nil // the flow itself has passed its check
-		}
+		r.MinCut, err = in.minCut(ctx, r)
 	}
 	if ctx.Err() != nil {
 		err = nil
+		if r.Status == oracle.Limit {
+			r.StoppedBy = ask.Stopped(ctx)
+		}
 	}
 	r.Stats.Times.Total = time.Since(started)
 	return r, err
 }
 
+// solve goes on in fractions where that is asked for, or floating point leaves a doubt.
 func (in *instance) solve(ctx context.Context) (Result, error) {
+	r, err := in.solveInFloats(ctx)
+	failed := errors.Is(err, oracle.ErrNumerical)
+	switch {
+	case err != nil && !failed || ctx.Err() != nil && !in.settings.Exact:
+		return r, err
+	case r.Status == oracle.Limit && !failed:
+		return r, in.certifyBound(&r)
+	case failed || in.settings.Exact || in.needsFractions(r):
+		return in.finishExactly(ctx, r)
+	}
+	return r, nil
+}
+
+func (in *instance) solveInFloats(ctx context.Context) (Result, error) {
 	if !in.byPaths() {
 		return in.solveTransshipment(ctx)
 	}
@@ -160,20 +177,20 @@ func (in *instance) decideByReach(ctx context.Context) (r Result, decided bool, 
 	return r, true, nil
 }
 
-// variant returns the instance of a network under another objective.
-func (in *instance) variant(n *Network, goal Objective) (*instance, error) {
-	return newInstance(n, Settings{Objective: goal, Scale: in.settings.Scale, Threads: in.settings.Threads})
+// solveVariant solves a network under another objective, with the same scale.
+func (in *instance) solveVariant(ctx context.Context, n *Network, goal Objective) (Result, error) {
+	variant, err := newInstance(n, Settings{Objective: goal, Scale: in.settings.Scale, Threads: in.settings.Threads})
+	if err != nil {
+		return unknown(goal), err
+	}
+	return variant.solve(ctx)
 }
 
 // proveShortfall finds the share of the demands that fits. The status is
 // Infeasible if that is less than all, and Optimal if they fit.
 func (in *instance) proveShortfall(ctx context.Context) (Result, error) {
 	r := unknown(in.goal)
-	concurrent, err := in.variant(in.Network, Concurrent)
-	if err != nil {
-		return r, err
-	}
-	share, err := concurrent.solve(ctx)
+	share, err := in.solveVariant(ctx, in.Network, Concurrent)
 	switch {
 	case err != nil || share.Status == oracle.Limit:
 	case share.Bound < 1-noiseShare:
@@ -189,16 +206,13 @@ func (in *instance) proveShortfall(ctx context.Context) (Result, error) {
 // demand. The potentials of a basic solution are integers, so those are a cut.
 func (in *instance) minCut(ctx context.Context, r Result) ([]int, error) {
 	if in.goal != Max || !math.IsInf(in.amounts[0], 1) || in.settings.Method != oracle.Cutting || !in.byPaths() {
-		unlimited := Network{Nodes: in.Nodes, Arcs: slices.Clone(in.Arcs), Demands: slices.Clone(in.Demands)}
+		unlimited := Network{Nodes: in.Nodes, Arcs: slices.Clone(in.Arcs), Demands: slices.Clone(in.Demands), numbers: in.numbers}
 		unlimited.Demands[0].Amount = math.Inf(1)
 		for a := range unlimited.Arcs {
 			unlimited.Arcs[a].Lower = 0
 		}
-		maximum, err := in.variant(&unlimited, Max)
-		if err != nil {
-			return nil, err
-		}
-		if r, err = maximum.solve(ctx); err != nil || r.Status != oracle.Optimal {
+		var err error
+		if r, err = in.solveVariant(ctx, &unlimited, Max); err != nil || r.Status != oracle.Optimal {
 			return nil, err
 		}
 	}

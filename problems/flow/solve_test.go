@@ -292,8 +292,7 @@ func TestHugeCapacitiesActLikeNone(t *testing.T) {
 	})
 }
 
-// Such numbers may be beyond floating point, but must not keep a solve from ending.
-func TestNumbersOfEverySizeEndInAnAnswerOrAnError(t *testing.T) {
+func TestNumbersOfEverySizeEndInAnAnswer(t *testing.T) {
 	testkit.ForSeeds(t, 300, func(random *rand.Rand) {
 		n := randomNetwork(random, 8, 2+random.IntN(4))
 		for a := range n.Arcs {
@@ -303,12 +302,9 @@ func TestNumbersOfEverySizeEndInAnAnswerOrAnError(t *testing.T) {
 			n.Demands[k].Amount = math.Pow10(random.IntN(30) - 20)
 		}
 		for _, objective := range objectives {
-			if r, err := flow.Solve(t.Context(), n, flow.Settings{Objective: objective}); err == nil {
-				require.NotEqual(t, oracle.Limit, r.Status)
-				require.True(t, r.Status != oracle.Infeasible || objective == flow.MinCost)
-			} else {
-				require.ErrorIs(t, err, oracle.ErrNumerical)
-			}
+			r := solve(t, n, flow.Settings{Objective: objective})
+			require.NotEqual(t, oracle.Limit, r.Status)
+			require.True(t, r.Status != oracle.Infeasible || objective == flow.MinCost)
 		}
 	})
 }

@@ -67,6 +67,9 @@ func FromPoints(points [][]float64, metric Metric) (*Instance, error) {
 			return nil, badInput("point %d is %v", i, p)
 		}
 		copy(data.Points[i][:], p)
+		if !data.Metric.Admits(data.Points[i]) {
+			return nil, badInput("point %d is %v, which is no latitude and longitude", i, p)
+		}
 	}
 	return &Instance{data: data, weight: data.Distance}, nil
 }

@@ -11,7 +11,8 @@ import (
 
 	"github.com/sepopt/sepopt/certificate"
 	"github.com/sepopt/sepopt/cutting"
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/estimate"
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/internal/method"
@@ -78,6 +79,7 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	m, problem, err := formulate(ctx, in, settings, workers)
 	if err != nil {
 		if ctx.Err() != nil {
+			unknown.StoppedBy = ask.Stopped(ctx)
 			err = nil
 		}
 		return unknown, err
@@ -104,7 +106,7 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 // or, for the ellipsoid method, on all edges.
 func formulate(ctx context.Context, in *Instance, settings Settings, workers int) (*model, oracle.Problem, error) {
 	if settings.Method == oracle.Ellipsoid {
-		if err := inspect.EllipsoidSize(in.dimension(), settings.Gap); err != nil {
+		if err := estimate.EllipsoidSize(in.dimension(), settings.Gap); err != nil {
 			return nil, oracle.Problem{}, fmt.Errorf("%w; use the cutting method", err)
 		}
 		m, problem := newModel(in, table{in}, table{in}.allEdges(), 1)

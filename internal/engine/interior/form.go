@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -41,7 +41,7 @@ type form struct {
 }
 
 func newForm(p oracle.Problem) *form {
-	n, sense := len(p.Objective), inspect.Sense(p)
+	n, sense := len(p.Objective), audit.Sense(p)
 	f := &form{b: make([]float64, len(p.Rows)), anchors: make([]float64, n+len(p.Rows)), offset: p.Constant, unit: sense}
 	var rows, columns sparse.Matrix
 	var packer sparse.Packer

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sepopt/sepopt/internal/inspect"
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -58,6 +58,8 @@ type Solution struct {
 	// Leaning tells for each column and then each row where it is headed: -1 for
 	// its lower bound, 1 for its upper, and 0 for neither.
 	Leaning []int8
+	// Distance is the largest of its relative residuals and its gap.
+	Distance float64
 }
 
 // Solve runs a method on a valid problem, and calls observe with each iterate.
@@ -97,6 +99,7 @@ func Solve(ctx context.Context, p oracle.Problem, method Method, observe func(It
 		}
 		if distance < least || best.X == nil {
 			best, least = s.solution(p, status), distance
+			best.Distance = distance
 		}
 		if status != oracle.Limit || math.IsNaN(distance) || iteration >= min(limit, lastGain+stall) || s.pairs() == 0 {
 			return best, nil
@@ -196,7 +199,8 @@ func Center(ctx context.Context, p oracle.Problem, gap float64) []float64 {
 	for range maxSteps {
 		s.computeResiduals()
 		it := s.describe(0, len(p.Objective))
-		if it.Infeasibility < 100*tolerance && it.Mu < 2*target && it.Deviation < nearPath*math.Sqrt(float64(it.Pairs)) && inspect.Clamp(p, it.X) {
+		central := it.Mu < 2*target && it.Deviation < nearPath*math.Sqrt(float64(it.Pairs))
+		if central && it.Infeasibility < 100*tolerance && ask.Admissible(p, it.X) {
 			return it.X
 		}
 		if s.factorize(ctx) != nil {

@@ -2,14 +2,13 @@ package refine
 
 import (
 	"context"
-	"fmt"
+	"errors"
 	"math"
 	"math/big"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/internal/exact"
-	"github.com/sepopt/sepopt/oracle"
 )
 
 const (
@@ -18,6 +17,8 @@ const (
 	mostBits, leastBits = 36, 4
 	// foldBits is how many new bits are gathered before they join the long numerators.
 	foldBits = 1024
+	// errorUnits is the error, in the last place, of an expansion that counts as accurate.
+	errorUnits = 4
 )
 
 // fractions is a vector over a positive common denominator.
@@ -26,60 +27,110 @@ type fractions struct {
 	below exact.Int
 }
 
-// lift solves an integer system M·x = b exactly, by iterative refinement on a
-// floating-point solver. It keeps 2^k·b = M·n + r with r small, so that n/2^k
-// gains digits at every step, until continued fractions give an x that is exact.
-// subtract takes M·x from its first argument.
-func lift(ctx context.Context, b exact.Vector, unknowns int, subtract func(r, x exact.Vector), solve func(r []float64) []float64) (fractions, error) {
-	var t exact.Arithmetic
-	residual, numerators, recent := b.Clone(), make([]big.Int, unknowns), make(exact.Vector, unknowns)
-	bits, pending, step, nextTry, lastSize := 0, 0, mostBits, mostBits, math.Inf(1)
+// errIllConditioned reports that lifting does not converge.
+var errIllConditioned = errors.New("the floating-point factors do not serve")
+
+// equations is an integer system M·x = rhs.
+type equations struct {
+	rhs      exact.Vector
+	unknowns int
+	subtract func(r, x exact.Vector) // takes M·x from r
+	// guess solves M·x = r in floating point, and exactly does so in fractions.
+	guess   func(r []float64) []float64
+	exactly func(r []*big.Rat) []*big.Rat
+}
+
+// expansion is a vector n/2^bits to which binary places are appended.
+type expansion struct {
+	numerators []big.Int
+	recent     exact.Vector // the last pending places, not yet in the numerators
+	bits       int
+	pending    int
+	t          exact.Arithmetic
+}
+
+// shift multiplies v by 2^bits.
+func (e *expansion) shift(v exact.Vector, bits int) {
+	factor := exact.NewInt(1<<bits - 1)
+	for k := range v {
+		e.t.AddProduct(&v[k], v[k], factor)
+	}
+}
+
+func (e *expansion) append(digits exact.Vector, bits int) {
+	e.shift(e.recent, bits)
+	for k, digit := range digits {
+		e.t.AddProduct(&e.recent[k], digit, exact.NewInt(1))
+	}
+	e.bits += bits
+	e.pending += bits
+	if e.pending >= foldBits {
+		e.fold()
+	}
+}
+
+func (e *expansion) fold() {
+	for k := range e.numerators {
+		n := &e.numerators[k]
+		if n.Sign() != 0 || e.recent[k].Sign() != 0 {
+			n.Add(n.Lsh(n, uint(e.pending)), e.recent[k].Big())
+			e.recent[k] = exact.Int{}
+		}
+	}
+	e.pending = 0
+}
+
+// lift solves the equations exactly, by iterative refinement on a floating-point
+// solver. It keeps 2^k·rhs = M·n + r with r small, so that n/2^k gains digits at
+// every step, until continued fractions give an x that is exact. Twice the bits of
+// the determinant are enough for that.
+func lift(ctx context.Context, e equations, determinantBits int) (fractions, error) {
+	residual := e.rhs.Clone()
+	x := expansion{numerators: make([]big.Int, e.unknowns), recent: make(exact.Vector, e.unknowns)}
+	step, nextTry, lastSize := mostBits, mostBits, math.Inf(1)
 	for ctx.Err() == nil {
 		guess, exponent := approximate(residual)
-		guess = solve(guess)
+		guess = e.guess(guess)
 		size := math.Ldexp(floats.Norm(append(guess, 0), math.Inf(1)), exponent)
-		if size > 4 && !(size < lastSize/2) { // the last step was too bold
-			if step = step * 2 / 3; step < leastBits {
-				return fractions{}, fmt.Errorf("%w: the basis is too ill-conditioned to be solved exactly", oracle.ErrNumerical)
-			}
+		accurate := size <= errorUnits
+		if !accurate && !(size < lastSize/2) { // the last step was too bold
+			step = step * 2 / 3
 		}
 		lastSize = size
-		if size <= 4 && (bits >= nextTry || residual.IsZero()) || pending >= foldBits {
-			for k := range numerators {
-				if n := &numerators[k]; n.Sign() != 0 || recent[k].Sign() != 0 {
-					n.Add(n.Lsh(n, uint(pending)), recent[k].Big())
-					recent[k] = exact.Int{}
-				}
-			}
-			pending = 0
+		hopeless := step < leastBits || x.bits > 4*(determinantBits+mostBits)
+		if hopeless || floats.HasNaN(guess) || math.IsInf(size, 0) {
+			return fractions{}, errIllConditioned
 		}
-		if size <= 4 && (bits >= nextTry || residual.IsZero()) {
-			if x, ok := reconstruct(numerators, bits, residual.IsZero()); ok {
-				check := make(exact.Vector, len(b))
-				for i := range check {
-					t.AddProduct(&check[i], b[i], x.below)
-				}
-				if subtract(check, x.above); check.IsZero() {
-					return x, nil
-				}
+
+		if accurate && (x.bits >= nextTry || residual.IsZero()) {
+			x.fold()
+			candidate, ok := reconstruct(x.numerators, x.bits, residual.IsZero())
+			if ok && e.solvedBy(candidate) {
+				return candidate, nil
 			}
-			nextTry = bits + bits/2
+			nextTry = x.bits + x.bits/2
 		}
 
 		gain := max(step-max(math.Ilogb(size+1), 0), 0)
-		factor, digits := exact.NewInt(1<<gain-1), make(exact.Vector, unknowns)
+		digits := make(exact.Vector, e.unknowns)
 		for k, g := range guess {
 			digits[k] = nearestInteger(g, exponent+gain)
-			t.AddProduct(&recent[k], recent[k], factor)
-			t.AddProduct(&recent[k], digits[k], exact.NewInt(1))
 		}
-		for i := range residual {
-			t.AddProduct(&residual[i], residual[i], factor)
-		}
-		subtract(residual, digits)
-		bits, pending = bits+gain, pending+gain
+		x.append(digits, gain)
+		x.shift(residual, gain)
+		e.subtract(residual, digits)
 	}
 	return fractions{}, ctx.Err()
+}
+
+func (e equations) solvedBy(x fractions) bool {
+	var t exact.Arithmetic
+	residual := make(exact.Vector, len(e.rhs))
+	for i := range residual {
+		t.AddProduct(&residual[i], e.rhs[i], x.below)
+	}
+	e.subtract(residual, x.above)
+	return residual.IsZero()
 }
 
 // approximate returns the vector as floats times 2^exponent.
@@ -96,7 +147,8 @@ func approximate(v exact.Vector) (x []float64, exponent int) {
 }
 
 func nearestInteger(x float64, exponent int) exact.Int {
-	if scaled := math.Ldexp(x, exponent); math.Abs(scaled) < 1<<62 || math.IsNaN(x) || math.IsInf(x, 0) {
+	scaled := math.Ldexp(x, exponent)
+	if math.Abs(scaled) < 1<<62 {
 		return exact.NewInt(int64(math.Round(scaled)))
 	}
 	value := big.NewFloat(x)
@@ -115,17 +167,28 @@ func reconstruct(numerators []big.Int, bits int, precise bool) (x fractions, ok 
 		whole.Rsh(whole.Add(scaled, half), uint(bits))
 		rest.Abs(rest.Sub(scaled, rest.Lsh(whole, uint(bits))))
 	}
+	negligible := func(remainder *big.Int, denominatorBits int) bool {
+		if precise {
+			return remainder.Sign() == 0
+		}
+		return remainder.BitLen() <= denominatorBits+below.BitLen()+errorBits
+	}
 	for k := range numerators {
-		if round(&numerators[k]); rest.Sign() == 0 || !precise && rest.BitLen() <= below.BitLen()+errorBits {
+		round(&numerators[k])
+		if negligible(rest, 0) {
 			continue
 		}
 		// Follow the convergents of rest/2^bits until one is as near as the error allows.
-		a, b, q, before, quotient := new(big.Int).Set(one), new(big.Int).Set(rest), big.NewInt(1), big.NewInt(0), new(big.Int)
-		for b.Sign() != 0 && (precise || b.BitLen() > q.BitLen()+below.BitLen()+errorBits) {
+		a, b := new(big.Int).Set(one), new(big.Int).Set(rest)
+		q, before, quotient := big.NewInt(1), big.NewInt(0), new(big.Int)
+		for !negligible(b, q.BitLen()) {
 			quotient.QuoRem(a, b, a)
-			a, b, q, before = b, a, before.Add(before, quotient.Mul(quotient, q)), q
+			before.Add(before, quotient.Mul(quotient, q))
+			a, b = b, a
+			q, before = before, q
 		}
-		if below.Mul(below, q); !precise && below.BitLen()+q.BitLen()+2*errorBits > bits {
+		below.Mul(below, q)
+		if !precise && below.BitLen()+q.BitLen()+2*errorBits > bits {
 			return x, false
 		}
 	}

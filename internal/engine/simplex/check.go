@@ -23,7 +23,7 @@ func (s *Solver) pointFeasible() bool {
 	values := s.scaledValues()
 	for _, v := range s.basis {
 		d := &s.data[v]
-		if !d.logical && !d.admits(values[v], 1/d.scale, 0) {
+		if !d.logical() && !d.admits(values[v], 1/d.scale, 0) {
 			return false
 		}
 		values[v] = d.clamp(values[v])

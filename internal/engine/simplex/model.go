@@ -36,7 +36,7 @@ func (s *Solver) Load(p oracle.Problem) {
 			cost = -cost
 		}
 		lower, upper := p.Bounds(j)
-		s.ofColumn = append(s.ofColumn, s.addVariable(datum{cost: cost, lower: lower, upper: upper, scale: 1}, AtLower))
+		s.addColumn(datum{cost: cost, lower: lower, upper: upper, scale: 1})
 	}
 	var packer sparse.Packer
 	for _, row := range p.Rows {
@@ -54,8 +54,7 @@ func (s *Solver) AddColumn(cost, lower, upper float64, entries []sparse.Entry) {
 		}
 	}
 	scale := s.normalize(s.rhs)
-	v := s.addVariable(datum{cost: cost * scale, lower: lower / scale, upper: upper / scale, scale: scale}, AtLower)
-	s.ofColumn = append(s.ofColumn, v)
+	v := s.addColumn(datum{cost: cost * scale, lower: lower / scale, upper: upper / scale, scale: scale})
 	s.columns.Add(s.rhs)
 	for _, e := range s.rhs {
 		s.rows.Append(e.Index, sparse.Entry{Index: v, Value: e.Value})
@@ -73,7 +72,7 @@ func (s *Solver) AddRow(lower, upper float64, entries []sparse.Entry) {
 		}
 	}
 	scale := s.normalize(s.rhs)
-	logical := s.addVariable(datum{lower: lower * scale, upper: upper * scale, scale: 1 / scale, logical: true}, Basic)
+	logical := s.addVariable(datum{lower: lower * scale, upper: upper * scale, scale: 1 / scale, column: -1}, Basic)
 	row := int32(len(s.ofRow))
 	s.ofRow = append(s.ofRow, logical)
 	for _, e := range s.rhs {
@@ -86,6 +85,13 @@ func (s *Solver) AddRow(lower, upper float64, entries []sparse.Entry) {
 	s.basis = append(s.basis, logical)
 	s.basics = append(s.basics, basic{})
 	s.factored = false
+}
+
+func (s *Solver) addColumn(d datum) int32 {
+	d.column = int32(len(s.ofColumn))
+	v := s.addVariable(d, AtLower)
+	s.ofColumn = append(s.ofColumn, v)
+	return v
 }
 
 func (s *Solver) addVariable(d datum, state State) int32 {
@@ -143,6 +149,9 @@ func (s *Solver) Delete(rows, columns []int) {
 	s.variables = survivors(s.variables, newVariable)
 	s.ofColumn = renumbered(s.ofColumn, newVariable)
 	s.ofRow = renumbered(s.ofRow, newVariable)
+	for j, v := range s.ofColumn {
+		s.data[v].column = int32(j)
+	}
 
 	// Filter the rows in place, then transpose twice, which closes all gaps.
 	s.nonZeros = 0

@@ -24,7 +24,7 @@ func (s *Solver) loadCosts(perturbation float64) {
 		cost := d.cost * s.costScale
 		change := perturbation * float64(d.noise) * (1 + math.Abs(cost))
 		switch {
-		case d.logical || d.lower == d.upper:
+		case d.logical() || d.lower == d.upper:
 		case d.lower >= -math.MaxFloat64:
 			cost += change
 		case d.upper <= math.MaxFloat64:

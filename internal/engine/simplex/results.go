@@ -102,24 +102,33 @@ func (s *Solver) ColumnState(column int) State { return s.variables[s.ofColumn[c
 // is relative.
 func (s *Solver) CostUnit() float64 { return 1 / s.costScale }
 
+// Row returns a row of the LP, in the memory of dst. Scaling loses nothing, so its
+// numbers are those that were added.
+func (s *Solver) Row(dst oracle.Row, i int) oracle.Row {
+	logical := s.ofRow[i]
+	d := &s.data[logical]
+	row := oracle.Row{Index: dst.Index[:0], Coef: dst.Coef[:0], Lower: d.lower * d.scale, Upper: d.upper * d.scale}
+	for _, e := range s.rows.At(int32(i)) {
+		if e.Index != logical {
+			variable := &s.data[e.Index]
+			row.Index = append(row.Index, int(variable.column))
+			row.Coef = append(row.Coef, e.Value*d.scale/variable.scale)
+		}
+	}
+	return row
+}
+
 // Problem returns the LP as it stands.
 func (s *Solver) Problem() oracle.Problem {
 	var p oracle.Problem
-	column := make([]int, len(s.data))
-	for j, v := range s.ofColumn {
+	for _, v := range s.ofColumn {
 		d := &s.data[v]
-		column[v] = j
-		p.Objective, p.Lower, p.Upper = append(p.Objective, d.cost/d.scale), append(p.Lower, d.lower*d.scale), append(p.Upper, d.upper*d.scale)
+		p.Objective = append(p.Objective, d.cost/d.scale)
+		p.Lower = append(p.Lower, d.lower*d.scale)
+		p.Upper = append(p.Upper, d.upper*d.scale)
 	}
-	for i, logical := range s.ofRow {
-		d := &s.data[logical]
-		row := oracle.Row{Lower: d.lower * d.scale, Upper: d.upper * d.scale}
-		for _, e := range s.rows.At(int32(i)) {
-			if e.Index != logical {
-				row.Index, row.Coef = append(row.Index, column[e.Index]), append(row.Coef, e.Value*d.scale/s.data[e.Index].scale)
-			}
-		}
-		p.Rows = append(p.Rows, row)
+	for i := range s.ofRow {
+		p.Rows = append(p.Rows, s.Row(oracle.Row{}, i))
 	}
 	return p
 }

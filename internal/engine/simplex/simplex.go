@@ -99,7 +99,7 @@ type Solver struct {
 type datum struct {
 	cost, lower, upper, scale float64
 	noise                     float32 // in [1, 2): its share of a perturbation
-	logical                   bool
+	column                    int32   // its number among the columns; -1 for a logical
 }
 
 // variable has what a dual iteration needs of every variable in the pivot row.
@@ -112,6 +112,8 @@ type variable struct {
 	direction float32
 	state     State
 }
+
+func (d *datum) logical() bool { return d.column < 0 }
 
 type box struct{ lower, upper float64 }
 

@@ -23,7 +23,7 @@ const (
 
 // maxPasses is the number of dual or primal passes in which a solve must reach
 // an answer that holds without perturbation.
-const maxPasses = 24
+const maxPasses, strictPasses = 24, 6
 
 // Factors that fail within shortLife updates have faltered. After maxFalters of
 // those in a row the basis is too ill-conditioned to leave, and is given up.
@@ -32,20 +32,46 @@ const shortLife, maxFalters = 3, 16
 // Solve optimizes from the current basis. It concludes only from fresh factors
 // and the unperturbed data, and checks the point or the ray before it does. No
 // lower bound may exceed its upper bound.
-func (s *Solver) Solve(ctx context.Context) (Status, error) { return s.solve(ctx, false) }
+func (s *Solver) Solve(ctx context.Context) (Status, error) {
+	return s.solve(ctx, usual)
+}
 
 // SolveProvisionally is Solve, but may return Optimal from updated factors, if the
 // point and the duals satisfy their equations. That saves a factorization where
 // the LP is about to change anyway. Call Solve before relying on the answer.
-func (s *Solver) SolveProvisionally(ctx context.Context) (Status, error) { return s.solve(ctx, true) }
+func (s *Solver) SolveProvisionally(ctx context.Context) (Status, error) {
+	return s.solve(ctx, provisional)
+}
 
-func (s *Solver) solve(ctx context.Context, provisional bool) (Status, error) {
+// SolveStrictly is Solve with the tightest tolerances, for a basis that is nearly
+// final. It soon gives up, as pivots on noise may go on for ever.
+func (s *Solver) SolveStrictly(ctx context.Context) (Status, error) {
+	return s.solve(ctx, strict)
+}
+
+// care is how much of it a solve takes.
+type care int
+
+const (
+	provisional care = iota
+	usual
+	strict
+)
+
+func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 	s.prepare()
-	for pass := range maxPasses {
+	passes := maxPasses
+	if care == strict {
+		s.primalTolerance, s.dualTolerance = tightestTolerance, tightestTolerance
+		s.perturbation = strictPerturbation
+		passes = strictPasses
+	}
+	for pass := range passes {
 		if ctx.Err() != nil {
 			return Interrupted, nil //nolint:nilerr // a status, not an error
 		}
-		if provisional && pass == 1 && s.factored && s.provisionallyOptimal() {
+		justPivoted := pass == 1 && s.factored
+		if care == provisional && justPivoted && s.provisionallyOptimal() {
 			return Optimal, nil
 		}
 		anew := s.falters > maxFalters
@@ -65,6 +91,9 @@ func (s *Solver) solve(ctx context.Context, provisional bool) (Status, error) {
 			return Optimal, nil
 		}
 		s.adapt(pass, feasible && wrong == 0)
+		if care == strict {
+			s.budget = len(s.ofRow) + 100
+		}
 
 		var result outcome
 		var err error

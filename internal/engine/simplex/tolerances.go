@@ -30,6 +30,8 @@ const (
 	// initialPerturbation is the relative change to costs or bounds that breaks
 	// ties. It is well above the tolerances, or ties would remain.
 	initialPerturbation = 1e-6
+	// strictPerturbation is as far above the tightest tolerance.
+	strictPerturbation = 1e-10
 	// leastWeight keeps rounding from making an edge weight vanish.
 	leastWeight = 1e-6
 )

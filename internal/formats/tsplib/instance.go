@@ -151,13 +151,26 @@ func (m Metric) Embed(p kdtree.Point) kdtree.Point {
 	return kdtree.Point{r * cosLatitude * cosLongitude, r * cosLatitude * sinLongitude, r * sinLatitude}
 }
 
+// MaxAngle is the largest size of a latitude or a longitude, in degrees. Beyond it,
+// rounding could make AtLeast exceed a distance.
+const MaxAngle = 1e6
+
+// Admits reports whether AtLeast is proven for a point.
+func (m Metric) Admits(p kdtree.Point) bool {
+	return !m.Spherical() || max(math.Abs(p[0]), math.Abs(p[1])) <= MaxAngle
+}
+
 // AtLeast returns a lower bound on the distance of two points whose embeddings
-// are at least x, y and z apart along the axes. Every step is monotone, also
-// after rounding. Off the globe, the bound at the true gaps is the distance.
+// are at least x, y and z apart along the axes.
+//
+// Off the globe, the distance is this function at the true gaps, and every step of it is
+// monotone, also after rounding. On the globe an arc is no shorter than its chord, and a
+// margin covers the rounding. Distance and Embed start from the same angles, of less than
+// 2^15. A sum of two is off by less than 4e-12, which moves a point no further; the other
+// steps add about 1e-15. Only Geo takes an arc cosine, which turns an error of 1e-14 into
+// one of up to its root, 1.5e-7.
 func (m Metric) AtLeast(x, y, z float64) float64 {
-	// chordError exceeds what rounding does to a chord or to Acos, in the unit
-	// of the radius.
-	const chordError = 1e-7
+	const angleError, arcCosineError = 1e-10, 1e-6 // in the unit of the radius
 	squared := float64(x*x) + float64(y*y) + float64(z*z)
 	switch m {
 	case Rounded:
@@ -173,8 +186,10 @@ func (m Metric) AtLeast(x, y, z float64) float64 {
 	case ATT:
 		return math.Ceil(math.Sqrt(squared / 10))
 	case GreatCircle:
-		return max(math.Sqrt(squared)-chordError*chordError*meanRadius, 0)
+		return max(math.Sqrt(squared)-angleError*meanRadius, 0)
+	case GeoMetres:
+		return math.Floor(max(math.Sqrt(squared)-angleError*m.radius(), 0) + 1)
 	default:
-		return math.Floor(max(math.Sqrt(squared)-chordError*m.radius(), 0) + 1)
+		return math.Floor(max(math.Sqrt(squared)-arcCosineError*m.radius(), 0) + 1)
 	}
 }

@@ -27,6 +27,7 @@ type reader struct {
 	coordinates              []kdtree.Point
 	axes                     int // of the coordinates
 	coordinatesLine          int
+	lineOf                   []int32 // by city: the line of its coordinates
 }
 
 func readTSPLIB(file textfile.File) (*Instance, error) {
@@ -154,6 +155,9 @@ func (r *reader) points(section string) (points []kdtree.Point, axes int) {
 		}
 		byCity[record.city], lineOf[record.city] = points[k], record.line
 	}
+	if section == "NODE_COORD_SECTION" {
+		r.lineOf = lineOf
+	}
 	return byCity, axes
 }
 
@@ -196,6 +200,13 @@ func (r *reader) finish() {
 		r.FailAt(r.coordinatesLine+1, "%s needs %d coordinates, but the cities have %d", r.weightType, kind.axes, r.axes)
 	default:
 		r.in.Points, r.in.Metric = r.coordinates, kind.metric
+		for city, p := range r.in.Points {
+			if !kind.metric.Admits(p) {
+				r.FailAt(int(r.lineOf[city]), "(%g, %g) is no latitude and longitude: %s takes up to %g degrees",
+					p[0], p[1], r.weightType, MaxAngle)
+				return
+			}
+		}
 		r.warnOfRounding()
 	}
 }

@@ -1,4 +1,5 @@
-package inspect
+// Package estimate refuses work that could not end, before it begins.
+package estimate
 
 import (
 	"cmp"

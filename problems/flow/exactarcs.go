@@ -1,0 +1,84 @@
+package flow
+
+import (
+	"context"
+	"math"
+
+	"github.com/sepopt/sepopt/certificate"
+	"github.com/sepopt/sepopt/internal/engine/refine"
+	"github.com/sepopt/sepopt/internal/engine/simplex"
+	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// solveArcsExactly solves a network with at most one demand in fractions.
+func (in *instance) solveArcsExactly(ctx context.Context) exactAnswer {
+	lp, solver := in.exactArcLP(), new(simplex.Solver)
+	solver.Load(lp.Problem())
+	a := exactAnswer{Solution: refine.Solve(ctx, lp, solver)}
+	a.proof.Arcs = &certificate.Linear{X: fractions(a.X), Duals: fractions(a.RowDuals), Ray: fractions(a.Ray)}
+	a.restate = func() (Result, error) {
+		m := in.newArcLP()
+		var solved oracle.Result
+		a.Apply(&solved, nil)
+		if solved.X != nil {
+			x := make([]float64, len(m.Variables))
+			for _, f := range m.flows {
+				x[f.variable] = solved.X[2*f.arc+f.way]
+			}
+			solved.X = x
+		}
+		return m.result(ctx, solved)
+	}
+	return a
+}
+
+// exactArcLP returns the LP in the layout of a certificate. Its variables are the forward and
+// the backward flow of each arc; then λ, or for Max the amount of the demand or of each supply.
+// Its rows are the balance of each node, and then the capacity of each undirected arc.
+func (in *instance) exactArcLP() *exact.LP {
+	e := in.inFractions()
+	lp := &exact.LP{Maximize: in.goal != MinCost, Rows: make([]exact.Row, len(in.Nodes))}
+	zero, one := exact.Number{}, exact.Whole(1)
+	transfers := in.supplies(1)
+	for _, d := range in.Demands {
+		transfers = append(transfers, transfer{d.From, d.To, d.Amount})
+	}
+	open := in.openWays(transfers)
+	for k, a := range in.Arcs {
+		for way, ends := range [][2]int{{a.From, a.To}, {a.To, a.From}} {
+			lower, upper := zero, zero
+			if (way == forward || a.Undirected) && open(ends[0], ends[1]) {
+				lower, upper = e.Fraction(a.Lower), e.Fraction(a.Capacity)
+			}
+			j := lp.AddVariable(e.Cost(k), lower, upper)
+			lp.AddTerm(ends[0], j, one)
+			lp.AddTerm(ends[1], j, exact.Whole(-1))
+		}
+		if a.Undirected {
+			both := exact.Row{Index: []int{2 * k, 2*k + 1}, Coef: []exact.Number{one, one}, Upper: e.Fraction(a.Capacity)}
+			lp.Rows = append(lp.Rows, both)
+		}
+	}
+
+	if in.goal == Concurrent {
+		lp.AddVariable(one, zero, exact.Whole(math.Inf(1)))
+	}
+	for _, t := range transfers {
+		if in.goal == Max {
+			lp.AddVariable(exact.Whole(t.worth()), zero, e.Amount(t.amount))
+		}
+		for v, sign := range t.ends {
+			switch in.goal {
+			case Max:
+				lp.AddTerm(v, len(lp.Cost)-1, exact.Whole(-sign))
+			case Concurrent:
+				lp.AddTerm(v, len(lp.Cost)-1, e.Amount(-sign*t.amount))
+			default:
+				lp.Rows[v].Lower = e.Amount(sign * t.amount)
+				lp.Rows[v].Upper = lp.Rows[v].Lower
+			}
+		}
+	}
+	return lp
+}
