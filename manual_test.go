@@ -6,12 +6,14 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 )
 
-// The manual's sh blocks are run, page by page in one folder. Its Go and Python
+// The manual's sh and console blocks are run, page by page in one folder, and a console
+// block must show the real output, but for times. Its Go and Python
 // blocks must be part of an example that is run too.
 func TestTheManualWorks(t *testing.T) {
 	for _, tool := range []string{"bash", "python3", "parallel"} {
@@ -37,15 +39,32 @@ func TestTheManualWorks(t *testing.T) {
 	for _, page := range append(pages, "README.md") {
 		folder := t.TempDir()
 		require.NoError(t, os.CopyFS(filepath.Join(folder, "examples"), os.DirFS("examples")))
-		for _, block := range regexp.MustCompile("(?s)```(sh|go|python)\n(.*?)```").FindAllStringSubmatch(read(page), -1) {
-			if block[1] != "sh" {
-				require.Contains(t, examples, block[2], page)
-				continue
+		for _, block := range regexp.MustCompile("(?s)```(sh|console|go|python)\n(.*?)```").FindAllStringSubmatch(read(page), -1) {
+			run := func(script string) string {
+				shell := exec.CommandContext(t.Context(), "bash", "-euo", "pipefail", "-c", script)
+				shell.Dir, shell.Env = folder, append(os.Environ(), "PATH="+bin+":"+os.Getenv("PATH"))
+				var stdout, stderr strings.Builder
+				shell.Stdout, shell.Stderr = &stdout, &stderr
+				require.NoError(t, shell.Run(), "%s\n%s\n%s", page, script, &stderr)
+				return stdout.String()
 			}
-			shell := exec.CommandContext(t.Context(), "bash", "-euo", "pipefail", "-c", block[2])
-			shell.Dir, shell.Env = folder, append(os.Environ(), "PATH="+bin+":"+os.Getenv("PATH"))
-			out, err := shell.CombinedOutput()
-			require.NoError(t, err, "%s\n%s\n%s", page, block[2], out)
+			switch block[1] {
+			case "sh":
+				run(block[2])
+			case "console":
+				for _, exchange := range strings.Split("\n"+block[2], "\n$ ")[1:] {
+					command, shown, _ := strings.Cut(exchange, "\n")
+					require.Equal(t, timeless(shown), timeless(run(command)), "%s: %s", page, command)
+				}
+			default:
+				require.Contains(t, examples, block[2], page)
+			}
 		}
 	}
+}
+
+var timeLine = regexp.MustCompile(`(?m)^time .*$`)
+
+func timeless(output string) string {
+	return strings.TrimSpace(timeLine.ReplaceAllString(output, "time"))
 }

@@ -109,7 +109,7 @@ func dimension(p oracle.Problem) int {
 // crossCheck replaces an optimum that is no vertex, and so has passed only a loose
 // audit, if the model is one that needs fractions and those give another answer.
 func (s *solver) crossCheck(ctx context.Context) {
-	const agreement = 1e-6
+	const agreement = 5e-7
 	r, audited := &s.result, audit.LP{Problem: s.problem}
 	if r.Status != oracle.Optimal || r.Stats.FinishedBy == refine.Finisher || !audited.NeedsFractions() {
 		return
@@ -118,7 +118,7 @@ func (s *solver) crossCheck(ctx context.Context) {
 	status, _ := lp.Solve(ctx)
 	truth := audit.Settle(ctx, audited, lp, status)
 	audited.Tolerance = agreement
-	if truth.Status == oracle.Optimal && audited.Closes(r.X, truth.Objective, 2*s.settings.Gap, 0) {
+	if truth.Status == oracle.Optimal && audited.WithinGap(r.Objective, truth.Objective, 2*s.settings.Gap) {
 		r.Warning = truth.Warning
 		return
 	}
