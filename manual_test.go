@@ -42,7 +42,8 @@ func TestTheManualWorks(t *testing.T) {
 		for _, block := range regexp.MustCompile("(?s)```(sh|console|go|python)\n(.*?)```").FindAllStringSubmatch(read(page), -1) {
 			run := func(script string) string {
 				shell := exec.CommandContext(t.Context(), "bash", "-euo", "pipefail", "-c", script)
-				shell.Dir, shell.Env = folder, append(os.Environ(), "PATH="+bin+":"+os.Getenv("PATH"))
+				shell.Dir = folder
+				shell.Env = append(os.Environ(), "PATH="+bin+":"+os.Getenv("PATH"))
 				var stdout, stderr strings.Builder
 				shell.Stdout, shell.Stderr = &stdout, &stderr
 				require.NoError(t, shell.Run(), "%s\n%s\n%s", page, script, &stderr)

@@ -81,7 +81,8 @@ func randomMatrix(random *rand.Rand) string {
 			draw := func() string { // with ties that only exact arithmetic can break
 				return []string{"inf", fmt.Sprintf("%d.%014d", random.IntN(3)+6*((i+j)%2), random.IntN(9))}[min(random.IntN(3), 1)]
 			}
-			if cells[i][j] = draw(); directed {
+			cells[i][j] = draw()
+			if directed {
 				cells[j][i] = draw()
 			} else {
 				cells[j][i] = cells[i][j]
@@ -133,7 +134,8 @@ func TestTheBitModelAgreesWithTheExactSimplex(t *testing.T) {
 	seen := map[oracle.Status]bool{}
 	testkit.ForSeeds(t, 30, func(random *rand.Rand) {
 		file := randomLP(random, lptest.Shape{Rows: 5, Columns: 4, Density: 0.7, Degenerate: true})
-		want, got := solveLP(file, lp.Settings{}), solveLP(file, lp.Settings{Method: lp.Ellipsoid})
+		want := solveLP(file, lp.Settings{})
+		got := solveLP(file, lp.Settings{Method: lp.Ellipsoid})
 		require.Equal(t, want.Status, got.Status)
 		require.Equal(t, fmt.Sprint(want.Exact.Objective), fmt.Sprint(got.Exact.Objective))
 		require.LessOrEqual(t, got.BitModel.Steps, got.BitModel.StepBound)
@@ -171,7 +173,8 @@ func samples() map[string]string {
 func TestMutantsAreRejected(t *testing.T) {
 	for instance, proof := range samples() {
 		want := must(verify(proof, instance))
-		duals, rejected := regexp.MustCompile(`"city_duals".*|"lengths".*`).FindStringIndex(proof), 0
+		duals := regexp.MustCompile(`"city_duals".*|"lengths".*`).FindStringIndex(proof)
+		rejected := 0
 		numbers := regexp.MustCompile(`\d+`).FindAllStringIndex(proof, -1)
 		for _, at := range numbers {
 			got, err := verify(proof[:at[1]]+"1"+proof[at[1]:], instance)
@@ -202,8 +205,10 @@ func TestMutantsAreRejected(t *testing.T) {
 // Two triangles meet the degrees and their duals, and are cheaper than any tour.
 func TestAPointWithASubtourIsRejected(t *testing.T) {
 	const file = "0,1,1,9,9,9\n1,0,1,9,9,9\n1,1,0,9,9,9\n9,9,9,0,1,1\n9,9,9,1,0,1\n9,9,9,1,1,0\n"
-	c, one := solveTSP(t.Context(), file, nil).Certificate, certificate.Fraction{Rat: big.NewRat(1, 1)}
-	c.Value.Rat, c.TSP = big.NewRat(6, 1), &certificate.Subtour{}
+	c := solveTSP(t.Context(), file, nil).Certificate
+	one := certificate.Fraction{Rat: big.NewRat(1, 1)}
+	c.Value.Rat = big.NewRat(6, 1)
+	c.TSP = &certificate.Subtour{}
 	for v := range 6 {
 		c.TSP.Edges = append(c.TSP.Edges, certificate.Edge{From: v, To: v/3*3 + (v+1)%3, Value: one})
 		c.TSP.CityDuals = append(c.TSP.CityDuals, certificate.Fraction{Rat: big.NewRat(1, 2)})

@@ -19,9 +19,12 @@ func TestBothExactMinCutsAgreeWithBruteForce(t *testing.T) {
 		var edges []mincut.Edge
 		var weights exact.Vector
 		for range random.IntN(5 * n) {
-			u, weight := random.IntN(n), new(big.Int).Lsh(big.NewInt(1+random.Int64N(3)), shift)
+			u := random.IntN(n)
+			weight := new(big.Int).Lsh(big.NewInt(1+random.Int64N(3)), shift)
 			v := (u + 1 + random.IntN(n-1)) % n
-			links, edges, weights = append(links, link{u, v, weight}), append(edges, mincut.Edge{From: int32(u), To: int32(v)}), append(weights, exact.FromBig(weight))
+			links = append(links, link{u, v, weight})
+			edges = append(edges, mincut.Edge{From: int32(u), To: int32(v)})
+			weights = append(weights, exact.FromBig(weight))
 		}
 		var least *big.Int
 		for set := 1; set < 1<<(n-1); set++ {

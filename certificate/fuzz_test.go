@@ -35,7 +35,8 @@ const (
 
 // prove reads and solves an instance exactly.
 func prove(ctx context.Context, kind uint8, file string) (*certificate.Certificate, error) {
-	switch kind %= kinds; kind {
+	kind %= kinds
+	switch kind {
 	case linearKind:
 		m, err := lp.Read(strings.NewReader(file), lp.ReadSettings{})
 		if err != nil {

@@ -63,7 +63,8 @@ func (c pathCheck) addUpPaths() (loads, routed []big.Int, unit *big.Int, err err
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	loads, routed = make([]big.Int, len(c.Arcs)), make([]big.Int, len(c.Demands))
+	loads = make([]big.Int, len(c.Arcs))
+	routed = make([]big.Int, len(c.Demands))
 	for k, p := range c.proof.Paths {
 		known := p.Demand >= 0 && p.Demand < len(c.Demands)
 		if !known || x[k].Sign() < 0 || !c.joins(c.Demands[p.Demand], p.Arcs) {

@@ -70,7 +70,8 @@ func (c subtourCheck) value() (*big.Rat, error) {
 		return nil, err
 	}
 	var length sum
-	leaving, entering := make([]big.Int, c.in.Cities), make([]big.Int, c.in.Cities)
+	leaving := make([]big.Int, c.in.Cities)
+	entering := make([]big.Int, c.in.Cities)
 	for _, l := range links {
 		leaving[l.from].Add(&leaving[l.from], l.weight)
 		entering[l.to].Add(&entering[l.to], l.weight)

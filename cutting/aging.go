@@ -33,7 +33,9 @@ func (m *master) age() {
 
 // dropIdle deletes what has been idle too long, which leaves the basis as it is.
 func (m *master) dropIdle(round int) {
-	firstCut, firstPriced, extra := len(m.problem.Rows), len(m.problem.Objective), round/patienceGrowth
+	firstCut := len(m.problem.Rows)
+	firstPriced := len(m.problem.Objective)
+	extra := round / patienceGrowth
 	var rows, columns []int
 	for k, idle := range m.cutIdle {
 		if idle >= cutPatience+extra {

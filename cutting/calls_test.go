@@ -23,7 +23,8 @@ func BenchmarkOracleCalls(b *testing.B) {
 	var all []int
 	weights := floats.Span(make([]float64, n), 1, 10)
 	for j := range n {
-		p.Objective, all = append(p.Objective, random.NormFloat64()), append(all, j)
+		p.Objective = append(p.Objective, random.NormFloat64())
+		all = append(all, j)
 	}
 	p.Oracle = oracle.Func(func(_ context.Context, x []float64) ([]oracle.Cut, error) {
 		normal := floats.MulTo(make([]float64, n), weights, x)

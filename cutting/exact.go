@@ -21,7 +21,8 @@ func (l *loop) finishExactly(ctx context.Context) error {
 		if solved.Status == oracle.Limit {
 			return ctx.Err()
 		}
-		solved.X, solved.Ray = m.exactByVariable(solved.X), m.exactByVariable(solved.Ray)
+		solved.X = m.exactByVariable(solved.X)
+		solved.Ray = m.exactByVariable(solved.Ray)
 		grown, err := l.separateExactly(ctx, &solved)
 		if err == nil && !grown {
 			grown, err = l.priceExactly(ctx, &solved)

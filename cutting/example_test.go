@@ -13,7 +13,9 @@ import (
 // Buy items of total size at least 10 at least cost. The plain LP gives 8.25.
 // The knapsack-cover inequalities, one for each subset, raise that to 10.
 func Example_knapsackCover() {
-	cost, size, demand := []float64{7, 5, 4, 3}, []float64{9, 4, 3, 2}, 10.0
+	cost := []float64{7, 5, 4, 3}
+	size := []float64{9, 4, 3, 2}
+	demand := 10.0
 
 	// Whatever set is bought already, the other items must cover the rest.
 	covers := func(_ context.Context, x []float64) (cuts []oracle.Cut, _ error) {
@@ -24,7 +26,8 @@ func Example_knapsackCover() {
 			}
 			for i := range x {
 				if bought>>i&1 == 0 {
-					cut.Index, cut.Coef = append(cut.Index, i), append(cut.Coef, min(size[i], cut.RHS))
+					cut.Index = append(cut.Index, i)
+					cut.Coef = append(cut.Coef, min(size[i], cut.RHS))
 				}
 			}
 			if cut.RHS > 0 && cut.Violation(x) > 1e-9 {
@@ -50,7 +53,8 @@ type patterns struct {
 }
 
 func (p patterns) Price(_ context.Context, duals oracle.Duals) (oracle.Pricing, error) {
-	value, pieces := make([]float64, p.roll+1), make([][]int, p.roll+1)
+	value := make([]float64, p.roll+1)
+	pieces := make([][]int, p.roll+1)
 	for length := range value {
 		for i, width := range p.widths {
 			if width <= length && value[length-width]+duals.Values[i] > value[length] {

@@ -192,6 +192,8 @@ func (l *loop) cutRay(ctx context.Context) error {
 func (l *loop) updateStats() {
 	stats, lp := &l.result.Stats, &l.master.lp
 	lp.Stats().CopyTo(stats)
-	stats.MasterRows, stats.MasterColumns, stats.MasterNonZeros = lp.Rows(), lp.Columns(), lp.NonZeros()
+	stats.MasterRows = lp.Rows()
+	stats.MasterColumns = lp.Columns()
+	stats.MasterNonZeros = lp.NonZeros()
 	stats.Times.Total = time.Since(l.started)
 }

@@ -55,7 +55,9 @@ func (m *master) audited() audit.LP {
 	columns, listed := m.lp.Columns(), len(m.problem.Objective)
 	p := m.problem
 	p.Rows = nil
-	p.Objective, p.Lower, p.Upper = make([]float64, columns), make([]float64, columns), make([]float64, columns)
+	p.Objective = make([]float64, columns)
+	p.Lower = make([]float64, columns)
+	p.Upper = make([]float64, columns)
 	copy(p.Objective, m.problem.Objective)
 	for j := range listed {
 		p.Lower[j], p.Upper[j] = m.problem.Bounds(j)

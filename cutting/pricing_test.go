@@ -54,7 +54,8 @@ func TestPricingFromNoColumnsMatchesTheFullLP(t *testing.T) {
 		}
 		got, want := solve(t, p), solve(t, full)
 		require.Equal(t, want.Status, got.Status)
-		if seen[got.Status] = true; got.Status == oracle.Optimal {
+		seen[got.Status] = true
+		if got.Status == oracle.Optimal {
 			x := make([]float64, len(full.Objective))
 			for _, v := range got.Priced {
 				require.Equal(t, pricer.held[v.Index], v.Tag)

@@ -32,7 +32,8 @@ var edges = [][2]int64{{0, 1}, {0, 2}, {0, 3}, {1, 2}, {1, 3}, {2, 3}}
 
 // kruskal returns the heaviest spanning tree of the complete graph on 4 nodes.
 func kruskal(_ context.Context, weights []float64) ([]float64, error) {
-	g, tree := simple.NewWeightedUndirectedGraph(0, 0), simple.NewWeightedUndirectedGraph(0, 0)
+	g := simple.NewWeightedUndirectedGraph(0, 0)
+	tree := simple.NewWeightedUndirectedGraph(0, 0)
 	for k, e := range edges {
 		g.SetWeightedEdge(g.NewWeightedEdge(simple.Node(e[0]), simple.Node(e[1]), -weights[k]))
 	}

@@ -66,7 +66,8 @@ func (s *solver) solveHolding(ctx context.Context, held []bool, questions int) (
 	lp, err := cutting.Solve(ctx, problem, cutting.Settings{})
 	s.stats.Pivots += lp.Stats.Pivots
 	s.stats.Factorizations += lp.Stats.Factorizations
-	s.stats.MasterRows, s.stats.MasterColumns = lp.Stats.MasterRows, lp.Stats.MasterColumns
+	s.stats.MasterRows = lp.Stats.MasterRows
+	s.stats.MasterColumns = lp.Stats.MasterColumns
 	s.stats.MasterNonZeros = lp.Stats.MasterNonZeros
 	s.stats.Times.Simplex += lp.Stats.Times.Simplex
 	if lp.RowDuals == nil && lp.Cuts == nil {

@@ -30,12 +30,14 @@ type optimizer struct {
 
 func newOptimizer(s *search, problem oracle.Problem, sense, gap float64) *optimizer {
 	o := &optimizer{search: s, constant: sense * problem.Constant, gap: gap, value: math.Inf(1)}
-	o.rows, o.equations = sides(problem.Rows, false), sides(problem.Rows, true)
+	o.rows = sides(problem.Rows, false)
+	o.equations = sides(problem.Rows, true)
 	var descent oracle.Cut
 	for j, cost := range problem.Objective {
 		o.cost = append(o.cost, sense*cost)
 		if cost != 0 {
-			descent.Index, descent.Coef = append(descent.Index, j), append(descent.Coef, -sense*cost)
+			descent.Index = append(descent.Index, j)
+			descent.Coef = append(descent.Coef, -sense*cost)
 		}
 	}
 	o.level = *newConstraint(descent)
@@ -50,7 +52,8 @@ func (o *optimizer) accept() {
 	if value >= o.value {
 		return
 	}
-	if o.value = value; o.x == nil {
+	o.value = value
+	if o.x == nil {
 		o.x = make([]float64, len(o.point))
 	}
 	copy(o.x, o.point)
@@ -87,7 +90,8 @@ func (o *optimizer) optimize(ctx context.Context) (verdict, error) {
 		return end, err
 	}
 	o.accept()
-	if o.target = &o.level; o.settings.Bisect {
+	o.target = &o.level
+	if o.settings.Bisect {
 		return o.bisect(ctx)
 	}
 	return o.slide(ctx)
@@ -102,7 +106,8 @@ func (o *optimizer) slide(ctx context.Context) (verdict, error) {
 			o.accept()
 			o.level.RHS = o.constant - o.value
 			o.compare(o.target, max(o.level.Violation(o.shape.centre), 0))
-			if o.raiseBound(o.best.reach); o.converged() {
+			o.raiseBound(o.best.reach)
+			if o.converged() {
 				break
 			}
 			end = o.cutDeepest()
@@ -127,7 +132,8 @@ func (o *optimizer) bisect(ctx context.Context) (verdict, error) {
 		o.begin()
 		switch end, err := o.run(ctx); end {
 		case inside:
-			if o.accept(); o.value > level+o.closeEnough {
+			o.accept()
+			if o.value > level+o.closeEnough {
 				return collapsed, nil // moving the centre within the bounds undid the gain
 			}
 		case empty:

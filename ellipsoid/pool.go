@@ -25,7 +25,8 @@ type constraint struct {
 func newConstraint(c oracle.Cut) *constraint {
 	made := &constraint{Cut: c}
 	for _, coef := range c.Coef {
-		made.largest, made.norm = max(made.largest, math.Abs(coef)), math.Hypot(made.norm, coef)
+		made.largest = max(made.largest, math.Abs(coef))
+		made.norm = math.Hypot(made.norm, coef)
 	}
 	return made
 }
@@ -64,7 +65,8 @@ func (p *pool) add(c oracle.Cut) *constraint {
 	kept := p.known[fingerprint]
 	if kept == nil {
 		kept = newConstraint(ask.Clone(c))
-		p.known[fingerprint], p.archive = kept, append(p.archive, kept)
+		p.known[fingerprint] = kept
+		p.archive = append(p.archive, kept)
 		for p.terms += len(c.Index) + 1; p.terms > archiveTerms; p.archive = p.archive[1:] {
 			p.terms -= len(p.archive[0].Index) + 1
 			delete(p.known, ask.Fingerprint(p.archive[0].Cut))

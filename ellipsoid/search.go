@@ -77,7 +77,8 @@ func newSearch(variables int, o oracle.Oracle, settings Settings, stats *oracle.
 
 func (s *search) restart(first *shape) {
 	s.shape, s.age = first, 0
-	s.best.p, s.scratch = make([]float64, kernel.Pad(first.dimension)), make([]float64, kernel.Pad(first.dimension))
+	s.best.p = make([]float64, kernel.Pad(first.dimension))
+	s.scratch = make([]float64, kernel.Pad(first.dimension))
 }
 
 // step cuts the ellipsoid by the deepest cut of the first kind that its centre
@@ -231,7 +232,8 @@ func (s *search) cutDeepest() verdict {
 	}
 	s.shape.cut(c.p, depth)
 	s.stats.Iterations++
-	if s.age++; s.age%(4*s.shape.dimension) == 0 {
+	s.age++
+	if s.age%(4*s.shape.dimension) == 0 {
 		s.maintain()
 	}
 	if s.shape.logVolume < float64(s.shape.dimension)*math.Log(s.smallest) {

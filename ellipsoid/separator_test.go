@@ -39,7 +39,8 @@ func TestKruskalSeparatesAsSubsetEnumerationDoes(t *testing.T) {
 		terms, cuts, err := ellipsoid.Separator{Maximize: kruskal, Method: method}.Decompose(t.Context(), x)
 		require.NoError(t, err)
 		require.Equal(t, inTreePolytope(x), cuts == nil)
-		if seen[cuts == nil] = true; cuts != nil {
+		seen[cuts == nil] = true
+		if cuts != nil {
 			worst, _ := kruskal(t.Context(), floats.ScaleTo(make([]float64, len(x)), -1, cuts[0].Coef))
 			require.Positive(t, cuts[0].Violation(x))
 			require.LessOrEqual(t, cuts[0].Violation(worst), 1e-12)

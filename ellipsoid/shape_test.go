@@ -36,8 +36,10 @@ func TestACutKeepsItsSideAndLosesVolume(t *testing.T) {
 		s := unitBall(d)
 		p := make([]float64, len(s.v))
 		for range 12 {
-			centre, root := mat.NewVecDense(d, slices.Clone(s.centre)), mat.DenseCopyOf(s)
-			cut, depth := randomCut(random, d, 1+random.IntN(d)), max(random.Float64()-0.4, 0)
+			centre := mat.NewVecDense(d, slices.Clone(s.centre))
+			root := mat.DenseCopyOf(s)
+			cut := randomCut(random, d, 1+random.IntN(d))
+			depth := max(random.Float64()-0.4, 0)
 			cut.RHS = depth*s.reach(p, cut) - cut.Violation(s.centre)
 			s.cut(p, depth)
 
@@ -50,7 +52,8 @@ func TestACutKeepsItsSideAndLosesVolume(t *testing.T) {
 				floats.Scale(1/floats.Norm(u, 2), u)
 				var x, offset mat.VecDense
 				x.MulVec(root, mat.NewVecDense(d, u))
-				if x.AddVec(&x, centre); cut.Violation(x.RawVector().Data) <= 0 {
+				x.AddVec(&x, centre)
+				if cut.Violation(x.RawVector().Data) <= 0 {
 					x.SubVec(&x, mat.NewVecDense(d, s.centre))
 					require.NoError(t, offset.SolveVec(s, &x))
 					require.LessOrEqual(t, offset.Norm(2), 1+1e-7)
@@ -75,9 +78,11 @@ func BenchmarkStep(b *testing.B) {
 	for _, d := range []int{100, 400} {
 		for _, terms := range []int{10, d} {
 			random := rand.New(rand.NewPCG(1, 1))
-			cuts, normals := make([]oracle.Cut, 4*d), make([][]float64, 4*d)
+			cuts := make([]oracle.Cut, 4*d)
+			normals := make([][]float64, 4*d)
 			for k := range cuts {
-				cuts[k], normals[k] = randomCut(random, d, terms), make([]float64, d)
+				cuts[k] = randomCut(random, d, terms)
+				normals[k] = make([]float64, d)
 				for i, j := range cuts[k].Index {
 					normals[k][j] = cuts[k].Coef[i]
 				}
@@ -100,7 +105,9 @@ func BenchmarkStep(b *testing.B) {
 func benchmarkBLAS(b *testing.B, normals [][]float64) {
 	d := len(normals[0])
 	vector := func(x []float64) blas64.Vector { return blas64.Vector{N: d, Inc: 1, Data: x} }
-	centre, p, g := vector(make([]float64, d)), vector(make([]float64, d)), vector(make([]float64, d))
+	centre := vector(make([]float64, d))
+	p := vector(make([]float64, d))
+	g := vector(make([]float64, d))
 	n := float64(d)
 	along, across := n/(n+1), n/math.Sqrt(n*n-1)
 	var root blas64.General

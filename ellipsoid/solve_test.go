@@ -114,7 +114,8 @@ func TestLovaszThetaOfTheFiveCycle(t *testing.T) {
 		var eigen mat.EigenSym
 		var vectors mat.Dense
 		require.True(t, eigen.Factorize(m, true))
-		if eigen.VectorsTo(&vectors); eigen.Values(nil)[0] >= -1e-10 {
+		eigen.VectorsTo(&vectors)
+		if eigen.Values(nil)[0] >= -1e-10 {
 			return nil, nil
 		}
 		v := mat.Col(nil, 0, &vectors)

@@ -39,7 +39,9 @@ type region struct {
 func newRegion(p oracle.Problem, radius float64) (*region, error) {
 	n := len(p.Objective)
 	r := &region{problem: p, radius: radius}
-	r.lower, r.upper, r.centre = make([]float64, n), make([]float64, n), make([]float64, n)
+	r.lower = make([]float64, n)
+	r.upper = make([]float64, n)
+	r.centre = make([]float64, n)
 	half := make([]float64, n)
 	var moving []int
 	for j := range n {
@@ -52,7 +54,8 @@ func newRegion(p oracle.Problem, radius float64) (*region, error) {
 		if math.IsInf(upper, 0) {
 			r.upper[j], r.artificial = anchor+radius, true
 		}
-		r.centre[j], half[j] = r.lower[j]/2+r.upper[j]/2, r.upper[j]/2-r.lower[j]/2
+		r.centre[j] = r.lower[j]/2 + r.upper[j]/2
+		half[j] = r.upper[j]/2 - r.lower[j]/2
 		if half[j] > 0 {
 			moving = append(moving, j)
 		}
@@ -77,9 +80,11 @@ func newRegion(p oracle.Problem, radius float64) (*region, error) {
 		}
 		normal, correction := make([]float64, n), make([]float64, n)
 		for i, j := range moving {
-			normal[j], correction[j] = right.At(i, k)/half[j], right.At(i, k)*half[j]
+			normal[j] = right.At(i, k) / half[j]
+			correction[j] = right.At(i, k) * half[j]
 		}
-		r.normals, r.corrections = append(r.normals, normal), append(r.corrections, correction)
+		r.normals = append(r.normals, normal)
+		r.corrections = append(r.corrections, correction)
 		r.offsets = append(r.offsets, kernel.Dot(normal, r.centre)+mat.Dot(left.ColView(k), errs)/value)
 	}
 	r.project(r.centre)
@@ -122,7 +127,8 @@ func scaledEquations(rows []oracle.Row, x, unit []float64, moving []int) (*mat.D
 			errs = append(errs, oracle.Cut{Index: row.Index, Coef: row.Coef, RHS: row.Lower}.Violation(x)/norm)
 		}
 	}
-	data, errs = append(data, make([]float64, len(moving))...), append(errs, 0)
+	data = append(data, make([]float64, len(moving))...)
+	errs = append(errs, 0)
 	return mat.NewDense(len(errs), len(moving), data), mat.NewVecDense(len(errs), errs)
 }
 

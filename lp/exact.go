@@ -79,7 +79,8 @@ func (s *solver) solveInBitModel(ctx context.Context) error {
 	objective := oracle.Cut{Coef: p.Objective, RHS: -p.Constant}
 	for j := range n {
 		lower, upper := p.Bounds(j)
-		cuts, objective.Index = append(cuts, oracle.Row{Index: []int{j}, Coef: []float64{1}, Lower: lower, Upper: upper}.Cuts()...), append(objective.Index, j)
+		cuts = append(cuts, oracle.Row{Index: []int{j}, Coef: []float64{1}, Lower: lower, Upper: upper}.Cuts()...)
+		objective.Index = append(objective.Index, j)
 	}
 	for _, row := range p.Rows {
 		cuts = append(cuts, row.Cuts()...)
@@ -94,11 +95,13 @@ func (s *solver) solveInBitModel(ctx context.Context) error {
 			rows = append(rows, exact.Direction(dense(c)))
 		}
 		x, unbounded, err := work.Maximize(ctx, rows, ascent)
-		if s.result.BitModel, s.result.Stats.Iterations = (*BitModel)(&work), work.Steps; err != nil {
+		s.result.BitModel, s.result.Stats.Iterations = (*BitModel)(&work), work.Steps
+		if err != nil {
 			return err
 		}
 		solved := refine.Solution{Status: oracle.Infeasible, Exact: oracle.Exact{Complete: !able || !unbounded, X: x}}
-		if cuts = nil; x != nil && able {
+		cuts = nil
+		if x != nil && able {
 			if cuts, err = o.SeparateExact(ctx, x); err != nil {
 				return fmt.Errorf("oracle: %w", err)
 			}

@@ -12,7 +12,8 @@ import (
 
 func ExampleSolve() {
 	m := &lp.Model{Maximize: true}
-	x, y := m.AddVariable("x", 5, 0, math.Inf(1)), m.AddVariable("y", 1, math.Inf(-1), 3)
+	x := m.AddVariable("x", 5, 0, math.Inf(1))
+	y := m.AddVariable("y", 1, math.Inf(-1), 3)
 	machine := m.AddConstraint("machine", oracle.AtMost([]int{x, y}, []float64{1, 1}, 7))
 	m.AddConstraint("mix", oracle.AtLeast([]int{x, y}, []float64{-2, 3}, -4))
 

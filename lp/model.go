@@ -75,7 +75,8 @@ func (m *Model) CheckExact() error { return cmp.Or(m.Problem().Validate(), m.num
 // fileNames returns names that a file can hold: each one itself where it is legal
 // and new, else mended by legalize and numbered. They avoid the reserved name.
 func fileNames(count int, name func(int) string, prefix, reserved string, legalize func(string) string) []string {
-	names, used := make([]string, count), map[string]bool{"": true, reserved: true}
+	names := make([]string, count)
+	used := map[string]bool{"": true, reserved: true}
 	for k := range names {
 		if n := name(k); n != "" && n == legalize(n) && !used[n] {
 			names[k], used[n] = n, true

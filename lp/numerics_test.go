@@ -118,7 +118,8 @@ func TestLargeHostileLPsKeepThePromise(t *testing.T) {
 	differing := map[string]int{}
 	testkit.ForSeeds(t, testkit.Seeds(300), func(random *rand.Rand) {
 		p := lptest.Hostile(random)
-		want, padded := exactAnswer(t, modelOf(p)), modelOf(lptest.Pad(p, 200))
+		want := exactAnswer(t, modelOf(p))
+		padded := modelOf(lptest.Pad(p, 200))
 		for _, way := range []string{"simplex", "interior", "center"} {
 			got, err := lp.Solve(t.Context(), padded, everyWay[way])
 			require.NoError(t, err, way)

@@ -98,7 +98,9 @@ func (s *solver) adopt(settled oracle.Result, lp *simplex.Solver) {
 func (s *solver) run(ctx context.Context, lp *simplex.Solver) simplex.Status {
 	stats := &s.result.Stats
 	lp.SetStats(s.work)
-	stats.MasterRows, stats.MasterColumns, stats.MasterNonZeros = lp.Rows(), lp.Columns(), lp.NonZeros()
+	stats.MasterRows = lp.Rows()
+	stats.MasterColumns = lp.Columns()
+	stats.MasterNonZeros = lp.NonZeros()
 	if s.settings.Progress != nil {
 		lp.OnRefresh = func() {
 			lp.Stats().CopyTo(stats)

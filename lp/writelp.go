@@ -15,7 +15,8 @@ var (
 )
 
 func lpName(name string) string {
-	if name = illegalInLP.ReplaceAllString(name, "_"); reservedInLP.MatchString(name) {
+	name = illegalInLP.ReplaceAllString(name, "_")
+	if reservedInLP.MatchString(name) {
 		return "_" + name
 	}
 	return name

@@ -128,7 +128,8 @@ func mpsRow(r oracle.Row) (kind string, rhs float64, width string) {
 }
 
 func (w *mpsWriter) bounds(name string, v Variable) {
-	noLower, noUpper := math.IsInf(v.Lower, -1), math.IsInf(v.Upper, 1)
+	noLower := math.IsInf(v.Lower, -1)
+	noUpper := math.IsInf(v.Upper, 1)
 	switch {
 	case noLower && noUpper:
 		w.line("FR", "BND", name, "")

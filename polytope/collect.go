@@ -86,7 +86,8 @@ func (r *Representation) violations(ctx context.Context, asker *ask.Asker, bound
 		} else if accepted != nil {
 			cuts, err = asker.RayViolations(ctx, accepted, x)
 		}
-		if all = append(all, cuts...); err != nil {
+		all = append(all, cuts...)
+		if err != nil {
 			return nil, err
 		}
 		for k := len(all) - len(cuts); k < len(all); k++ {

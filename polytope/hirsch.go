@@ -67,7 +67,9 @@ func Hirsch(ctx context.Context, r *Representation, settings Settings) (Verdict,
 			return Verdict{}, err
 		}
 	}
-	v.Facets, v.Lineality, v.Bounded = p.counts.Facets, p.counts.Lineality, p.counts.Bounded()
+	v.Facets = p.counts.Facets
+	v.Lineality = p.counts.Lineality
+	v.Bounded = p.counts.Bounded()
 	v.Holds = v.Diameter <= v.HirschBound()
 	return v, nil
 }
@@ -98,7 +100,8 @@ func complementaryPairs(sets [][]int32, members int, do func(a, b int) bool) {
 		}
 		for _, a := range bySum[total-sum] {
 			both := slices.Concat(sets[a], set)
-			if slices.Sort(both); len(both) == members && len(slices.Compact(both)) == members && do(a, b) {
+			slices.Sort(both)
+			if len(both) == members && len(slices.Compact(both)) == members && do(a, b) {
 				return
 			}
 		}

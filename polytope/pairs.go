@@ -51,7 +51,8 @@ func newPointSet(points []exact.Vector) *pointSet {
 // face lists the other points that are extreme wherever both u and v are.
 func (s *pointSet) face(dst []int, u, v int) []int {
 	words := s.words
-	a, b := s.extremes[u*words:][:words], s.extremes[v*words:][:words]
+	a := s.extremes[u*words:][:words]
+	b := s.extremes[v*words:][:words]
 	first := a[0] & b[0]
 next:
 	for w := range s.points {
@@ -118,8 +119,10 @@ func graphByPairs(ctx context.Context, r *Representation, dim int, settings Sett
 	if g.points, err = newPointSet(pick(r.data.Rows, places)).vertices(ctx, g.workers); err != nil {
 		return nil, stopped(step, err)
 	}
-	s, generators := newPointSet(g.points), settings.symmetry(ctx, g.points, nil).Generators
-	orbit, lists := skeleton.Orbits(len(g.points), generators), make([][]int32, len(g.points))
+	s := newPointSet(g.points)
+	generators := settings.symmetry(ctx, g.points, nil).Generators
+	orbit := skeleton.Orbits(len(g.points), generators)
+	lists := make([][]int32, len(g.points))
 
 	// One vertex of each orbit is tested against the others, but a pair of such
 	// vertices only once.

@@ -75,7 +75,8 @@ func randomRows(random *rand.Rand, kind polytope.Kind) *polytope.Representation 
 			rows[i][0].SetInt64(-1)
 		}
 		for range dim {
-			if rows[i] = append(rows[i], big.NewRat(random.Int64N(3)-1, 1)); huge {
+			rows[i] = append(rows[i], big.NewRat(random.Int64N(3)-1, 1))
+			if huge {
 				rows[i][len(rows[i])-1].SetFrac64(random.Int64()-random.Int64(), random.Int64N(1000)+1)
 			}
 		}
@@ -151,7 +152,8 @@ func TestFamiliesWithAndWithoutSymmetry(t *testing.T) {
 		{"subtour", []int{7}, [7]int{14, 0, 4140, 0, 77, 88200, 3}},
 	} {
 		r := family(t, c.name, c.sizes...)
-		with, without := checked(polytope.Analyze(t.Context(), r, polytope.Settings{})), checked(polytope.Analyze(t.Context(), r, polytope.Settings{NoSymmetry: true}))
+		with := checked(polytope.Analyze(t.Context(), r, polytope.Settings{}))
+		without := checked(polytope.Analyze(t.Context(), r, polytope.Settings{NoSymmetry: true}))
 		require.Equal(t, c.want, summary(t, with), c.name)
 		require.Equal(t, edges(t, checked(with.Graph(t.Context()))), edges(t, checked(without.Graph(t.Context()))), c.name)
 	}
@@ -162,7 +164,8 @@ func TestConstructions(t *testing.T) {
 	analyze := func(r *polytope.Representation, err error) *polytope.Polyhedron {
 		return checked(polytope.Analyze(t.Context(), checked(r, err), polytope.Settings{}))
 	}
-	square, triangle := analyze(family(t, "cube", 2), nil), analyze(family(t, "simplex", 2), nil)
+	square := analyze(family(t, "cube", 2), nil)
+	triangle := analyze(family(t, "simplex", 2), nil)
 	require.Equal(t, [7]int{4, 0, 12, 0, 7, 24, 3}, summary(t, analyze(polytope.Product(t.Context(), square, triangle))))
 	require.Equal(t, [7]int{3, 0, 6, 0, 5, 9, 2}, summary(t, analyze(polytope.Wedge(t.Context(), square, 0))))
 	require.Equal(t, [7]int{3, 0, 6, 0, 8, 12, 2}, summary(t, analyze(polytope.Polar(t.Context(), analyze(family(t, "cube", 3), nil)))))

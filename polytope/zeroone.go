@@ -48,7 +48,8 @@ func (g *Graph) projected(ctx context.Context) ([]exact.Vector, []int, error) {
 			columns[j] = append(columns[j], x)
 		}
 	}
-	kept, images := exact.Independent(columns), make([]exact.Vector, len(points))
+	kept := exact.Independent(columns)
+	images := make([]exact.Vector, len(points))
 	for v, point := range points {
 		images[v] = pick(point, kept)
 	}

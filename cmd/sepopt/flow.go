@@ -91,7 +91,8 @@ func (f *flowCommand) run(j *job, args []string) error {
 	}
 
 	result, err := flow.Solve(j.ctx, network, settings)
-	if shown.finish(); err != nil {
+	shown.finish()
+	if err != nil {
 		return err
 	}
 	r := newFlowReport(network, result)
@@ -175,7 +176,8 @@ func (r flowReport) lines() lines {
 	}
 	head.add("goal", "%s: %s", r.Goal, goal)
 	if s := r.Shortfall; s != nil {
-		if details.add("reason", "%s", s.Reason); !math.IsNaN(float64(s.Share)) {
+		details.add("reason", "%s", s.Reason)
+		if !math.IsNaN(float64(s.Share)) {
 			details.add("fits", "%.6g%% of every demand", 100*s.Share)
 		}
 	}

@@ -45,7 +45,8 @@ func newFlowSolution(n *flow.Network, scale float64, result flow.Result, finding
 			s.OtherPaths = append(s.OtherPaths, use)
 		} else {
 			c := &s.Commodities[p.Demand]
-			c.Routed, c.Paths = c.Routed+p.Amount, append(c.Paths, use)
+			c.Routed = c.Routed + p.Amount
+			c.Paths = append(c.Paths, use)
 		}
 	}
 	return s

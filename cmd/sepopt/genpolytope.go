@@ -18,7 +18,8 @@ func newGenPolytopeCommands() []*cobra.Command {
 	for _, family := range generate.Polytopes() {
 		c := &cobra.Command{Use: family.Name, Short: family.About, Example: "  sepopt gen " + family.Name, Args: cobra.ExactArgs(len(family.Sizes))}
 		for k, s := range family.Sizes {
-			c.Use, c.Example = c.Use+" "+s.Name, fmt.Sprint(c.Example, " ", 5-2*k)
+			c.Use = c.Use + " " + s.Name
+			c.Example = fmt.Sprint(c.Example, " ", 5-2*k)
 		}
 		c.RunE = func(c *cobra.Command, args []string) (err error) {
 			sizes := make([]int, len(args))

@@ -69,7 +69,8 @@ func (l *lpCommand) run(j *job, args []string) error {
 	if err != nil {
 		return err
 	}
-	switch j.warn(model.Warnings); {
+	j.warn(model.Warnings)
+	switch {
 	case extension(l.convert) == ".lp":
 		return j.stream(l.convert, model.WriteLP)
 	case l.convert != "":
@@ -89,7 +90,8 @@ func (l *lpCommand) run(j *job, args []string) error {
 	if drawn := l.plot != "" && len(model.Variables) == 2; drawn || l.trace {
 		settings.EllipsoidStep = trace.addEllipsoid
 		settings.Step = func(s lp.Step) {
-			if trace.addPoint(s.X); l.trace {
+			trace.addPoint(s.X)
+			if l.trace {
 				fmt.Fprintf(j.stderr, "%4d  primal %-17.10g dual %-17.10g infeasible %.1e %.1e  mu %.4e  deviation %.3f\n",
 					s.Iteration, s.Objective, s.DualObjective, s.Infeasibility, s.DualInfeasibility, s.Mu, s.Deviation)
 			}
@@ -108,7 +110,8 @@ func (l *lpCommand) run(j *job, args []string) error {
 		settings.Progress = progress
 		return lp.Solve(j.ctx, model, settings)
 	})
-	if shown.finish(); err != nil {
+	shown.finish()
+	if err != nil {
 		return err
 	}
 	r := newLPReport(model, result)
@@ -154,7 +157,8 @@ func splitCommand(command string) (words []string, err error) {
 			continue
 		}
 		if !inWord {
-			words, inWord = append(words, ""), true
+			words = append(words, "")
+			inWord = true
 		}
 		switch {
 		case r == quote:

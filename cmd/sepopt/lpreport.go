@@ -42,7 +42,8 @@ func newLPReport(m *lp.Model, result lp.Result) lpReport {
 			r.values = append(r.values, m.Variables[j].Name+" = "+rounded(x))
 		}
 	}
-	if r.BitModel = (*bitModelReport)(result.BitModel); result.Exact != nil && !result.Exact.Complete {
+	r.BitModel = (*bitModelReport)(result.BitModel)
+	if result.Exact != nil && !result.Exact.Complete {
 		r.Proven = "the bound, given the oracle's cuts"
 	}
 	if c := result.Conflict; c != nil {

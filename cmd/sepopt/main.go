@@ -81,7 +81,9 @@ func newRoot() *cobra.Command {
 	root := newGroup("sepopt", "Solve linear programs that are too large to write down",
 		newTSPCommand(), newFlowCommand(), newLPCommand(), newSmoothedCommand(), newVerifyCommand(), newVersionCommand(),
 		newPolytopeCommand(), newGenCommand())
-	root.SilenceErrors, root.SilenceUsage, root.Version = true, true, version()
+	root.SilenceErrors = true
+	root.SilenceUsage = true
+	root.Version = version()
 	return root
 }
 

@@ -86,7 +86,8 @@ func TestTheReportSaysWhatFinishedOrStoppedASolve(t *testing.T) {
 }
 
 func TestAVerdictStatesItsWholeClaim(t *testing.T) {
-	proof, network := "../../certificate/testdata/min.forged.json", "../../certificate/testdata/min.dimacs"
+	proof := "../../certificate/testdata/min.forged.json"
+	network := "../../certificate/testdata/min.dimacs"
 	r := sepopt(t, "", "verify", proof, network, "--json")
 	require.Contains(t, r.stdout, `"goal":"mincost","scale":"3"`)
 	require.Contains(t, r.stderr, "for the scale 3")

@@ -160,7 +160,8 @@ func (t *planeTrace) addPoint(x []float64) {
 }
 
 func (t *planeTrace) addEllipsoid(s ellipsoid.Step) {
-	if t.addPoint(s.Center); len(s.Center) != 2 || len(t.ellipses) >= drawnEllipsoids {
+	t.addPoint(s.Center)
+	if len(s.Center) != 2 || len(t.ellipses) >= drawnEllipsoids {
 		return
 	}
 	var outline []plot.Point
@@ -200,7 +201,8 @@ func (t *planeTrace) picture(m *lp.Model, result lp.Result, method string) func(
 		}
 		p := plot.Picture{Title: "The " + method + " method", X: printable(m.Variables[0].Name), Y: printable(m.Variables[1].Name), Frame: region}
 		if t.ellipses != nil {
-			p.Layers, t.path = append(p.Layers, plot.Layer{Label: "ellipsoids", Color: plot.Grey, Width: 0.6, Lines: t.ellipses}), nil
+			p.Layers = append(p.Layers, plot.Layer{Label: "ellipsoids", Color: plot.Grey, Width: 0.6, Lines: t.ellipses})
+			t.path = nil
 		}
 		p.Layers = append(p.Layers, plot.Layer{Label: "region of the rows and bounds", Color: plot.Blue, Width: 2, Lines: [][]plot.Point{append(region, region[:min(len(region), 1)]...)}})
 		if t.path != nil {

@@ -54,7 +54,8 @@ func (l *lpCommand) runPivot(j *job, model *lp.Model) (err error) {
 	var trace planeTrace
 	if l.trace || l.plot != "" {
 		settings.Step = func(s pivot.Step) {
-			if trace.addPoint(exact.Floats(s.X)); l.trace {
+			trace.addPoint(exact.Floats(s.X))
+			if l.trace {
 				fmt.Fprintf(j.stderr, "phase %d\n%s\n", s.Phase, printable(s.Dictionary.String()))
 			}
 		}
@@ -64,7 +65,10 @@ func (l *lpCommand) runPivot(j *job, model *lp.Model) (err error) {
 		return err
 	}
 	var result lp.Result
-	result.Status, result.Stats.Pivots, result.Objective, result.X = solved.Status, len(solved.Path), math.NaN(), exact.Floats(solved.X)
+	result.Status = solved.Status
+	result.Stats.Pivots = len(solved.Path)
+	result.Objective = math.NaN()
+	result.X = exact.Floats(solved.X)
 	if solved.Objective != nil {
 		result.Objective, _ = solved.Objective.Float64()
 	}

@@ -123,7 +123,9 @@ func (p *polytopeCommand) info(j *job, _ []string) error {
 	if err := cmp.Or(failures[:]...); err != nil {
 		return known(err)
 	}
-	r.Edges, r.ZeroOne, r.Seconds = g.Size(), g.IsZeroOne(), inSeconds(time.Since(j.started))
+	r.Edges = g.Size()
+	r.ZeroOne = g.IsZeroOne()
+	r.Seconds = inSeconds(time.Since(j.started))
 	return p.conclude(j, r, g, path)
 }
 

@@ -78,7 +78,8 @@ func newWitness(j *job, g *polytope.Graph, path []int) witness {
 		for _, x := range g.Vertex(v) {
 			point = append(point, x.RatString())
 		}
-		w.Pair, w.Points = []int{path[0], v}, append(w.Points, point)
+		w.Pair = []int{path[0], v}
+		w.Points = append(w.Points, point)
 	}
 	w.Seconds = inSeconds(time.Since(j.started))
 	return w

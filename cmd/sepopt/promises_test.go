@@ -119,7 +119,8 @@ func TestARejectedCertificateExitsWith1(t *testing.T) {
 
 func TestNamesStayText(t *testing.T) {
 	const points = "name,x,y\n=1+1,0,0\n<script>&,0,5\n\x1b[2J,5,5\n@a,5,0\n"
-	solution, picture := filepath.Join(t.TempDir(), "s.csv"), filepath.Join(t.TempDir(), "p.svg")
+	solution := filepath.Join(t.TempDir(), "s.csv")
+	picture := filepath.Join(t.TempDir(), "p.svg")
 	answer(t, points, "tsp", "-", "--solution", solution, "--plot", picture)
 	require.NotRegexp(t, `,[=@]`, content(t, solution))
 	require.Contains(t, content(t, picture), "&lt;script&gt;&amp;")

@@ -75,13 +75,15 @@ func awaitSolve[T any](j *job, shown *progress, standIn T, solve func(progress f
 	go func() {
 		defer close(done)
 		result, failure = solve(func(s oracle.Summary) {
-			if first.Do(func() { wanted = true }); wanted {
+			first.Do(func() { wanted = true })
+			if wanted {
 				shown.solving(s)
 			}
 		})
 	}()
 	if _, err := await(j, "solving", func() (struct{}, error) { return <-done, nil }); err != nil {
-		if first.Do(func() {}); !wanted {
+		first.Do(func() {})
+		if !wanted {
 			return standIn, nil
 		}
 		<-done

@@ -119,7 +119,8 @@ func (s *sweepCommand) run(j *job, family sweep.Family) error {
 	}
 	var saved time.Time
 	save := func() error {
-		if saved = time.Now(); s.state == "" {
+		saved = time.Now()
+		if s.state == "" {
 			return nil
 		}
 		return j.write(s.state, state.Write)

@@ -95,7 +95,9 @@ func (v *verifyCommand) run(j *job, args []string) error {
 	case err != nil:
 		return err
 	}
-	r.Status, r.Goal, r.Warning = verdict.Status.String(), verdict.Goal, verdict.Warning
+	r.Status = verdict.Status.String()
+	r.Goal = verdict.Goal
+	r.Warning = verdict.Warning
 	if verdict.Value != nil {
 		r.Exact = verdict.Value.RatString()
 	}

@@ -79,7 +79,8 @@ func spell(c oracle.Cut) string {
 
 // Clone returns a copy of the cut that shares no memory with the oracle's.
 func Clone(c oracle.Cut) oracle.Cut {
-	c.Index, c.Coef = slices.Clone(c.Index), slices.Clone(c.Coef)
+	c.Index = slices.Clone(c.Index)
+	c.Coef = slices.Clone(c.Coef)
 	return c
 }
 

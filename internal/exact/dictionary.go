@@ -35,7 +35,8 @@ func NewDictionary(width int, rows []Vector) *Dictionary {
 // AddRow appends a copy of a row. Times the denominator, it must be what an
 // integer row of the first matrix would have become.
 func (d *Dictionary) AddRow(variable int32, row Vector) {
-	d.Basic, d.cells = append(d.Basic, variable), append(d.cells, row...)
+	d.Basic = append(d.Basic, variable)
+	d.cells = append(d.cells, row...)
 	added := d.Row(len(d.Basic) - 1)
 	for j, x := range row {
 		added[j] = Int{}
@@ -57,7 +58,8 @@ func (d *Dictionary) Select(keep func(variable int32) bool) *Dictionary {
 	var columns []int
 	for j, v := range d.NonBasic {
 		if keep(v) {
-			columns, s.NonBasic = append(columns, j), append(s.NonBasic, v)
+			columns = append(columns, j)
+			s.NonBasic = append(s.NonBasic, v)
 		}
 	}
 	row := make(Vector, len(columns))
@@ -83,7 +85,9 @@ func (d *Dictionary) PivotFrom(from *Dictionary, r, c int) {
 	var pivot, denominator Int
 	pivot.Set(from.At(r, c))
 	denominator.Set(from.Denominator)
-	pivotRow, negative, t := from.Row(r), pivot.Sign() < 0, &d.arithmetic
+	pivotRow := from.Row(r)
+	negative := pivot.Sign() < 0
+	t := &d.arithmetic
 	for i := range from.Basic {
 		if i == r {
 			continue
@@ -98,20 +102,23 @@ func (d *Dictionary) PivotFrom(from *Dictionary, r, c int) {
 				t.Cross(&row[j], old[j], pivot, old[c], pivotRow[j], denominator)
 			}
 		}
-		if row[c].Set(old[c]); negative {
+		row[c].Set(old[c])
+		if negative {
 			row[c].Negate()
 		}
 	}
 	row := d.Row(r)
 	for j := range row {
-		if row[j].Set(pivotRow[j]); j == c {
+		row[j].Set(pivotRow[j])
+		if j == c {
 			row[j].Set(denominator)
 		}
 		if negative == (j == c) {
 			row[j].Negate()
 		}
 	}
-	if d.Denominator = pivot; negative {
+	d.Denominator = pivot
+	if negative {
 		d.Denominator.Negate()
 	}
 	copy(d.Basic, from.Basic)

@@ -52,7 +52,8 @@ func (d *exactDivisor) divide(x, divisor *big.Int) {
 		}
 		rest[0] = big.Word(quotient)
 	}
-	if x.SetBits(words); negative {
+	x.SetBits(words)
+	if negative {
 		x.Neg(x)
 	}
 }

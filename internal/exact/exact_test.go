@@ -13,7 +13,8 @@ import (
 // edgy returns an integer at or near a power of two that matters, or of any size.
 func edgy(random *rand.Rand) *big.Int {
 	x := new(big.Int).Lsh(big.NewInt(1), []uint{0, 5, 30, 31, 32, 62, 63, 64, 128, 300}[random.IntN(10)])
-	if x.Add(x, big.NewInt(random.Int64N(3)-1)); random.IntN(3) == 0 {
+	x.Add(x, big.NewInt(random.Int64N(3)-1))
+	if random.IntN(3) == 0 {
 		x.Rsh(x.Mul(x, new(big.Int).SetUint64(random.Uint64())), 40)
 	}
 	if random.IntN(2) == 0 {
@@ -26,7 +27,11 @@ func TestArithmeticAgreesWithBigInt(t *testing.T) {
 	var arithmetic Arithmetic
 	var z Int
 	testkit.ForSeeds(t, 30_000, func(random *rand.Rand) {
-		a, b, c, d, divisor := edgy(random), edgy(random), edgy(random), edgy(random), big.NewInt(1)
+		a := edgy(random)
+		b := edgy(random)
+		c := edgy(random)
+		d := edgy(random)
+		divisor := big.NewInt(1)
 		if factor := edgy(random); factor.Sign() > 0 {
 			divisor = factor
 			a.Mul(a, factor)

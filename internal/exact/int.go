@@ -48,7 +48,8 @@ func (z *Int) setBig(x *big.Int) {
 
 // Set makes z a copy of x that shares no memory with it.
 func (z *Int) Set(x Int) {
-	if z.small = x.small; x.small == wide {
+	z.small = x.small
+	if x.small == wide {
 		z.setBig(x.big)
 	}
 }

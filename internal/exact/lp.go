@@ -86,14 +86,17 @@ type Row struct {
 
 // AddVariable appends a variable, and returns its index.
 func (lp *LP) AddVariable(cost, lower, upper Number) int {
-	lp.Cost, lp.Lower, lp.Upper = append(lp.Cost, cost), append(lp.Lower, lower), append(lp.Upper, upper)
+	lp.Cost = append(lp.Cost, cost)
+	lp.Lower = append(lp.Lower, lower)
+	lp.Upper = append(lp.Upper, upper)
 	return len(lp.Cost) - 1
 }
 
 // AddTerm appends a term to a row.
 func (lp *LP) AddTerm(row, variable int, coef Number) {
 	r := &lp.Rows[row]
-	r.Index, r.Coef = append(r.Index, variable), append(r.Coef, coef)
+	r.Index = append(r.Index, variable)
+	r.Coef = append(r.Coef, coef)
 }
 
 // LP returns the listed variables and the rows of a problem.
@@ -176,10 +179,13 @@ func (z Int) Float() (mantissa float64, exponent int) {
 
 // Fractions returns the entries over a denominator. Equal small ones share memory.
 func (v Vector) Fractions(denominator Int) []*big.Rat {
-	fractions, made := make([]*big.Rat, len(v)), map[int64]*big.Rat{}
+	fractions := make([]*big.Rat, len(v))
+	made := map[int64]*big.Rat{}
 	for k, x := range v {
-		if fractions[k] = made[x.small]; fractions[k] == nil {
-			if fractions[k] = x.Over(denominator); x.small != wide && len(made) < 256 {
+		fractions[k] = made[x.small]
+		if fractions[k] == nil {
+			fractions[k] = x.Over(denominator)
+			if x.small != wide && len(made) < 256 {
 				made[x.small] = fractions[k]
 			}
 		}

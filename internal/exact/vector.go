@@ -138,7 +138,9 @@ func Independent(vectors []Vector) []int {
 			}
 		}
 		if lead := slices.IndexFunc(v, func(x Int) bool { return x.small != 0 }); lead >= 0 {
-			places, leads, echelon = append(places, place), append(leads, lead), append(echelon, v)
+			places = append(places, place)
+			leads = append(leads, lead)
+			echelon = append(echelon, v)
 		}
 		if len(places) == len(v) {
 			break

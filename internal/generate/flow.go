@@ -11,12 +11,14 @@ import (
 // both ways, and demands between random nodes. The capacities are those that
 // one routing needs, and a little more, so all demands fit but many arcs bind.
 func Flow(w io.Writer, nodes, commodities int, seed uint64) error {
-	random, width := newSource(seed), int(math.Sqrt(float64(nodes)))
+	random := newSource(seed)
+	width := int(math.Sqrt(float64(nodes)))
 	loads := map[[2]int]int{}
 	demands := make([][3]int, commodities)
 	for k := range demands {
 		from := random.below(nodes)
-		to, amount := (from+1+random.below(nodes-1))%nodes, 1+random.below(20)
+		to := (from + 1 + random.below(nodes-1)) % nodes
+		amount := 1 + random.below(20)
 		demands[k] = [3]int{from, to, amount}
 		for v := from; v != to; {
 			// Up first and down last, so that the walk stays off the short last row.

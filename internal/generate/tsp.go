@@ -51,7 +51,8 @@ func TSP(w io.Writer, layout string, cities int, seed uint64) error {
 		switch layout {
 		case "clustered":
 			centre := centres[random.below(len(centres))]
-			x, y = centre[0]+int(random.bell()*side/root), centre[1]+int(random.bell()*side/root)
+			x = centre[0] + int(random.bell()*side/root)
+			y = centre[1] + int(random.bell()*side/root)
 		case "grid":
 			step := int(side / (2 * root))
 			x, y = x/step*step, y/step*step

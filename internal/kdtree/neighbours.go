@@ -51,7 +51,8 @@ func (s *neighbourSearch) visit(index int32) {
 		return
 	}
 	near, far := index+1, node.Right
-	toNear, toFar := s.tree.Nodes[near].squaredDistance(&s.centre), s.tree.Nodes[far].squaredDistance(&s.centre)
+	toNear := s.tree.Nodes[near].squaredDistance(&s.centre)
+	toFar := s.tree.Nodes[far].squaredDistance(&s.centre)
 	if toFar < toNear || toFar == toNear && s.self >= s.tree.Nodes[far].From {
 		near, far, toNear, toFar = far, near, toFar, toNear
 	}
@@ -108,7 +109,9 @@ func (t *Tree) Tour() []int32 {
 	tour := make([]int32, 0, len(t.Points))
 	for current := int32(0); current >= 0; current = w.best.point {
 		tour = append(tour, current)
-		w.visited[current], w.centre, w.best = true, t.Points[current], neighbour{math.Inf(1), -1}
+		w.visited[current] = true
+		w.centre = t.Points[current]
+		w.best = neighbour{math.Inf(1), -1}
 		w.leave(0, current)
 	}
 	return tour

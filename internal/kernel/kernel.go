@@ -73,7 +73,8 @@ func Combine(y, matrix []float64, stride int, index []int, coef []float64) {
 	if len(y)%lanes != 0 || slices.ContainsFunc(index, func(i int) bool { return i < 0 || i*stride+len(y) > len(matrix) }) {
 		panic("kernel: unpadded matrix or bad row")
 	}
-	if coef = coef[:len(index)]; vectorized && len(index) > 0 {
+	coef = coef[:len(index)]
+	if vectorized && len(index) > 0 {
 		combineVector(y, &matrix[0], index, &coef[0], stride)
 		return
 	}

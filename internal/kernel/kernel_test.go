@@ -38,8 +38,12 @@ func TestAxpyAndDotAgreeWithGonum(t *testing.T) {
 
 func TestSweepAgreesWithGonum(t *testing.T) {
 	testkit.ForSeeds(t, 50, func(random *rand.Rand) {
-		rows, width := PadRows(1+random.IntN(20)), Pad(1+random.IntN(20))
-		m, u, v, p := randomVector(random, rows*width), randomVector(random, rows), randomVector(random, width), randomVector(random, width)
+		rows := PadRows(1 + random.IntN(20))
+		width := Pad(1 + random.IntN(20))
+		m := randomVector(random, rows*width)
+		u := randomVector(random, rows)
+		v := randomVector(random, width)
+		p := randomVector(random, width)
 		var updated mat.Dense
 		var product mat.VecDense
 		updated.RankOne(mat.NewDense(rows, width, m), -1, mat.NewVecDense(rows, u), mat.NewVecDense(width, v))
@@ -67,8 +71,11 @@ func TestSweepAgreesWithGonum(t *testing.T) {
 func TestCombineAgreesWithGonum(t *testing.T) {
 	testkit.ForSeeds(t, 50, func(random *rand.Rand) {
 		const rows = 9
-		width, index := Pad(1+random.IntN(80)), random.Perm(rows)[:random.IntN(rows)]
-		m, coef, got := randomVector(random, rows*width), randomVector(random, len(index)), randomVector(random, width)
+		width := Pad(1 + random.IntN(80))
+		index := random.Perm(rows)[:random.IntN(rows)]
+		m := randomVector(random, rows*width)
+		coef := randomVector(random, len(index))
+		got := randomVector(random, width)
 		want := make([]float64, width)
 		for k, i := range index {
 			floats.AddScaled(want, coef[k], m[i*width:][:width])
@@ -80,9 +87,11 @@ func TestCombineAgreesWithGonum(t *testing.T) {
 
 func TestPanelAgreesWithGonum(t *testing.T) {
 	testkit.ForSeeds(t, 50, func(random *rand.Rand) {
-		rows, depth := PanelRows*(1+random.IntN(4)), 1+random.IntN(20)
+		rows := PanelRows * (1 + random.IntN(4))
+		depth := 1 + random.IntN(20)
 		stride := rows + random.IntN(5)
-		a, b := randomVector(random, depth*stride), randomVector(random, depth*PanelWidth)
+		a := randomVector(random, depth*stride)
+		b := randomVector(random, depth*PanelWidth)
 		var want mat.Dense
 		want.Mul(mat.NewDense(depth, PanelWidth, b).T(), mat.NewDense(depth, stride, a).Slice(0, depth, 0, rows))
 		panels := []func(c, a []float64, stride int, b []float64){Panel, panelPortable}

@@ -25,7 +25,8 @@ type Shape struct {
 // Random returns an LP with all kinds of bounds and rows. Unless the shape says
 // otherwise, it may be infeasible or unbounded.
 func Random(random *rand.Rand, shape Shape) oracle.Problem {
-	n, m := 1+random.IntN(shape.Columns), random.IntN(shape.Rows+1)
+	n := 1 + random.IntN(shape.Columns)
+	m := random.IntN(shape.Rows + 1)
 	number := func() float64 {
 		if shape.Degenerate {
 			return float64(random.IntN(5) - 2)
@@ -34,7 +35,8 @@ func Random(random *rand.Rand, shape Shape) oracle.Problem {
 	}
 	scale := func() float64 { return math.Exp2(math.Round(shape.Spread * math.Log2(10) * (2*random.Float64() - 1))) }
 	around := func(centre float64, boxed bool) (lower, upper float64) {
-		lower, upper = centre-math.Abs(number()), centre+math.Abs(number())
+		lower = centre - math.Abs(number())
+		upper = centre + math.Abs(number())
 		switch kind := random.IntN(10); {
 		case kind == 0:
 			return centre, centre
@@ -54,7 +56,8 @@ func Random(random *rand.Rand, shape Shape) oracle.Problem {
 		point[j], unit[j] = number(), scale()
 		lower, upper := around(point[j], shape.Boxed)
 		p.Objective = append(p.Objective, number()/unit[j])
-		p.Lower, p.Upper = append(p.Lower, lower*unit[j]), append(p.Upper, upper*unit[j])
+		p.Lower = append(p.Lower, lower*unit[j])
+		p.Upper = append(p.Upper, upper*unit[j])
 	}
 	spoiled := !shape.Feasible && random.IntN(3) == 0
 	for range m {
@@ -65,7 +68,8 @@ func Random(random *rand.Rand, shape Shape) oracle.Problem {
 			if random.Float64() < shape.Density {
 				coef := number()
 				activity += coef * point[j]
-				row.Index, row.Coef = append(row.Index, j), append(row.Coef, coef*factor/unit[j])
+				row.Index = append(row.Index, j)
+				row.Coef = append(row.Coef, coef*factor/unit[j])
 			}
 		}
 		if spoiled {

@@ -27,7 +27,8 @@ func (f *Finder) BelowExactly(ctx context.Context, n int, edges []Edge, weights 
 	}
 	g := exactGraph{threshold: threshold.Big(), members: make([][]int32, n), adjacent: make([]map[int32]*big.Int, n)}
 	for v := range int32(n) {
-		g.members[v], g.adjacent[v] = []int32{v}, map[int32]*big.Int{}
+		g.members[v] = []int32{v}
+		g.adjacent[v] = map[int32]*big.Int{}
 	}
 	for k, e := range edges {
 		g.add(e.From, e.To, weights[k].Big())
@@ -69,7 +70,8 @@ func (g *exactGraph) search(ctx context.Context) ([][]int32, error) {
 				continue
 			}
 			left++
-			neighbours, total := slices.Sorted(maps.Keys(g.adjacent[v])), new(big.Int)
+			neighbours := slices.Sorted(maps.Keys(g.adjacent[v]))
+			total := new(big.Int)
 			for _, w := range neighbours {
 				total.Add(total, g.adjacent[v][w])
 			}
@@ -106,7 +108,8 @@ func (g *exactGraph) lightSide(source, sink int32) []int32 {
 		return new(big.Int).Sub(g.adjacent[u][v], cmp.Or(flows[[2]int32{u, v}], new(big.Int)))
 	}
 	for wanted := new(big.Int).Set(g.threshold); wanted.Sign() > 0; {
-		parent, queue := map[int32]int32{source: source}, []int32{source}
+		parent := map[int32]int32{source: source}
+		queue := []int32{source}
 		for head := 0; ; head++ {
 			if _, reached := parent[sink]; reached {
 				break
@@ -120,7 +123,8 @@ func (g *exactGraph) lightSide(source, sink int32) []int32 {
 			}
 			for v := range g.adjacent[queue[head]] {
 				if _, seen := parent[v]; !seen && (flows[[2]int32{queue[head], v}] == nil || residual(queue[head], v).Sign() > 0) {
-					parent[v], queue = queue[head], append(queue, v)
+					parent[v] = queue[head]
+					queue = append(queue, v)
 				}
 			}
 		}

@@ -109,7 +109,8 @@ func (f *Finder) mergeByFlows(ctx context.Context, reach int) error {
 func (n *network) maxFlow(source, sink int32, want float64, reach int) (flow float64, side []int32) {
 	for flow < want {
 		var bridge int32
-		if bridge, side = n.findPath(source, sink, reach); bridge < 0 {
+		bridge, side = n.findPath(source, sink, reach)
+		if bridge < 0 {
 			break
 		}
 		flow += n.augment(bridge)

@@ -67,7 +67,8 @@ func (f *Finder) Below(ctx context.Context, n int, edges []Edge, threshold float
 	f.load(n, edges)
 	for reach := firstReach; ; reach = min(reach*reachGrowth, 1<<30) {
 		f.shrink()
-		if f.network.build(f); len(f.network.leaders) == 0 {
+		f.network.build(f)
+		if len(f.network.leaders) == 0 {
 			return f.sets(), nil
 		}
 		if f.network.dense() && f.mergeByAdjacency() {

@@ -54,7 +54,9 @@ func TestFlowsFindALargeCut(t *testing.T) {
 	const side, size = 20, 400
 	var edges []Edge
 	for v := range int32(2 * size) {
-		base, row, column := v/size*size, v%size/side, v%side
+		base := v / size * size
+		row := v % size / side
+		column := v % side
 		edges = append(edges, Edge{v, base + row*side + (column+1)%side, 0.5}, Edge{v, base + (row+1)%side*side + column, 0.5})
 	}
 	for k := range int32(3) {

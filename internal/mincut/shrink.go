@@ -79,11 +79,13 @@ func (f *Finder) merge(u, v int32) int32 {
 	a, b := &f.groups[u], &f.groups[v]
 	f.next[a.last], a.last = b.first, b.last
 	a.size += b.size
-	a.reported, a.lightest = max(a.reported, b.reported), min(a.lightest, b.lightest)
+	a.reported = max(a.reported, b.reported)
+	a.lightest = min(a.lightest, b.lightest)
 
 	f.moved = append(f.moved[:0], f.adjacent.At(v)...)
 	for _, e := range f.moved {
-		if e.Index = f.find(e.Index); e.Index != u {
+		e.Index = f.find(e.Index)
+		if e.Index != u {
 			f.adjacent.Append(u, e)
 			if f.adjacent.Count(e.Index) <= shortList {
 				f.enqueue(e.Index)
@@ -110,7 +112,8 @@ func (f *Finder) mergeByAdjacency() (merged bool) {
 		joined[node] = math.Inf(-1)
 		for _, a := range n.leaving.At(int32(node)) {
 			head := n.arcs[a].head
-			if joined[head] += n.arcs[a].weight; joined[head] >= f.threshold {
+			joined[head] += n.arcs[a].weight
+			if joined[head] >= f.threshold {
 				f.merge(f.find(n.leaders[node]), f.find(n.leaders[head]))
 				merged = true
 			}

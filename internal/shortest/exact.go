@@ -29,7 +29,8 @@ func (g *Graph) ExactTree(source int32, lengths exact.Vector) ExactTree {
 	var through exact.Int
 	for ; len(queue) > 0; queue = queue[1:] {
 		v := queue[0]
-		if queued[v] = false; v != source && (g.noThrough[v] || tree.nodes[v].via < 0) {
+		queued[v] = false
+		if v != source && (g.noThrough[v] || tree.nodes[v].via < 0) {
 			continue
 		}
 		for k := g.first[v]; k < g.first[v+1]; k++ {
@@ -38,8 +39,10 @@ func (g *Graph) ExactTree(source int32, lengths exact.Vector) ExactTree {
 			t.AddProduct(&through, lengths[link.Arc], exact.NewInt(1))
 			if next := &tree.nodes[link.To]; link.To != source && (next.via < 0 || through.Cmp(tree.distances[link.To]) < 0) {
 				tree.distances[link.To].Set(through)
-				if next.via = k; !queued[link.To] {
-					queue, queued[link.To] = append(queue, link.To), true
+				next.via = k
+				if !queued[link.To] {
+					queue = append(queue, link.To)
+					queued[link.To] = true
 				}
 			}
 		}

@@ -85,7 +85,8 @@ func (s *Search) Run(source int32, targets []int32) {
 			left++
 		}
 	}
-	nodes[source].distance, s.heap = 0, append(s.heap[:0], item{0, source})
+	nodes[source].distance = 0
+	s.heap = append(s.heap[:0], item{0, source})
 	for len(s.heap) > 0 {
 		top := s.pop()
 		v, distance := top.node, math.Float64frombits(top.key)
@@ -93,7 +94,8 @@ func (s *Search) Run(source int32, targets []int32) {
 			continue
 		}
 		if nodes[v].wanted {
-			if left--; left == 0 {
+			left--
+			if left == 0 {
 				return
 			}
 		}
@@ -120,7 +122,8 @@ func (s *Search) Distance(target int32) float64 { return s.nodes[target].distanc
 func (s *Search) AppendPath(dst []int32, target int32) []int32 {
 	for via := s.nodes[target].via; via >= 0; {
 		link := &s.graph.links[via]
-		dst, via = append(dst, link.Arc), s.nodes[link.From].via
+		dst = append(dst, link.Arc)
+		via = s.nodes[link.From].via
 	}
 	return dst
 }

@@ -18,7 +18,8 @@ func (p *Packer) Pack(index []int, values []float64, n int, renumber []int32) []
 	for k, j := range index {
 		i := int32(j)
 		if renumber != nil {
-			if i = renumber[j]; i < 0 {
+			i = renumber[j]
+			if i < 0 {
 				continue
 			}
 		}

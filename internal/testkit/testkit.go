@@ -20,7 +20,8 @@ func ForSeeds(t *testing.T, seeds int, property func(random *rand.Rand)) {
 		}
 	}()
 	for ; seed < seeds; seed++ {
-		if property(rand.New(rand.NewPCG(uint64(seed), 1))); t.Failed() {
+		property(rand.New(rand.NewPCG(uint64(seed), 1)))
+		if t.Failed() {
 			return
 		}
 	}

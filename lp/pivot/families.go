@@ -24,7 +24,8 @@ func maximization(name string, c []float64, rows [][]float64) *lp.Model {
 		row := oracle.AtMost(nil, nil, dense[len(c)])
 		for j, coef := range dense[:len(c)] {
 			if coef != 0 {
-				row.Index, row.Coef = append(row.Index, j), append(row.Coef, coef)
+				row.Index = append(row.Index, j)
+				row.Coef = append(row.Coef, coef)
 			}
 		}
 		m.AddConstraint("w"+strconv.Itoa(i+1), row)
@@ -43,7 +44,8 @@ func KleeMinty(n int) *lp.Model {
 			row[j] = math.Ldexp(2, i-j)
 		}
 		row[i], row[n] = 1, math.Pow(5, float64(i+1))
-		c, rows = append(c, math.Ldexp(1, n-1-i)), append(rows, row)
+		c = append(c, math.Ldexp(1, n-1-i))
+		rows = append(rows, row)
 	}
 	return maximization("klee-minty", c, rows)
 }
@@ -55,8 +57,10 @@ func KleeMintyEpsilon(n int, epsilon float64) *lp.Model {
 	c[len(c)-1] = 1
 	var rows [][]float64
 	for i := range c {
-		lower, upper := make([]float64, len(c)+1), make([]float64, len(c)+1)
-		if lower[i], upper[i], upper[len(c)] = -1, 1, 1; i > 0 {
+		lower := make([]float64, len(c)+1)
+		upper := make([]float64, len(c)+1)
+		lower[i], upper[i], upper[len(c)] = -1, 1, 1
+		if i > 0 {
 			lower[i-1], upper[i-1] = epsilon, epsilon
 			rows = append(rows, lower)
 		}
@@ -117,7 +121,8 @@ func Perturb(m *lp.Model, sigma float64, seed uint64) *lp.Model {
 		side := []float64{map[bool]float64{false: c.Upper, true: c.Lower}[math.IsInf(c.Upper, 0)]}
 		if before := side[0]; !math.IsInf(before, 0) {
 			shake(side)
-			row.Lower, row.Upper = c.Lower-before+side[0], c.Upper-before+side[0]
+			row.Lower = c.Lower - before + side[0]
+			row.Upper = c.Upper - before + side[0]
 		}
 		shaken.AddConstraint(c.Name, row)
 	}
@@ -135,7 +140,8 @@ func Smoothed(ctx context.Context, m *lp.Model, sigma float64, trials int, seed 
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return 0, 0, err
 		}
-		mean, most = mean+float64(len(r.Path)), max(most, len(r.Path))
+		mean = mean + float64(len(r.Path))
+		most = max(most, len(r.Path))
 	}
 	return mean / float64(trials), most, nil
 }

@@ -88,7 +88,8 @@ func Solve(ctx context.Context, m *lp.Model, settings Settings) (Result, error) 
 		r.Status = map[oracle.Status]oracle.Status{oracle.Optimal: oracle.Unbounded, oracle.Unbounded: oracle.Infeasible}[r.Status]
 	}
 	if r.Status == oracle.Optimal {
-		if r.X, r.Objective = r.point(), r.d.Objective(); m.Maximize == settings.Dual {
+		r.X, r.Objective = r.point(), r.d.Objective()
+		if m.Maximize == settings.Dual {
 			r.Objective.Neg(r.Objective)
 		}
 	}
@@ -112,7 +113,8 @@ func (r *run) point() []*big.Rat {
 
 func (r *run) twoPhases(ctx context.Context, s standard) error {
 	d, feasible := s.dictionary()
-	if r.d = d; !feasible {
+	r.d = d
+	if !feasible {
 		artificial, lowest := int32(len(d.names)), 0
 		for i := range d.rows {
 			if d.Value(i).Cmp(d.Value(lowest)) < 0 {
@@ -146,7 +148,8 @@ func (r *run) pivot(phase, row, column int) {
 
 func (r *run) phase(ctx context.Context, phase int) error {
 	d, rule := r.d, r.settings.Rule
-	d.firstBasic, d.firstNonBasic = slices.Clone(d.table.Basic[:d.rows]), slices.Clone(d.table.NonBasic[1:])
+	d.firstBasic = slices.Clone(d.table.Basic[:d.rows])
+	d.firstNonBasic = slices.Clone(d.table.NonBasic[1:])
 	seen := map[string]int{} // the bases since the objective last rose
 	for r.Status = oracle.Limit; ; {
 		if r.settings.Step != nil {
@@ -168,7 +171,8 @@ func (r *run) phase(ctx context.Context, phase int) error {
 
 		column := columns[0]
 		if rule.Entering != nil {
-			if column = rule.Entering(d); !slices.Contains(columns, column) {
+			column = rule.Entering(d)
+			if !slices.Contains(columns, column) {
 				return fmt.Errorf("%w: the rule chose column %d, which does not improve", oracle.ErrContract, column)
 			}
 		}
@@ -179,7 +183,8 @@ func (r *run) phase(ctx context.Context, phase int) error {
 		}
 		row := rows[0]
 		if rule.Leaving != nil {
-			if row = rule.Leaving(d, column); !slices.Contains(rows, row) {
+			row = rule.Leaving(d, column)
+			if !slices.Contains(rows, row) {
 				return fmt.Errorf("%w: the rule chose row %d, which does not block", oracle.ErrContract, row)
 			}
 		}

@@ -37,16 +37,22 @@ func standardize(m *lp.Model) (standard, translation) {
 	var t translation
 	for j, v := range m.Variables {
 		name := cmp.Or(v.Name, "x"+strconv.Itoa(j+1))
-		anchor, signs, names := 0.0, []int64{1, -1}, []string{name + "+", name + "-"}
+		anchor := 0.0
+		signs := []int64{1, -1}
+		names := []string{name + "+", name + "-"}
 		switch {
 		case !math.IsInf(v.Lower, 0):
-			anchor, signs, names = v.Lower, signs[:1], []string{name}
+			anchor = v.Lower
+			signs = signs[:1]
+			names = []string{name}
 		case !math.IsInf(v.Upper, 0):
 			anchor, signs, names = v.Upper, signs[1:], names[1:]
 		}
-		t.anchors, t.parts = append(t.anchors, m.Fraction(anchor)), append(t.parts, nil)
+		t.anchors = append(t.anchors, m.Fraction(anchor))
+		t.parts = append(t.parts, nil)
 		for k, sign := range signs {
-			t.parts[j], s.names = append(t.parts[j], part{len(s.names), big.NewRat(sign, 1)}), append(s.names, names[k])
+			t.parts[j] = append(t.parts[j], part{len(s.names), big.NewRat(sign, 1)})
+			s.names = append(s.names, names[k])
 		}
 	}
 	width := len(s.names) + 1
@@ -70,7 +76,8 @@ func standardize(m *lp.Model) (standard, translation) {
 		for _, x := range row {
 			x.Mul(x, big.NewRat(sign, 1))
 		}
-		s.rows, s.names = append(s.rows, row), append(s.names, name)
+		s.rows = append(s.rows, row)
+		s.names = append(s.names, name)
 	}
 	for i, c := range m.Constraints {
 		name, other := cmp.Or(c.Name, "c"+strconv.Itoa(i+1)), ""
@@ -82,7 +89,8 @@ func standardize(m *lp.Model) (standard, translation) {
 	}
 	var all []int
 	for j, v := range m.Variables {
-		if all = append(all, j); !math.IsInf(v.Lower, 0) {
+		all = append(all, j)
+		if !math.IsInf(v.Lower, 0) {
 			add(s.names[t.parts[j][0].column]+".upper", -1, []int{j}, []float64{1}, v.Upper)
 		}
 	}
@@ -128,7 +136,8 @@ func (s standard) dictionary() (d *Dictionary, feasible bool) {
 			row = append(slices.Clone(row), big.NewRat(int64(min(m-i, 1)), 1))
 		}
 		scaled, scale := exact.Scaled(row)
-		rows, d.scales = append(rows, scaled), append(d.scales, exact.FromBig(scale))
+		rows = append(rows, scaled)
+		d.scales = append(d.scales, exact.FromBig(scale))
 	}
 	if feasible {
 		d.table = exact.NewDictionary(width, rows)

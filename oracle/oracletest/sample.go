@@ -19,11 +19,13 @@ func samplePoints(ctx context.Context, p oracle.Problem, feasible [][]float64, c
 	relaxed := oracle.Problem{Objective: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n), Rows: p.Rows}
 	var points [][]float64
 	for range count {
-		anchor, reach := feasible[random.IntN(len(feasible))], math.Pow(10, 4*random.Float64()-1)
+		anchor := feasible[random.IntN(len(feasible))]
+		reach := math.Pow(10, 4*random.Float64()-1)
 		for j, x := range anchor {
 			lower, upper := p.Bounds(j)
 			relaxed.Objective[j] = random.NormFloat64()
-			relaxed.Lower[j], relaxed.Upper[j] = max(lower, x-reach*(1+math.Abs(x))), min(upper, x+reach*(1+math.Abs(x)))
+			relaxed.Lower[j] = max(lower, x-reach*(1+math.Abs(x)))
+			relaxed.Upper[j] = min(upper, x+reach*(1+math.Abs(x)))
 		}
 		vertex, err := cutting.Solve(ctx, relaxed, cutting.Settings{})
 		if err = cmp.Or(err, ctx.Err()); err != nil {

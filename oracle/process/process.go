@@ -67,7 +67,9 @@ func Start(arguments, variables []string, settings Settings) (*Oracle, error) {
 	}
 	o.stdout, o.answers = stdout, bufio.NewScanner(stdout)
 	o.answers.Buffer(nil, maxAnswer)
-	o.command.Stdout, o.command.Stderr, o.command.WaitDelay = childOut, &o.stderr, exitGrace
+	o.command.Stdout = childOut
+	o.command.Stderr = &o.stderr
+	o.command.WaitDelay = exitGrace
 	isolate(o.command)
 	if o.stdin, err = o.command.StdinPipe(); err == nil {
 		err = o.command.Start()
@@ -130,7 +132,8 @@ func (o *Oracle) exchange(x []float64) ([]oracle.Cut, error) {
 	}
 	if o.greeting != nil {
 		first, _ := json.Marshal(o.greeting) // strings always can be
-		lines, o.greeting = append(append(first, '\n'), lines...), nil
+		lines = append(append(first, '\n'), lines...)
+		o.greeting = nil
 	}
 	// If the child has stopped reading, what it wrote before tells more.
 	_, _ = o.stdin.Write(append(lines, '\n'))

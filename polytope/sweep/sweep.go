@@ -55,7 +55,8 @@ func Run(ctx context.Context, family Family, state *State, settings Settings) er
 		if index >= state.Next && int(index%int64(state.Shards))+1 == state.Shard {
 			batch = append(batch, numbered{index, member})
 		}
-		if index++; len(batch) == batchSize || ctx.Err() != nil {
+		index++
+		if len(batch) == batchSize || ctx.Err() != nil {
 			if err := state.advance(ctx, batch, false, settings); err != nil {
 				return err
 			}
@@ -78,12 +79,17 @@ type checked struct {
 
 func check(ctx context.Context, n numbered, threads int) *checked {
 	c := &checked{Case: Case{Index: n.index}}
-	if c.Name, c.r, c.err = n.member(); c.err != nil {
+	c.Name, c.r, c.err = n.member()
+	if c.err != nil {
 		return c
 	}
 	var v polytope.Verdict
 	v, c.err = polytope.Hirsch(ctx, c.r, polytope.Settings{Threads: threads})
-	c.Dim, c.Facets, c.FacetsAtLeast, c.Diameter, c.Slack = v.Dim, v.Facets, v.AtLeast, v.Diameter, v.HirschBound()-v.Diameter
+	c.Dim = v.Dim
+	c.Facets = v.Facets
+	c.FacetsAtLeast = v.AtLeast
+	c.Diameter = v.Diameter
+	c.Slack = v.HirschBound() - v.Diameter
 	return c
 }
 
@@ -105,7 +111,8 @@ func (s *State) advance(ctx context.Context, batch []numbered, last bool, settin
 		}
 		s.count(c)
 	}
-	if s.Done = last && err == nil; settings.Checkpoint != nil {
+	s.Done = last && err == nil
+	if settings.Checkpoint != nil {
 		return cmp.Or(settings.Checkpoint(s), err)
 	}
 	return err
@@ -121,8 +128,10 @@ func (s *State) count(c *checked) {
 	}
 	var text strings.Builder
 	_ = c.r.Write(&text) // a Builder cannot fail
-	if c.Polyhedron = text.String(); c.Slack < 0 {
-		s.Counterexamples, s.Violations = append(s.Counterexamples, c.Case), s.Violations+1
+	c.Polyhedron = text.String()
+	if c.Slack < 0 {
+		s.Counterexamples = append(s.Counterexamples, c.Case)
+		s.Violations = s.Violations + 1
 	}
 	s.keepTightest(c.Case)
 }

@@ -130,7 +130,8 @@ func (in *instance) newArcLP() *arcLP {
 
 func (m *arcLP) addTerm(row, variable int, coef float64) {
 	c := &m.Constraints[row]
-	c.Index, c.Coef = append(c.Index, variable), append(c.Coef, coef)
+	c.Index = append(c.Index, variable)
+	c.Coef = append(c.Coef, coef)
 }
 
 func (m *arcLP) addTransfers(group int, transfers []transfer) {

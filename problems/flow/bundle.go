@@ -89,12 +89,14 @@ func (b *bundle) softMaster() interior.Proximal {
 		b.explicit[a] = b.limited(a) && (b.hints[a] > 0 || load > nearlyFull*full || b.explicit[a] && load > partlyFull*full)
 	}
 	p := interior.Proximal{Problem: b.formulate(b.shares, b.explicit, b.penalty), GuessGap: guessFactor * max(b.gain, b.gap)}
-	if p.Guess = make([]float64, len(p.Objective)); b.goal == Concurrent {
+	p.Guess = make([]float64, len(p.Objective))
+	if b.goal == Concurrent {
 		p.Guess[0] = b.full * b.congestion
 	}
 	for k, detours := range b.byDemand {
 		for i, d := range detours {
-			if p.Guess[d.variable] = b.shares[k][i+1].volume; len(detours) > 1 {
+			p.Guess[d.variable] = b.shares[k][i+1].volume
+			if len(detours) > 1 {
 				p.Upper[d.variable] = math.Inf(1)
 			}
 		}
@@ -125,7 +127,8 @@ func (b *bundle) round(ctx context.Context) (done bool, err error) {
 	var moved, overload float64
 	for row, a := range b.priced {
 		change, slack := solved.Duals[row], solved.X[b.slack(row)]
-		moved, overload = max(moved, math.Abs(change)), max(overload, change*p.Softness[row]/(b.full*b.room[a]))
+		moved = max(moved, math.Abs(change))
+		overload = max(overload, change*p.Softness[row]/(b.full*b.room[a]))
 		// The barrier alone prices an arc that has room to spare.
 		if price := b.hints[a] + change; price > b.price*slack/(b.full*b.room[a]) || slack < slightShare {
 			prices[a] = max(price, 0)
@@ -157,7 +160,8 @@ func (b *bundle) round(ctx context.Context) (done bool, err error) {
 
 // adopt makes a solution of the last master the routing.
 func (b *bundle) adopt(x []float64) {
-	if clear(b.loads); b.goal == Concurrent {
+	clear(b.loads)
+	if b.goal == Concurrent {
 		b.full = x[0] / b.congestion
 	}
 	for k, shares := range b.shares {
@@ -219,7 +223,8 @@ func (b *bundle) addPaths(ctx context.Context, prices []float64) (bound, gain fl
 		if left < untakenGain*gain {
 			break
 		}
-		b.shares[o.demand], left = append(b.shares[o.demand], share{path: o.path}), left-o.gain
+		b.shares[o.demand] = append(b.shares[o.demand], share{path: o.path})
+		left = left - o.gain
 	}
 	return bound - gain, gain, nil
 }

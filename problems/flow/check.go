@@ -31,7 +31,8 @@ const (
 // pass of shortest paths.
 func (in *instance) check(ctx context.Context, a answer) (Result, error) {
 	r := unknown(in.goal)
-	if r.Stats = a.stats; a.routes != nil {
+	r.Stats = a.stats
+	if a.routes != nil {
 		in.checkFlow(&r, in.paths(a.routes))
 	}
 	if a.prices != nil {

@@ -70,9 +70,13 @@ func (in *instance) newDual(penalty float64) *Dual {
 	weight, longest, last := 1.0, 2.0, 2.0
 	switch in.goal {
 	case Concurrent:
-		weight, longest, last = 1/cmp.Or(d.total, 1), 2*d.total/least, 0
+		weight = 1 / cmp.Or(d.total, 1)
+		longest = 2 * d.total / least
+		last = 0
 	case MinCost:
-		weight, longest, last = -1, penalty, floats.Sum(in.costs)+penalty*float64(len(in.Nodes))
+		weight = -1
+		longest = penalty
+		last = floats.Sum(in.costs) + penalty*float64(len(in.Nodes))
 	default:
 	}
 	if d.total == 0 {
@@ -80,11 +84,14 @@ func (in *instance) newDual(penalty float64) *Dual {
 	}
 	p := oracle.Problem{Maximize: in.goal == MinCost, Oracle: oracle.Func(d.separate)}
 	for a, arc := range in.Arcs {
-		if p.Objective, p.Upper = append(p.Objective, 0), append(p.Upper, 0); in.limited(a) {
+		p.Objective = append(p.Objective, 0)
+		p.Upper = append(p.Upper, 0)
+		if in.limited(a) {
 			p.Objective[a], p.Upper[a] = weight*arc.Capacity, longest
 		}
 	}
-	p.Objective, p.Upper = append(p.Objective, d.total), append(p.Upper, last)
+	p.Objective = append(p.Objective, d.total)
+	p.Upper = append(p.Upper, last)
 	d.Problem = p
 	return d
 }
@@ -132,7 +139,8 @@ func (d *Dual) separate(ctx context.Context, x []float64) ([]oracle.Cut, error) 
 	}
 	for a, load := range loads {
 		if load > 0 {
-			sum.Index, sum.Coef = append(sum.Index, a), append(sum.Coef, load)
+			sum.Index = append(sum.Index, a)
+			sum.Coef = append(sum.Coef, load)
 		}
 	}
 	return slices.DeleteFunc(append(cuts, sum), func(c oracle.Cut) bool { return c.Violation(x) <= dualTolerance*(1+math.Abs(c.RHS)) }), nil

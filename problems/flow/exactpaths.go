@@ -45,16 +45,20 @@ func (m *exactMaster) addRoute(r route, state simplex.State) {
 		cost.SetInt64(1)
 	}
 	m.lp.AddTerm(len(m.Arcs)+r.demand, m.lp.AddVariable(exact.FromRat(cost), exact.Number{}, exact.Whole(math.Inf(1))), exact.Whole(1))
-	m.routes, m.states = append(m.routes, r), append(m.states, state)
+	m.routes = append(m.routes, r)
+	m.states = append(m.states, state)
 }
 
 // formulate starts from the paths that are shortest under the result's prices, with
 // a basis that gives those prices again. It returns the states of the rows.
 func (m *exactMaster) formulate(r *Result) (rowStates []simplex.State) {
-	m.lp.Maximize, m.states = m.goal != MinCost, []simplex.State{simplex.AtLower}
+	m.lp.Maximize = m.goal != MinCost
+	m.states = []simplex.State{simplex.AtLower}
 	m.lp.AddVariable(exact.Number{}, exact.Number{}, exact.Number{})
 	if m.goal == Concurrent {
-		m.lp.Cost[0], m.lp.Upper[0], m.states[0] = exact.Whole(1), exact.Whole(math.Inf(1)), simplex.Basic
+		m.lp.Cost[0] = exact.Whole(1)
+		m.lp.Upper[0] = exact.Whole(math.Inf(1))
+		m.states[0] = simplex.Basic
 	}
 	prices := append(slices.Clone(r.Prices), make([]float64, len(m.Arcs)-len(r.Prices))...)
 	for a, arc := range m.Arcs {
@@ -70,7 +74,8 @@ func (m *exactMaster) formulate(r *Result) (rowStates []simplex.State) {
 		slices.Reverse(arcs)
 		candidates = append(candidates, route{p.Demand, p.Amount, arcs})
 	}
-	lengths, least := m.lengths(prices), slices.Repeat([]float64{math.Inf(1)}, len(m.Demands))
+	lengths := m.lengths(prices)
+	least := slices.Repeat([]float64{math.Inf(1)}, len(m.Demands))
 	length := func(arcs []int32) (sum float64) {
 		for _, a := range arcs {
 			sum += lengths[a]
@@ -81,17 +86,20 @@ func (m *exactMaster) formulate(r *Result) (rowStates []simplex.State) {
 		least[c.demand] = min(least[c.demand], length(c.arcs))
 	}
 	for k, d := range m.Demands {
-		row, state := exact.Row{Lower: m.exact.Amount(d.Amount), Upper: m.exact.Amount(d.Amount)}, simplex.AtUpper
+		row := exact.Row{Lower: m.exact.Amount(d.Amount), Upper: m.exact.Amount(d.Amount)}
+		state := simplex.AtUpper
 		switch m.goal {
 		case Concurrent:
 			row = exact.Row{Index: []int{0}, Coef: []exact.Number{m.exact.Amount(-d.Amount)}}
 		case Max:
-			if row.Lower = exact.Whole(math.Inf(-1)); least[k] > 1-tieTolerance {
+			row.Lower = exact.Whole(math.Inf(-1))
+			if least[k] > 1-tieTolerance {
 				least[k], state = 1, simplex.Basic
 			}
 		default:
 		}
-		m.lp.Rows, rowStates = append(m.lp.Rows, row), append(rowStates, state)
+		m.lp.Rows = append(m.lp.Rows, row)
+		rowStates = append(rowStates, state)
 	}
 	slices.SortFunc(candidates, compareRoutes)
 	tie := tieTolerance * slices.Max(append(lengths, 0))

@@ -99,7 +99,8 @@ func (m *master) report(s oracle.Summary) {
 	if m.settings.Progress == nil {
 		return
 	}
-	switch s.Status = oracle.Limit; m.goal {
+	s.Status = oracle.Limit
+	switch m.goal {
 	case Concurrent:
 		s.Objective, s.Bound = m.congestion/s.Objective, -m.bestBound
 	case Max:
@@ -107,7 +108,8 @@ func (m *master) report(s oracle.Summary) {
 	default:
 		s.Objective, s.Bound = math.NaN(), m.bestBound // the value may include penalties
 	}
-	if s.Stats.Iterations += m.rounds; math.IsInf(s.Bound, 0) {
+	s.Stats.Iterations += m.rounds
+	if math.IsInf(s.Bound, 0) {
 		s.Bound = math.NaN()
 	}
 	m.settings.Progress(s)

@@ -44,7 +44,8 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 	if n == nil {
 		return nil, badInput("the network is nil")
 	}
-	if settings.Scale = cmp.Or(settings.Scale, 1); settings.Exact {
+	settings.Scale = cmp.Or(settings.Scale, 1)
+	if settings.Exact {
 		settings.Gap = 0
 	}
 	in := &instance{
@@ -76,7 +77,8 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 
 	place := make([]int, len(n.Nodes)) // 1 + that of the node's origin
 	for k, d := range n.Demands {
-		if in.amounts = append(in.amounts, d.Amount*settings.Scale); d.Amount == 0 {
+		in.amounts = append(in.amounts, d.Amount*settings.Scale)
+		if d.Amount == 0 {
 			continue
 		}
 		if place[d.From] == 0 {
@@ -84,7 +86,8 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 			place[d.From] = len(in.origins)
 		}
 		o := &in.origins[place[d.From]-1]
-		o.demands, o.targets = append(o.demands, k), append(o.targets, int32(d.To))
+		o.demands = append(o.demands, k)
+		o.targets = append(o.targets, int32(d.To))
 	}
 	return in, nil
 }

@@ -81,7 +81,8 @@ func (m *master) chooseUnit() {
 	}
 	ceiling := 1.0 // more than any demand can get through limited arcs
 	for a, capacity := range capacities {
-		if m.room = append(m.room, capacity/m.unit); m.limited(a) {
+		m.room = append(m.room, capacity/m.unit)
+		if m.limited(a) {
 			ceiling += m.room[a]
 		}
 	}
@@ -102,9 +103,12 @@ func (m *master) formulate(routing [][]share, explicit []bool, penalty float64) 
 	if m.goal == Concurrent {
 		p.Objective = []float64{1}
 	}
-	m.folded, m.priced, m.detours = m.lengths(m.hints), nil, nil
+	m.folded = m.lengths(m.hints)
+	m.priced = nil
+	m.detours = nil
 	m.byDemand = make([][]*detour, len(m.Demands))
-	m.base, m.keys = make([]float64, len(m.Arcs)), make([]path, len(m.Demands))
+	m.base = make([]float64, len(m.Arcs))
+	m.keys = make([]path, len(m.Demands))
 	for k, shares := range routing {
 		if len(shares) > 0 {
 			m.keys[k] = shares[0].path
@@ -113,16 +117,20 @@ func (m *master) formulate(routing [][]share, explicit []bool, penalty float64) 
 		}
 	}
 	arcRows := m.addPricedRows(&p, explicit)
-	p.Upper, m.listed = slices.Repeat([]float64{math.Inf(1)}, len(p.Objective)), len(p.Objective)
-	marks, demandRows := make([]bool, len(m.Arcs)), make([]int, len(m.Demands))
+	p.Upper = slices.Repeat([]float64{math.Inf(1)}, len(p.Objective))
+	m.listed = len(p.Objective)
+	marks := make([]bool, len(m.Arcs))
+	demandRows := make([]int, len(m.Demands))
 	for k, shares := range routing {
 		for _, s := range shares[min(len(shares), 1):] {
 			column := m.column(m.addDetour(k, s.path, marks), arcRows, demandRows)
 			for i, row := range column.Index {
 				r := &p.Rows[row]
-				r.Index, r.Coef = append(r.Index, len(p.Objective)), append(r.Coef, column.Coef[i])
+				r.Index = append(r.Index, len(p.Objective))
+				r.Coef = append(r.Coef, column.Coef[i])
 			}
-			p.Objective, p.Upper = append(p.Objective, column.Cost), append(p.Upper, column.Upper)
+			p.Objective = append(p.Objective, column.Cost)
+			p.Upper = append(p.Upper, column.Upper)
 		}
 	}
 	return p
@@ -139,7 +147,8 @@ func (m *master) addPricedRows(p *oracle.Problem, explicit []bool) []int {
 			p.Objective = append(p.Objective, hint)
 			p.Objective[relief] -= hint * coef
 			p.Constant += hint * rhs
-			m.priced, arcRows[a] = append(m.priced, a), len(p.Rows)
+			m.priced = append(m.priced, a)
+			arcRows[a] = len(p.Rows)
 		}
 	}
 	return arcRows
@@ -173,8 +182,10 @@ func (m *master) length(p path, lengths []float64) float64 {
 // addDetour makes a path the next variable. marks is all false between calls.
 func (m *master) addDetour(demand int, p path, marks []bool) *detour {
 	d := &detour{variable: m.listed + len(m.detours), demand: demand, path: p}
-	d.gained, d.lost = difference(p, m.keys[demand], marks), difference(m.keys[demand], p, marks)
-	m.detours, m.byDemand[demand] = append(m.detours, d), append(m.byDemand[demand], d)
+	d.gained = difference(p, m.keys[demand], marks)
+	d.lost = difference(m.keys[demand], p, marks)
+	m.detours = append(m.detours, d)
+	m.byDemand[demand] = append(m.byDemand[demand], d)
 	return d
 }
 
@@ -225,7 +236,8 @@ func (m *master) Separate(_ context.Context, x []float64) ([]oracle.Cut, error) 
 		for _, d := range detours {
 			d.entries(func(a int32, coef float64) {
 				if c := cutOf[a]; c != nil {
-					c.Index, c.Coef = append(c.Index, d.variable), append(c.Coef, coef)
+					c.Index = append(c.Index, d.variable)
+					c.Coef = append(c.Coef, coef)
 				}
 			})
 		}
@@ -258,7 +270,8 @@ func addLoad(loads []float64, arcs []int32, amount float64) {
 func (m *master) demandCut(demand int) oracle.Cut {
 	cut := oracle.Cut{RHS: -m.volumes[demand], Tag: demandRow(demand)}
 	for _, d := range m.byDemand[demand] {
-		cut.Index, cut.Coef = append(cut.Index, d.variable), append(cut.Coef, -1)
+		cut.Index = append(cut.Index, d.variable)
+		cut.Coef = append(cut.Coef, -1)
 	}
 	return cut
 }

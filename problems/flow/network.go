@@ -99,7 +99,8 @@ func isAmount(x float64) bool { return x >= 0 && (isNumber(x) || math.IsInf(x, 1
 func (n *Network) validate(objective Objective) error {
 	supplies := make([]float64, len(n.Nodes))
 	for v, node := range n.Nodes {
-		if supplies[v] = node.Supply; !isNumber(node.Supply) {
+		supplies[v] = node.Supply
+		if !isNumber(node.Supply) {
 			return badInput("node %d has the supply %v", v, node.Supply)
 		}
 	}

@@ -49,9 +49,11 @@ func (m *master) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing,
 		m.byDemand[d.demand] = slices.DeleteFunc(m.byDemand[d.demand], func(other *detour) bool { return other == d })
 	}
 	prices := make([]float64, len(m.Arcs))
-	arcRows, demandRows := make([]int, len(m.Arcs)), make([]int, len(m.Demands)) // 1 + the row, or 0
+	arcRows := make([]int, len(m.Arcs))
+	demandRows := make([]int, len(m.Demands)) // 1 + the row, or 0
 	for row, a := range m.priced {
-		prices[a], arcRows[a] = max(m.hints[a]+duals.Values[row], 0), row+1
+		prices[a] = max(m.hints[a]+duals.Values[row], 0)
+		arcRows[a] = row + 1
 	}
 	for k, cut := range duals.Cuts {
 		row := len(m.priced) + k
@@ -87,14 +89,16 @@ func (m *master) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing,
 // little. complete tells that it held nothing back.
 func (m *master) findStableOffers(ctx context.Context, prices []float64, tolerance float64) (offers []offer, complete bool, err error) {
 	for {
-		width, stable := m.box*typical(m.hints), slices.Clone(prices)
+		width := m.box * typical(m.hints)
+		stable := slices.Clone(prices)
 		for a, hint := range m.hints {
 			if m.box < widestBox {
 				stable[a] = max(hint-width, min(prices[a], hint+width))
 			}
 		}
 		offers, err = m.findOffers(ctx, prices, stable, tolerance)
-		if complete = slices.Equal(stable, prices); len(offers) <= len(m.priced)/boxYield {
+		complete = slices.Equal(stable, prices)
+		if len(offers) <= len(m.priced)/boxYield {
 			m.box *= boxGrowth
 		}
 		if err != nil || complete || len(offers) > 0 {
@@ -111,7 +115,8 @@ func (m *master) findOffers(ctx context.Context, prices, stable []float64, toler
 	for a, crowding := range m.crowding() {
 		guided[a] += tie * crowding
 	}
-	offers, distances := make([]offer, len(m.Demands)), make([]float64, len(m.Demands))
+	offers := make([]offer, len(m.Demands))
+	distances := make([]float64, len(m.Demands))
 	err := m.route(ctx, guided, func(k int, s *shortest.Search, target int32) {
 		distances[k] = s.Distance(target)
 		held := m.length(m.keys[k], lengths)
@@ -177,7 +182,8 @@ func (m *master) column(d *detour, arcRows, demandRows []int) oracle.Column {
 	}
 	add := func(row int, coef float64) {
 		if row > 0 {
-			c.Index, c.Coef = append(c.Index, row-1), append(c.Coef, coef)
+			c.Index = append(c.Index, row-1)
+			c.Coef = append(c.Coef, coef)
 		}
 	}
 	d.entries(func(a int32, coef float64) { add(arcRows[a], coef) })

@@ -31,7 +31,8 @@ func (in *instance) solveArcs(ctx context.Context) (answer, error) {
 	if err != nil || solved.Status != oracle.Optimal {
 		return a, err
 	}
-	a.prices, a.routes = m.prices(m.potentials(solved), in.costs), []route{}
+	a.prices = m.prices(m.potentials(solved), in.costs)
+	a.routes = []route{}
 	if d := in.Demands[0]; d.From == d.To {
 		a.routes = append(a.routes, route{0, in.amounts[0], path{}})
 	}
@@ -117,7 +118,8 @@ func (m *arcLP) shortfall(potentials, prices []float64) *Shortfall {
 		s.Needed += potential * m.Constraints[v].Lower
 	}
 	for a, arc := range m.in.Arcs {
-		if s.Needed += arc.Lower * max(potentials[arc.To]-potentials[arc.From], 0); prices[a] > 0 {
+		s.Needed += arc.Lower * max(potentials[arc.To]-potentials[arc.From], 0)
+		if prices[a] > 0 {
 			s.Offered += prices[a] * arc.Capacity
 		}
 	}
@@ -199,7 +201,8 @@ func (w *walker) take(steps []arcFlow, limit float64, demand int) float64 {
 	p := Path{Demand: demand, Amount: limit, Nodes: []int{steps[0].from}}
 	for _, f := range steps {
 		p.Amount = min(p.Amount, w.left[f.variable])
-		p.Arcs, p.Nodes = append(p.Arcs, f.arc), append(p.Nodes, f.to)
+		p.Arcs = append(p.Arcs, f.arc)
+		p.Nodes = append(p.Nodes, f.to)
 	}
 	for _, f := range steps {
 		w.left[f.variable] -= p.Amount

@@ -107,7 +107,8 @@ func (in *instance) solveInFloats(ctx context.Context) (Result, error) {
 				return proof, err
 			}
 		}
-		if in.fits = true; a.status != oracle.Infeasible {
+		in.fits = true
+		if a.status != oracle.Infeasible {
 			penalty *= penaltyGrowth
 		}
 	}
@@ -157,7 +158,8 @@ func (in *instance) decideByReach(ctx context.Context) (r Result, decided bool, 
 		r.Status = oracle.Unbounded
 	case len(in.origins) == 0 || unreachable >= 0 && in.goal == Concurrent:
 		r.Status, r.Objective, r.Bound = oracle.Optimal, 0, 0
-		r.Loads, r.Prices = make([]float64, len(in.Arcs)), make([]float64, len(in.Arcs))
+		r.Loads = make([]float64, len(in.Arcs))
+		r.Prices = make([]float64, len(in.Arcs))
 	case unreachable >= 0 && in.goal == MinCost:
 		r.Status = oracle.Infeasible
 	default:
@@ -194,7 +196,9 @@ func (in *instance) proveShortfall(ctx context.Context) (Result, error) {
 	switch {
 	case err != nil || share.Status == oracle.Limit:
 	case share.Bound < 1-noiseShare:
-		r.Status, r.Prices, r.Bottlenecks = oracle.Infeasible, share.Prices, share.Bottlenecks
+		r.Status = oracle.Infeasible
+		r.Prices = share.Prices
+		r.Bottlenecks = share.Bottlenecks
 		r.Shortfall = &Shortfall{Unreachable: -1, Needed: 1, Offered: share.Bound, Share: share.Objective}
 	default:
 		r.Status = oracle.Optimal

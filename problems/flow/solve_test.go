@@ -37,7 +37,9 @@ func randomNetwork(random *rand.Rand, most, demands int) *flow.Network {
 	unit := []float64{1, 1e-3, 1e5}[random.IntN(3)]
 	for range nodes * (2 + random.IntN(3)) {
 		a := flow.Arc{From: random.IntN(nodes), To: random.IntN(nodes), Undirected: random.IntN(3) == 0}
-		if a.Capacity, a.Cost = unit*float64(random.IntN(12)), float64(random.IntN(6)); random.IntN(12) == 0 {
+		a.Capacity = unit * float64(random.IntN(12))
+		a.Cost = float64(random.IntN(6))
+		if random.IntN(12) == 0 {
 			a.Capacity = math.Inf(1)
 		}
 		n.Arcs = append(n.Arcs, a)
@@ -65,10 +67,13 @@ func requireAsArcLP(t *testing.T, n *flow.Network, r flow.Result) {
 		return
 	}
 	require.InDelta(t, want.Objective, r.Objective, 1e-6*math.Abs(want.Objective)+1e-9)
-	loads, routed := make([]float64, len(n.Arcs)), make([]float64, len(n.Demands))
+	loads := make([]float64, len(n.Arcs))
+	routed := make([]float64, len(n.Demands))
 	for _, p := range r.Paths {
 		for k, a := range p.Arcs {
-			arc, from, to := n.Arcs[a], p.Nodes[k], p.Nodes[k+1]
+			arc := n.Arcs[a]
+			from := p.Nodes[k]
+			to := p.Nodes[k+1]
 			require.True(t, arc.From == from && arc.To == to || arc.Undirected && arc.From == to && arc.To == from)
 			require.False(t, k > 0 && n.Nodes[from].NoThrough)
 			loads[a] += p.Amount
@@ -159,12 +164,14 @@ func TestSuppliesLowerBoundsAndNegativeCosts(t *testing.T) {
 		}
 		for k := range n.Arcs {
 			a := &n.Arcs[k]
-			if a.Cost -= 2; random.IntN(8) == 0 && !a.Undirected && !n.Nodes[a.From].NoThrough && !n.Nodes[a.To].NoThrough {
+			a.Cost -= 2
+			if random.IntN(8) == 0 && !a.Undirected && !n.Nodes[a.From].NoThrough && !n.Nodes[a.To].NoThrough {
 				a.Lower = min(a.Capacity/4, 1)
 			}
 		}
 		r := solve(t, n, flow.Settings{Objective: flow.MinCost})
-		if requireAsArcLP(t, n, r); r.Status == oracle.Optimal {
+		requireAsArcLP(t, n, r)
+		if r.Status == oracle.Optimal {
 			var cost float64
 			for a, load := range r.Loads {
 				cost += load * n.Arcs[a].Cost
@@ -206,8 +213,10 @@ func generated(t *testing.T, nodes, demands int) *flow.Network {
 
 func TestThreadsAndLimitsOnAGeneratedNetwork(t *testing.T) {
 	n := generated(t, 150, 400)
-	one, many := solve(t, n, flow.Settings{Objective: flow.MinCost, Threads: 1}), solve(t, n, flow.Settings{Objective: flow.MinCost, Threads: 4})
-	one.Stats.Times, many.Stats.Times = oracle.Times{}, oracle.Times{}
+	one := solve(t, n, flow.Settings{Objective: flow.MinCost, Threads: 1})
+	many := solve(t, n, flow.Settings{Objective: flow.MinCost, Threads: 4})
+	one.Stats.Times = oracle.Times{}
+	many.Stats.Times = oracle.Times{}
 	require.Equal(t, oracle.Optimal, one.Status)
 	require.Equal(t, one, many)
 
@@ -237,7 +246,8 @@ func TestExactSolvesAgree(t *testing.T) {
 	testkit.ForSeeds(t, 300, func(random *rand.Rand) {
 		n := randomNetwork(random, 10, random.IntN(8))
 		for _, objective := range objectives {
-			want, got := solve(t, n, flow.Settings{Objective: objective}), solve(t, n, flow.Settings{Objective: objective, Exact: true})
+			want := solve(t, n, flow.Settings{Objective: objective})
+			got := solve(t, n, flow.Settings{Objective: objective, Exact: true})
 			require.Equal(t, want.Status.String(), got.Certificate.Status)
 			if want.Status == oracle.Optimal {
 				nearest, _ := got.Exact.Float64()

@@ -157,7 +157,8 @@ func (r *routing) prices(penalty float64) []float64 {
 		}
 	}
 	for a, price := range prices {
-		if prices[a] = min(price, penalty/2); r.goal == Concurrent && price > 0 {
+		prices[a] = min(price, penalty/2)
+		if r.goal == Concurrent && price > 0 {
 			prices[a] = price * r.congestion / refund
 		}
 	}
@@ -181,7 +182,8 @@ func meanPrice(prices []float64) float64 {
 func (r *routing) simplexWork() int {
 	var detours int
 	for _, shares := range r.shares {
-		if detours += max(len(shares)-1, 0); r.goal == MinCost {
+		detours += max(len(shares)-1, 0)
+		if r.goal == MinCost {
 			detours += 2
 		}
 	}
@@ -207,7 +209,8 @@ func (r *routing) balance() {
 				continue
 			}
 			if price := r.multipliers[a] + r.slopes[a]*(load-r.full*r.room[a]); price > 0 {
-				refund, slope = refund+price*r.room[a], slope+r.slopes[a]*r.room[a]*r.room[a]
+				refund = refund + price*r.room[a]
+				slope = slope + r.slopes[a]*r.room[a]*r.room[a]
 			}
 		}
 		if slope == 0 {
@@ -233,7 +236,8 @@ func (r *routing) updateMultipliers() {
 
 // shift adds to an arc's load, and updates its length.
 func (r *routing) shift(a int32, volume float64) {
-	if r.loads[a] += volume; r.slopes[a] > 0 {
+	r.loads[a] += volume
+	if r.slopes[a] > 0 {
 		r.lengths[a] = r.plain[a]
 		if price := r.multipliers[a] + r.slopes[a]*(r.loads[a]-r.full*r.room[a]); price > 0 {
 			r.lengths[a] += price
@@ -305,7 +309,8 @@ func (r *routing) move(from, to *share) {
 	if saving <= 0 {
 		return
 	}
-	gained, lost := difference(to.path, from.path, r.marks), difference(from.path, to.path, r.marks)
+	gained := difference(to.path, from.path, r.marks)
+	lost := difference(from.path, to.path, r.marks)
 	var curvature float64
 	for _, a := range lost {
 		if r.lengths[a] > r.plain[a] {
@@ -318,7 +323,8 @@ func (r *routing) move(from, to *share) {
 		}
 	}
 	volume := min(from.volume, saving/curvature)
-	from.volume, to.volume = from.volume-volume, to.volume+volume
+	from.volume = from.volume - volume
+	to.volume = to.volume + volume
 	for _, a := range lost {
 		r.shift(a, -volume)
 	}

@@ -139,7 +139,8 @@ func FromGraph(g graph.Weighted) (*Instance, error) {
 		ids = append(ids, nodes.Node().ID())
 	}
 	slices.Sort(ids)
-	arcs, names := make([][]arc, len(ids)), make([]string, len(ids))
+	arcs := make([][]arc, len(ids))
+	names := make([]string, len(ids))
 	for city, id := range ids {
 		names[city] = strconv.FormatInt(id, 10)
 		for heads := g.From(id); heads.Next(); {

@@ -67,12 +67,15 @@ func (m *model) nestedSubsets(cuts []oracle.BindingCut, duals []certificate.Frac
 	set := func(k int) []int32 { return subsetOf(cuts[order[k]].Cut).cities }
 	slices.SortStableFunc(order, func(a, b int) int { return len(subsetOf(cuts[a].Cut).cities) - len(subsetOf(cuts[b].Cut).cities) })
 	subsets := make([]certificate.Subset, len(cuts))
-	holders, met, covered := make([][]int32, m.cities), make([]int, len(cuts)), make([]int, m.cities)
+	holders := make([][]int32, m.cities)
+	met := make([]int, len(cuts))
+	covered := make([]int, m.cities)
 	for k := range subsets {
 		var parts []int
 		for _, v := range set(k) {
 			for _, other := range holders[v] {
-				if met[other]++; met[other] == len(set(int(other))) {
+				met[other]++
+				if met[other] == len(set(int(other))) {
 					parts = append(parts, int(other))
 				}
 			}
@@ -91,7 +94,8 @@ func (m *model) nestedSubsets(cuts []oracle.BindingCut, duals []certificate.Frac
 			for _, other := range holders[v] {
 				met[other] = 0
 			}
-			if holders[v] = append(holders[v], int32(k)); covered[v] != k+1 {
+			holders[v] = append(holders[v], int32(k))
+			if covered[v] != k+1 {
 				s.Cities = append(s.Cities, m.source.original(v))
 			}
 		}

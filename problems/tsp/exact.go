@@ -24,7 +24,8 @@ func (m *model) SeparateExact(ctx context.Context, x []*big.Rat) ([]oracle.Cut, 
 	var values []*big.Rat
 	for j, value := range x {
 		if value.Sign() > 0 {
-			m.support, values = append(m.support, mincut.Edge{From: m.edges[j].from, To: m.edges[j].to}), append(values, value)
+			m.support = append(m.support, mincut.Edge{From: m.edges[j].from, To: m.edges[j].to})
+			values = append(values, value)
 		}
 	}
 	weights, unit := exact.Scaled(values)
@@ -42,7 +43,8 @@ func (m *model) PriceExact(ctx context.Context, duals oracle.Duals, values []*bi
 	p, binding := m.readDuals(duals)
 	moats := newMoats(p, binding)
 	margin := duals.Tolerance + roundingShare*(floats.Norm(duals.Values, math.Inf(1))+slices.Max(moats.depth))
-	search, firstCut := m.source.searcher(moats), m.cities+m.entryRows()
+	search := m.source.searcher(moats)
+	firstCut := m.cities + m.entryRows()
 	scaled, unit := exact.Scaled(values)
 	var rows []int // of the binding sets
 	for row := firstCut; row < len(values); row++ {

@@ -100,7 +100,8 @@ func (in *Instance) Weight(from, to int) float64 {
 func (in *Instance) Positions() (positions [][2]float64) {
 	points, across := in.data.Display, 0
 	if points == nil {
-		if points = in.data.Points; in.data.Metric.Spherical() {
+		points = in.data.Points
+		if in.data.Metric.Spherical() {
 			across = 1
 		}
 	}
@@ -140,7 +141,8 @@ func (in *Instance) TourLength(tour []int) (float64, error) {
 	}
 	var length float64
 	for _, city := range tour {
-		if length += in.Weight(city, next[city]); math.IsInf(length, 1) {
+		length += in.Weight(city, next[city])
+		if math.IsInf(length, 1) {
 			return 0, fmt.Errorf("%w: the tour uses the missing edge from %s to %s",
 				oracle.ErrInput, in.CityName(city), in.CityName(next[city]))
 		}

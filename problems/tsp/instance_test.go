@@ -110,7 +110,8 @@ func TestGraphsAndMatricesAgree(t *testing.T) {
 	const n = 6
 	weights := mat.NewDense(n, n, nil)
 	weights.Apply(func(_, _ int, _ float64) float64 { return math.Inf(1) }, weights)
-	g, lists := simple.NewWeightedUndirectedGraph(0, math.Inf(1)), make(testkit.Graph, n)
+	g := simple.NewWeightedUndirectedGraph(0, math.Inf(1))
+	lists := make(testkit.Graph, n)
 	for _, e := range [][3]int{{0, 1, 1}, {1, 2, 1}, {0, 2, 1}, {3, 4, 1}, {4, 5, 1}, {3, 5, 1}, {0, 3, 9}, {1, 4, 7}} {
 		g.SetWeightedEdge(g.NewWeightedEdge(simple.Node(10*e[0]), simple.Node(10*e[1]), float64(e[2])))
 		for _, arc := range [][2]int{{e[0], e[1]}, {e[1], e[0]}} {

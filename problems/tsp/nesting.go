@@ -84,7 +84,9 @@ func (t *nesting) crossingWeight(u, v int32, weights []float64) float64 {
 func (t *nesting) visit(u, v int32, do func(set int32, hasU, hasV bool)) {
 	for a, b := t.nodeOf[u], t.nodeOf[v]; a != 0 || b != 0; {
 		x, y := &t.nodes[a], &t.nodes[b]
-		hasU, hasV, set := x.rank >= y.rank, y.rank >= x.rank, x.set
+		hasU := x.rank >= y.rank
+		hasV := y.rank >= x.rank
+		set := x.set
 		if hasU {
 			a = x.parent
 		}

@@ -40,7 +40,8 @@ func (p *prices) addCut(s *subset, dual float64, directed bool) {
 	if s.inside || directed {
 		dual /= 2
 	}
-	p.sets, p.weights = append(p.sets, s.cities), append(p.weights, dual)
+	p.sets = append(p.sets, s.cities)
+	p.weights = append(p.weights, dual)
 	switch {
 	case !s.inside && directed:
 		p.shift(s.cities, dual, -dual)
@@ -165,16 +166,19 @@ func (m *model) addColumns(edges []candidate, cuts []oracle.Cut) []oracle.Column
 	for k, cut := range cuts {
 		sets[k] = subsetOf(cut).cities
 	}
-	held, firstCut := newNesting(m.cities, sets), m.cities+m.entryRows()
+	held := newNesting(m.cities, sets)
+	firstCut := m.cities + m.entryRows()
 	columns := make([]oracle.Column, len(edges))
 	var index []int
 	var coef []float64
 	for k, e := range edges {
 		start := len(index)
-		index, coef = append(index, int(e.from), m.entryRows()+int(e.to)), append(coef, 1, 1)
+		index = append(index, int(e.from), m.entryRows()+int(e.to))
+		coef = append(coef, 1, 1)
 		held.visit(e.from, e.to, func(set int32, hasFrom, hasTo bool) {
 			if c := m.coefficient(subsetOf(cuts[set]), hasFrom, hasTo); c != 0 {
-				index, coef = append(index, firstCut+int(set)), append(coef, c)
+				index = append(index, firstCut+int(set))
+				coef = append(coef, c)
 			}
 		})
 		columns[k] = oracle.Column{Cost: m.source.weight(e.from, e.to), Upper: 1, Index: index[start:], Coef: coef[start:]}
@@ -203,7 +207,8 @@ func newMoats(p *prices, t *nesting) *moats {
 		m.depth[k] = m.depth[t.nodes[k].parent] + p.weights[t.nodes[k].set]
 	}
 	for v, node := range t.nodeOf {
-		m.outer[v], m.inner[v] = p.leaving[v]+m.depth[node], p.entering[v]+m.depth[node]
+		m.outer[v] = p.leaving[v] + m.depth[node]
+		m.inner[v] = p.entering[v] + m.depth[node]
 	}
 	return m
 }

@@ -68,7 +68,8 @@ type Subset struct {
 // Solve solves the subtour LP. If the context ends first, the status is
 // [oracle.Limit] and the result holds the best valid bound.
 func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error) {
-	started, workers := time.Now(), parallel.Workers(settings.Threads)
+	started := time.Now()
+	workers := parallel.Workers(settings.Threads)
 	unknown := Result{Summary: oracle.Summary{Objective: math.NaN(), Bound: math.NaN()}}
 	if in == nil || in.weight == nil {
 		return unknown, badInput("the instance is empty")
@@ -146,7 +147,8 @@ func (m *model) result(solved oracle.Result) Result {
 	result := Result{Summary: solved.Summary}
 	for j, value := range solved.X {
 		if value > supportTolerance {
-			from, to := m.source.original(m.edges[j].from), m.source.original(m.edges[j].to)
+			from := m.source.original(m.edges[j].from)
+			to := m.source.original(m.edges[j].to)
 			if !m.directed && from > to {
 				from, to = to, from
 			}

@@ -46,7 +46,10 @@ func degree(in *tsp.Instance) float64 {
 // writtenOut lists every edge and every subset.
 func writtenOut(in *tsp.Instance) oracle.Problem {
 	var p oracle.Problem
-	forEdges(in, func(_, _ int, weight float64) { p.Objective, p.Upper = append(p.Objective, weight), append(p.Upper, 1) })
+	forEdges(in, func(_, _ int, weight float64) {
+		p.Objective = append(p.Objective, weight)
+		p.Upper = append(p.Upper, 1)
+	})
 	all := 1<<in.Cities() - 1
 	for set := 1; set < all; set++ {
 		row, j := oracle.AtLeast(nil, nil, degree(in)), 0
@@ -55,7 +58,8 @@ func writtenOut(in *tsp.Instance) oracle.Problem {
 		}
 		forEdges(in, func(from, to int, _ float64) {
 			if crosses(in, set>>from&1 == 1, set>>to&1 == 1) {
-				row.Index, row.Coef = append(row.Index, j), append(row.Coef, 1)
+				row.Index = append(row.Index, j)
+				row.Coef = append(row.Coef, 1)
 			}
 			j++
 		})
@@ -108,8 +112,10 @@ func requireProof(t *testing.T, in *tsp.Instance, r tsp.Result) {
 // randomTable has clusters, missing edges, and weights of any sign and size.
 func randomTable(t *testing.T, random *rand.Rand, n int) *tsp.Instance {
 	t.Helper()
-	weights, missing := make([]float64, n*n), random.Float64()*random.Float64()
-	unit, clusters := []float64{1, 1e-6, 1e12}[random.IntN(3)], 1+random.IntN(3)
+	weights := make([]float64, n*n)
+	missing := random.Float64() * random.Float64()
+	unit := []float64{1, 1e-6, 1e12}[random.IntN(3)]
+	clusters := 1 + random.IntN(3)
 	for k := range weights {
 		weights[k] = unit * float64(random.IntN(20)-5+30*min(1, (k/n+n*clusters-k%n)%clusters))
 		if random.Float64() < missing {
@@ -144,7 +150,8 @@ func TestPricingCoversEveryEdgeOfATable(t *testing.T) {
 
 func randomPoints(t *testing.T, random *rand.Rand, n int, metric tsp.Metric) *tsp.Instance {
 	t.Helper()
-	points, spread := make([][]float64, n), math.Pow(10, 2*random.Float64()-1)
+	points := make([][]float64, n)
+	spread := math.Pow(10, 2*random.Float64()-1)
 	solid := random.IntN(3) == 0 && metric != tsp.GreatCircle && metric < tsp.GEO
 	for i := range points {
 		cluster := float64(random.IntN(6))

@@ -43,7 +43,8 @@ func timed(folder string, words ...string) (float64, []byte, error) {
 }
 
 func main() {
-	threads, picture := flag.String("threads", "0", "sepopt's threads"), flag.String("plot", "", "draw time against size to this SVG or PNG file")
+	threads := flag.String("threads", "0", "sepopt's threads")
+	picture := flag.String("plot", "", "draw time against size to this SVG or PNG file")
 	flag.Parse()
 	if err := run(flag.Arg(0), flag.Args()[min(1, flag.NArg()):], *threads, *picture); err != nil {
 		log.Fatal(err)
@@ -74,7 +75,8 @@ func run(kind string, files []string, threads, picture string) error {
 		if err = errors.Join(err, json.Unmarshal(output, &size)); err != nil {
 			return fmt.Errorf("%s: %w", file, err)
 		}
-		input, n := file, max(size.Cities, size.Variables, size.Vertices, size.Commodities, 1)
+		input := file
+		n := max(size.Cities, size.Variables, size.Vertices, size.Commodities, 1)
 		if kind == "flow" {
 			input = "arcs.mps"
 			if _, _, err := timed(folder, append(command, "--write-mps", input)...); err != nil {
@@ -85,7 +87,8 @@ func run(kind string, files []string, threads, picture string) error {
 		// Concorde's exit status does not tell whether it succeeded, so the output must.
 		theirs, output, _ := timed(folder, append(peer, input)...)
 		if solved.Match(output) {
-			ratios, points[1] = append(ratios, own/theirs), append(points[1], plot.Point{n, theirs})
+			ratios = append(ratios, own/theirs)
+			points[1] = append(points[1], plot.Point{n, theirs})
 		} else {
 			theirs = math.NaN()
 		}

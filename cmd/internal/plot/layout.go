@@ -19,7 +19,8 @@ func Layout(neighbours [][]int) []Point {
 	if n < 3 {
 		return append(points[:0], []Point{{0, 0}, {1, 0}}[:n]...)
 	}
-	squares, nearest := mat.NewDense(min(n, landmarks), n, nil), slices.Repeat([]float64{math.Inf(1)}, n)
+	squares := mat.NewDense(min(n, landmarks), n, nil)
+	nearest := slices.Repeat([]float64{math.Inf(1)}, n)
 	mean := make([]float64, n)
 	for k := range min(n, landmarks) {
 		row := squares.RawRowView(k)
@@ -43,12 +44,14 @@ func Layout(neighbours [][]int) []Point {
 
 // hopsFrom puts the vertices out of reach just beyond the others.
 func hopsFrom(neighbours [][]int, source int) []float64 {
-	hops, queue := slices.Repeat([]float64{-1}, len(neighbours)), []int{source}
+	hops := slices.Repeat([]float64{-1}, len(neighbours))
+	queue := []int{source}
 	hops[source] = 0
 	for head := 0; head < len(queue); head++ {
 		for _, w := range neighbours[queue[head]] {
 			if hops[w] < 0 {
-				hops[w], queue = hops[queue[head]]+1, append(queue, w)
+				hops[w] = hops[queue[head]] + 1
+				queue = append(queue, w)
 			}
 		}
 	}

@@ -64,7 +64,8 @@ func (l Layer) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, line := range l.Lines {
 		points := make([]vg.Point, len(line))
 		for k, at := range line {
-			if points[k] = (vg.Point{X: toX(at[0]), Y: toY(at[1])}); l.Dots {
+			points[k] = (vg.Point{X: toX(at[0]), Y: toY(at[1])})
+			if l.Dots {
 				c.DrawGlyph(l.dot(), points[k])
 			}
 		}
@@ -76,7 +77,8 @@ func (l Layer) Plot(c draw.Canvas, p *plot.Plot) {
 
 // Thumbnail draws the layer's sign in the legend.
 func (l Layer) Thumbnail(c *draw.Canvas) {
-	if l.Width = max(l.Width, 2); l.Dots {
+	l.Width = max(l.Width, 2)
+	if l.Dots {
 		c.DrawGlyph(l.dot(), c.Center())
 	} else {
 		c.StrokeLine2(l.style(), c.Min.X, c.Center().Y, c.Max.X, c.Center().Y)
@@ -92,19 +94,23 @@ func (p Picture) frame() (low, high Point) {
 			}
 		}
 	}
-	low, high = Point{math.Inf(1), math.Inf(1)}, Point{math.Inf(-1), math.Inf(-1)}
+	low = Point{math.Inf(1), math.Inf(1)}
+	high = Point{math.Inf(-1), math.Inf(-1)}
 	for _, at := range points {
-		low, high = Point{min(low[0], at[0]), min(low[1], at[1])}, Point{max(high[0], at[0]), max(high[1], at[1])}
+		low = Point{min(low[0], at[0]), min(low[1], at[1])}
+		high = Point{max(high[0], at[0]), max(high[1], at[1])}
 	}
 	if len(points) == 0 {
 		return Point{0, 0}, Point{1, 1}
 	}
 	for axis := range low {
-		middle, half := (low[axis]+high[axis])/2, (high[axis]-low[axis])/2
+		middle := (low[axis] + high[axis]) / 2
+		half := (high[axis] - low[axis]) / 2
 		if p.X == "" {
 			half = max(half, (high[1-axis]-low[1-axis])/2/(1+0.08*float64(axis)))
 		}
-		if half = 1.08 * cmp.Or(half, math.Abs(middle)/10, 1); p.Log {
+		half = 1.08 * cmp.Or(half, math.Abs(middle)/10, 1)
+		if p.Log {
 			low[axis], high[axis] = low[axis]/1.5, high[axis]*1.5
 		} else {
 			low[axis], high[axis] = middle-half, middle+half
@@ -116,7 +122,10 @@ func (p Picture) frame() (low, high Point) {
 // Write writes the picture in one of the Formats. The legend is below the drawing.
 func (p Picture) Write(w io.Writer, format string) error {
 	drawing, legend := plot.New(), plot.NewLegend()
-	drawing.Title.Text, drawing.X.Label.Text, drawing.Y.Label.Text, legend.Left = p.Title, p.X, p.Y, true
+	drawing.Title.Text = p.Title
+	drawing.X.Label.Text = p.X
+	drawing.Y.Label.Text = p.Y
+	legend.Left = true
 	lines := 0
 	for _, l := range p.Layers {
 		drawing.Add(l)
@@ -125,17 +134,24 @@ func (p Picture) Write(w io.Writer, format string) error {
 	}
 	var names plotter.XYLabels
 	for _, at := range slices.SortedFunc(maps.Keys(p.Names), func(a, b Point) int { return slices.Compare(a[:], b[:]) }) {
-		names.XYs, names.Labels = append(names.XYs, plotter.XY{X: at[0], Y: at[1]}), append(names.Labels, " "+p.Names[at])
+		names.XYs = append(names.XYs, plotter.XY{X: at[0], Y: at[1]})
+		names.Labels = append(names.Labels, " "+p.Names[at])
 	}
 	if labels, err := plotter.NewLabels(names); err == nil && len(p.Names) > 0 {
 		drawing.Add(labels)
 	}
 	low, high := p.frame()
-	drawing.X.Min, drawing.Y.Min, drawing.X.Max, drawing.Y.Max = low[0], low[1], high[0], high[1]
+	drawing.X.Min = low[0]
+	drawing.Y.Min = low[1]
+	drawing.X.Max = high[0]
+	drawing.Y.Max = high[1]
 	if p.X == "" {
 		drawing.HideAxes()
 	} else if p.Log {
-		drawing.X.Scale, drawing.Y.Scale, drawing.X.Tick.Marker, drawing.Y.Tick.Marker = plot.LogScale{}, plot.LogScale{}, plot.LogTicks{Prec: -1}, plot.LogTicks{Prec: -1}
+		drawing.X.Scale = plot.LogScale{}
+		drawing.Y.Scale = plot.LogScale{}
+		drawing.X.Tick.Marker = plot.LogTicks{Prec: -1}
+		drawing.Y.Tick.Marker = plot.LogTicks{Prec: -1}
 	}
 
 	// The page grows with the drawing, so that its lines stay apart.

@@ -154,7 +154,8 @@ func (lp LP) Stated() oracle.Problem {
 	p.Rows = slices.Clone(p.Rows)
 	for k := range lp.MoreRows {
 		row := lp.MoreRow(k)
-		row.Index, row.Coef = slices.Clone(row.Index), slices.Clone(row.Coef)
+		row.Index = slices.Clone(row.Index)
+		row.Coef = slices.Clone(row.Coef)
 		p.Rows = append(p.Rows, row)
 	}
 	return p

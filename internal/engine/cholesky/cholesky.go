@@ -76,7 +76,9 @@ func Analyze(ctx context.Context, rows int, columns *sparse.Matrix) (*Normal, er
 	f := &Normal{original: columns, borderOf: make([]int32, columns.Len())}
 	f.chooseDense(rows)
 	sparse.Transpose(&f.byRow, columns, make([]int32, rows), 0)
-	graph, seen, entries := make([][]int32, rows), sparse.Filled(nil, rows, int32(-1)), 0
+	graph := make([][]int32, rows)
+	seen := sparse.Filled(nil, rows, int32(-1))
+	entries := 0
 	for i := range int32(rows) {
 		seen[i] = i
 		for _, a := range f.byRow.At(i) {
@@ -85,11 +87,13 @@ func Analyze(ctx context.Context, rows int, columns *sparse.Matrix) (*Normal, er
 					break
 				}
 				if seen[e.Index] != i {
-					seen[e.Index], graph[i] = i, append(graph[i], e.Index)
+					seen[e.Index] = i
+					graph[i] = append(graph[i], e.Index)
 				}
 			}
 		}
-		if entries += len(graph[i]); entries > maxEntries || ctx.Err() != nil {
+		entries += len(graph[i])
+		if entries > maxEntries || ctx.Err() != nil {
 			return nil, cmp.Or(ctx.Err(), ErrTooLarge)
 		}
 		slices.Sort(graph[i])
@@ -126,13 +130,15 @@ func (f *Normal) chooseDense(rows int) {
 
 // sortColumns fills columns, and finds the tails.
 func (f *Normal) sortColumns() {
-	next, end := make([]int32, f.original.Len()), make([]int32, f.original.Len())
+	next := make([]int32, f.original.Len())
+	end := make([]int32, f.original.Len())
 	var entries int32
 	for j := range int32(len(next)) {
 		next[j], entries = entries, entries+f.original.Count(j)
 		end[j] = entries
 	}
-	f.columns, f.tails = make([]sparse.Entry, entries), make([][]tail, len(f.pivotOf))
+	f.columns = make([]sparse.Entry, entries)
+	f.tails = make([][]tail, len(f.pivotOf))
 	tails := make([]tail, 0, entries)
 	for k := range int32(len(f.pivotOf)) {
 		for _, a := range f.byRow.At(k) {
@@ -147,15 +153,19 @@ func (f *Normal) sortColumns() {
 // layOut finds each column's pattern from its own and its children's in the
 // elimination tree, and joins it to the supernode before it if they match.
 func (f *Normal) layOut(ctx context.Context, n int) error {
-	f.nodeOf, f.diagonal, f.place = make([]int32, n), make([]float64, n), make([]int32, n)
-	children, seen := make([][][]int32, n), sparse.Filled(nil, n, -1)
+	f.nodeOf = make([]int32, n)
+	f.diagonal = make([]float64, n)
+	f.place = make([]int32, n)
+	children := make([][][]int32, n)
+	seen := sparse.Filled(nil, n, -1)
 	var pattern []int32
 	entries := 0
 	for k := range n {
 		pattern = pattern[:0]
 		meet := func(i int32) {
 			if seen[i] != k {
-				seen[i], pattern = k, append(pattern, i)
+				seen[i] = k
+				pattern = append(pattern, i)
 			}
 		}
 		meet(int32(k))
@@ -189,7 +199,8 @@ func (f *Normal) layOut(ctx context.Context, n int) error {
 		if rest := last.rows[last.width:]; len(rest) > 0 {
 			children[rest[0]] = append(children[rest[0]], rest)
 		}
-		if entries += len(last.rows); entries > maxEntries || ctx.Err() != nil {
+		entries += len(last.rows)
+		if entries > maxEntries || ctx.Err() != nil {
 			return cmp.Or(ctx.Err(), ErrTooLarge)
 		}
 	}
@@ -199,7 +210,8 @@ func (f *Normal) layOut(ctx context.Context, n int) error {
 		s := &f.nodes[k]
 		s.values, storage = storage, storage[s.width*len(s.rows):]
 	}
-	f.buffer, f.coef = make([]float64, max(kernel.Pad(n), kernel.PanelWidth*cachedRows)), make([]float64, maxWidth)
+	f.buffer = make([]float64, max(kernel.Pad(n), kernel.PanelWidth*cachedRows))
+	f.coef = make([]float64, maxWidth)
 	f.panels = make([]float64, maxWidth*maxWidth)
 	for k := range maxWidth {
 		f.count = append(f.count, k)

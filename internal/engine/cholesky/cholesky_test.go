@@ -23,7 +23,8 @@ func TestTheFactorsAloneSolveTheNormalEquations(t *testing.T) {
 				}
 			}
 			columns.Add(column)
-			theta, rhs = append(theta, 0.1+random.Float64()), append(rhs, random.NormFloat64())
+			theta = append(theta, 0.1+random.Float64())
+			rhs = append(rhs, random.NormFloat64())
 		}
 		f, err := Analyze(t.Context(), rows, &columns)
 		require.NoError(t, err)

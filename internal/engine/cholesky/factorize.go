@@ -150,15 +150,18 @@ func (f *Normal) factorizeBlock(s *supernode) {
 			var bordered, whole float64
 			for _, a := range f.byRow.At(int32(k)) {
 				term := f.theta[a.Index] * a.Value * a.Value
-				if whole += term; f.borderOf[a.Index] > 0 {
+				whole += term
+				if f.borderOf[a.Index] > 0 {
 					bordered += term
 				}
 			}
-			if pivot = max(pivot, borderedPivot*bordered); !(pivot > lostPivot*whole) {
+			pivot = max(pivot, borderedPivot*bordered)
+			if !(pivot > lostPivot*whole) {
 				pivot = 0
 			}
 		}
-		if f.diagonal[k] = pivot; pivot == 0 {
+		f.diagonal[k] = pivot
+		if pivot == 0 {
 			clear(column)
 			continue
 		}
@@ -177,7 +180,8 @@ func (f *Normal) precondition(y, r []float64) {
 		clear(part[copy(part, x[s.first:s.first+s.width]):])
 		for c := range s.width {
 			kernel.Axpy(-part[c], s.column(c)[c+1:], part[c+1:])
-			if x[s.first+c] = 0; f.diagonal[s.first+c] != 0 {
+			x[s.first+c] = 0
+			if f.diagonal[s.first+c] != 0 {
 				x[s.first+c] = part[c] / f.diagonal[s.first+c]
 			}
 		}
@@ -202,7 +206,8 @@ func (f *Normal) precondition(y, r []float64) {
 
 // multiply sets product to A·Θ·Aᵀ·y.
 func (f *Normal) multiply(product, y []float64) {
-	if clear(product); f.Shift != nil {
+	clear(product)
+	if f.Shift != nil {
 		floats.MulTo(product, f.Shift, y)
 	}
 	for j := range int32(f.original.Len()) {
@@ -218,15 +223,22 @@ func (f *Normal) multiply(product, y []float64) {
 // the factors as preconditioner. Mostly the first step is enough.
 func (f *Normal) Solve(rhs []float64) []float64 {
 	n := len(rhs)
-	y, best, z, direction, product := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	residual, least, wanted := slices.Clone(rhs), math.Inf(1), solveTolerance*solveTolerance*kernel.Dot(rhs, rhs)
+	y := make([]float64, n)
+	best := make([]float64, n)
+	z := make([]float64, n)
+	direction := make([]float64, n)
+	product := make([]float64, n)
+	residual := slices.Clone(rhs)
+	least := math.Inf(1)
+	wanted := solveTolerance * solveTolerance * kernel.Dot(rhs, rhs)
 	for step, lastGain, previous := 0, 0, math.Inf(1); step < maxCorrections && step < lastGain+3 && least > wanted; step++ {
 		f.precondition(z, residual)
 		current := kernel.Dot(z, residual)
 		floats.AddScaledTo(direction, z, current/previous, direction)
 		f.multiply(product, direction)
 		length := current / kernel.Dot(direction, product)
-		if previous = current; !(length > 0 && length <= math.MaxFloat64) {
+		previous = current
+		if !(length > 0 && length <= math.MaxFloat64) {
 			break
 		}
 		kernel.Axpy(length, direction, y)

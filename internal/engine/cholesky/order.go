@@ -43,7 +43,8 @@ func minimumDegree(ctx context.Context, graph [][]int32) []int32 {
 			continue
 		}
 		pivot := (*bucket)[len(*bucket)-1]
-		if *bucket = (*bucket)[:len(*bucket)-1]; o.nodes[pivot].weight > 0 && o.nodes[pivot].degree == o.least {
+		*bucket = (*bucket)[:len(*bucket)-1]
+		if o.nodes[pivot].weight > 0 && o.nodes[pivot].degree == o.least {
 			order = append(append(order, pivot), o.nodes[pivot].merged...)
 			o.eliminate(pivot)
 		}
@@ -52,7 +53,9 @@ func minimumDegree(ctx context.Context, graph [][]int32) []int32 {
 }
 
 func (o *ordering) file(v int32, degree int) {
-	o.nodes[v].degree, o.buckets[degree], o.least = degree, append(o.buckets[degree], v), min(o.least, degree)
+	o.nodes[v].degree = degree
+	o.buckets[degree] = append(o.buckets[degree], v)
+	o.least = min(o.least, degree)
 }
 
 func (o *ordering) eliminate(pivot int32) {
@@ -64,7 +67,9 @@ func (o *ordering) eliminate(pivot int32) {
 	gather := func(list []int32) {
 		for _, v := range list {
 			if node := &o.nodes[v]; node.weight > 0 && node.stamp != o.stamp {
-				node.stamp, p.degree, clique = o.stamp, p.degree+node.weight, append(clique, v)
+				node.stamp = o.stamp
+				p.degree = p.degree + node.weight
+				clique = append(clique, v)
 			}
 		}
 	}
@@ -91,7 +96,8 @@ func (o *ordering) eliminate(pivot int32) {
 		node.elements = append(node.elements, pivot)
 		if other, ok := twins[hash]; ok && slices.Equal(o.nodes[other].elements, node.elements) && slices.Equal(o.nodes[other].neighbours, node.neighbours) {
 			twin := &o.nodes[other]
-			twin.weight, twin.merged = twin.weight+node.weight, append(append(twin.merged, v), node.merged...)
+			twin.weight = twin.weight + node.weight
+			twin.merged = append(append(twin.merged, v), node.merged...)
 			*node = orderNode{}
 		} else {
 			twins[hash] = v
@@ -113,7 +119,8 @@ func (o *ordering) prune(node *orderNode) (hash int) {
 		if element.degree < 0 || element.outside <= 0 {
 			return true
 		}
-		node.outside, hash = node.outside+element.outside, hash*31+int(e)
+		node.outside = node.outside + element.outside
+		hash = hash*31 + int(e)
 		return false
 	})
 	node.neighbours = slices.DeleteFunc(node.neighbours, func(v int32) bool {
@@ -121,7 +128,8 @@ func (o *ordering) prune(node *orderNode) (hash int) {
 		if other.weight == 0 || other.stamp == o.stamp {
 			return true
 		}
-		node.outside, hash = node.outside+other.weight, hash*31+int(v)
+		node.outside = node.outside + other.weight
+		hash = hash*31 + int(v)
 		return false
 	})
 	return hash

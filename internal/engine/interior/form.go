@@ -88,7 +88,9 @@ func (f *form) addColumn(column []sparse.Entry, cost, upper float64, o origin) {
 		f.boxed = append(f.boxed, len(f.c))
 	}
 	f.a.Add(column)
-	f.c, f.u, f.origins = append(f.c, cost), append(f.u, upper), append(f.origins, o)
+	f.c = append(f.c, cost)
+	f.u = append(f.u, upper)
+	f.origins = append(f.origins, o)
 }
 
 func (f *form) scaleColumn(j int, factor float64) {
@@ -96,7 +98,9 @@ func (f *form) scaleColumn(j int, factor float64) {
 	for k := range column {
 		column[k].Value *= factor
 	}
-	f.c[j], f.u[j], f.origins[j].factor = f.c[j]*factor, f.u[j]/math.Abs(factor), f.origins[j].factor*factor
+	f.c[j] = f.c[j] * factor
+	f.u[j] = f.u[j] / math.Abs(factor)
+	f.origins[j].factor = f.origins[j].factor * factor
 }
 
 // scale equilibrates A by Ruiz's method, and brings b and c near 1.

@@ -84,10 +84,12 @@ type barrier struct {
 // makeInterior gives a form an interior point and bounded level sets.
 func (f *form) makeInterior() []float64 {
 	f.boxed = f.boxed[:0]
-	start, lack := make([]float64, len(f.c)), append([]float64(nil), f.b...)
+	start := make([]float64, len(f.c))
+	lack := append([]float64(nil), f.b...)
 	for j := range f.c {
 		f.u[j] = min(f.u[j], artificialBound)
-		start[j], f.boxed = min(f.u[j]/2, 1), append(f.boxed, j)
+		start[j] = min(f.u[j]/2, 1)
+		f.boxed = append(f.boxed, j)
 		for _, e := range f.a.At(int32(j)) {
 			lack[e.Index] -= e.Value * start[j]
 		}

@@ -72,7 +72,8 @@ func (s *system) computeResiduals() {
 		}
 		s.rd[j] = s.c[j]*tau - sparse.Dot(column, s.y) - s.dual[j]
 	}
-	s.primalValue, s.dualValue = kernel.Dot(s.c, s.primal), kernel.Dot(s.b, s.y)
+	s.primalValue = kernel.Dot(s.c, s.primal)
+	s.dualValue = kernel.Dot(s.b, s.y)
 	for k, j := range s.boxed {
 		s.ru[k] = s.u[j]*tau - s.primal[j] - s.primal[n+k]
 		s.rd[j] += s.dual[n+k]
@@ -110,7 +111,8 @@ func (s *system) solve(g, h []float64) (x, y []float64) {
 			rhs[e.Index] += e.Value * theta * g[j]
 		}
 	}
-	x, y = make([]float64, len(g), len(s.primal)), s.normal.Solve(rhs)
+	x = make([]float64, len(g), len(s.primal))
+	y = s.normal.Solve(rhs)
 	for j, theta := range s.theta {
 		x[j] = theta * (sparse.Dot(s.a.At(int32(j)), y) - g[j])
 	}

@@ -92,7 +92,8 @@ func (s *system) startNear(p Proximal, mu float64) {
 	upper := len(s.c) // the place of the next w
 	for j, o := range s.origins {
 		x := (values[o.variable] - s.anchors[o.variable]) / o.factor
-		if s.primal[j] = positive(x, s.c[j]); !math.IsInf(s.u[j], 1) {
+		s.primal[j] = positive(x, s.c[j])
+		if !math.IsInf(s.u[j], 1) {
 			w := positive(s.u[j]-x, -s.c[j])
 			fit := s.u[j] / (s.primal[j] + w)
 			s.primal[j], s.primal[upper] = fit*s.primal[j], fit*w
@@ -106,7 +107,8 @@ func (s *system) startNear(p Proximal, mu float64) {
 
 // median returns 1 if there are no values. It sorts them.
 func median(values []float64) float64 {
-	if slices.Sort(values); len(values) == 0 {
+	slices.Sort(values)
+	if len(values) == 0 {
 		return 1
 	}
 	return values[len(values)/2]
@@ -136,7 +138,8 @@ func (s *system) stepTowards(least float64) {
 		progress += s.productAfter(affine, k) / mu / float64(s.pairs())
 	}
 	target := max(least, mu*max(leastSigma, min(progress*progress*progress, 1)))
-	change, trust := s.towards(target), math.Sqrt(affine.primalStep*affine.dualStep)
+	change := s.towards(target)
+	trust := math.Sqrt(affine.primalStep * affine.dualStep)
 	for k := range change {
 		change[k] -= trust * affine.primal[k] * affine.dual[k]
 	}
@@ -147,7 +150,8 @@ func (s *system) stepTowards(least float64) {
 			product := s.productAfter(longer, k)
 			change[k] += max(min(max(product, target/outlier), target*outlier)-product, -target*outlier)
 		}
-		if longer = s.longestStride(change); longer.primalStep+longer.dualStep < 1.01*(best.primalStep+best.dualStep) {
+		longer = s.longestStride(change)
+		if longer.primalStep+longer.dualStep < 1.01*(best.primalStep+best.dualStep) {
 			break
 		}
 		best = longer

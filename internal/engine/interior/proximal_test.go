@@ -17,14 +17,16 @@ func TestAProximalSolutionIsOptimalForTheSoftRows(t *testing.T) {
 	testkit.ForSeeds(t, 100, func(random *rand.Rand) {
 		p := interior.Proximal{Guess: make([]float64, columns), GuessGap: 100}
 		for j := range columns {
-			p.Objective, p.Upper = append(p.Objective, 10*random.Float64()), append(p.Upper, []float64{2, math.Inf(1)}[j%2])
+			p.Objective = append(p.Objective, 10*random.Float64())
+			p.Upper = append(p.Upper, []float64{2, math.Inf(1)}[j%2])
 		}
 		for range rows {
 			row := oracle.Equal(random.Perm(columns)[:5], nil, 50*random.NormFloat64())
 			for range row.Index {
 				row.Coef = append(row.Coef, 10*random.NormFloat64())
 			}
-			p.Rows, p.Softness = append(p.Rows, row), append(p.Softness, 0.1+random.Float64())
+			p.Rows = append(p.Rows, row)
+			p.Softness = append(p.Softness, 0.1+random.Float64())
 		}
 		solved := p.Solve(t.Context(), 1e-9)
 		require.Equal(t, oracle.Optimal, solved.Status)

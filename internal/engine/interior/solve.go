@@ -73,17 +73,24 @@ func Solve(ctx context.Context, p oracle.Problem, method Method, observe func(It
 	if err != nil {
 		return Solution{}, err
 	}
-	step, prepare, limit, stall := s.predictorCorrector, func() {}, maxIterations, patience
+	step := s.predictorCorrector
+	prepare := func() {}
+	limit := maxIterations
+	stall := patience
 	switch method {
 	case ShortStep:
 		steps := math.Sqrt(float64(s.pairs())) / shortStepTheta // for each factor e
-		step, limit, stall = s.shortStep, int(60*steps), int(8*steps)
+		step = s.shortStep
+		limit = int(60 * steps)
+		stall = int(8 * steps)
 	case LongStep:
 		step, stall = s.longStep, 4*patience
 		s.startFar()
 	case Barrier, Centres:
 		b := newBarrier(s, start, method == Centres)
-		step, prepare, stall = b.newtonStep, b.setDuals, 10*patience
+		step = b.newtonStep
+		prepare = b.setDuals
+		stall = 10 * patience
 	default:
 	}
 
@@ -160,10 +167,12 @@ func (s *system) judge(it Iterate) (oracle.Status, float64) {
 func (s *system) solution(p oracle.Problem, status oracle.Status) Solution {
 	tau := s.tau()
 	solved := Solution{Status: status, Duals: floats.MulTo(make([]float64, len(s.y)), s.y, s.rowScales)}
-	if floats.Scale(1/tau, solved.Duals); status == oracle.Unbounded {
+	floats.Scale(1/tau, solved.Duals)
+	if status == oracle.Unbounded {
 		tau = 0
 	}
-	solved.X, solved.Leaning = s.values(s.primal, tau, len(p.Objective)), make([]int8, len(s.anchors)+1)
+	solved.X = s.values(s.primal, tau, len(p.Objective))
+	solved.Leaning = make([]int8, len(s.anchors)+1)
 	parts := make([]int, len(solved.Leaning))
 	lean := func(place, j int, side float64) {
 		if s.primal[place] < s.dual[place] {

@@ -154,7 +154,8 @@ func (e *elimination) peel(line []sparse.Entry, singleton int32, pivot float64, 
 			continue
 		}
 		e.line = append(e.line, sparse.Entry{Index: a.Index, Value: a.Value / pivot})
-		if count[a.Index]--; count[a.Index] == 1 {
+		count[a.Index]--
+		if count[a.Index] == 1 {
 			e.stack = append(e.stack, a.Index)
 		}
 	}

@@ -16,7 +16,8 @@ import (
 // diagonally dominant after a permutation.
 func randomBasis(random *rand.Rand, n int) (*sparse.Matrix, []int32) {
 	var columns sparse.Matrix
-	density, diagonal := random.Float64()*random.Float64(), random.Perm(n)
+	density := random.Float64() * random.Float64()
+	diagonal := random.Perm(n)
 	basis := make([]int32, n)
 	for j := range 3 * n {
 		column := []sparse.Entry{{Index: int32(diagonal[j%n]), Value: 1}}
@@ -68,7 +69,8 @@ func requireProduct(t *testing.T, f *Factors, b *mat.Dense) {
 			}
 		}
 	}
-	lower, upper := triangle(&f.lowerColumns), triangle(&f.upperColumns)
+	lower := triangle(&f.lowerColumns)
+	upper := triangle(&f.upperColumns)
 	require.True(t, mat.Equal(lower.T(), triangle(&f.lowerRows)))
 	var solved mat.Dense
 	require.NoError(t, solved.Solve(lower, permuted))
@@ -98,7 +100,8 @@ func TestFactorsEqualTheBasisAfterUpdates(t *testing.T) {
 		requireProduct(t, &f, denseBasis(columns, basis))
 		var x, y Solution
 		for range 15 {
-			entering, b := int32(random.IntN(3*n)), denseBasis(columns, basis)
+			entering := int32(random.IntN(3 * n))
+			b := denseBasis(columns, basis)
 			f.SolveEntering(&x, columns.At(entering))
 			var product mat.VecDense
 			product.MulVec(b, dense(x.Entries, n))

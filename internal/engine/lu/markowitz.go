@@ -122,7 +122,8 @@ func (n *nucleus) choosePivot(threshold float64) (row, column int32, ok bool) {
 					best, row, column, ok = cost, a.Index, j, true
 				}
 			}
-			if searched++; ok && (searched >= searchLines || best <= (count-1)*(count-1)) {
+			searched++
+			if ok && (searched >= searchLines || best <= (count-1)*(count-1)) {
 				return row, column, true
 			}
 		}
@@ -134,7 +135,8 @@ func (n *nucleus) choosePivot(threshold float64) (row, column int32, ok bool) {
 					best, row, column, ok = cost, i, j, true
 				}
 			}
-			if searched++; ok && (searched >= searchLines || best <= count*(count-1)) {
+			searched++
+			if ok && (searched >= searchLines || best <= count*(count-1)) {
 				return row, column, true
 			}
 		}

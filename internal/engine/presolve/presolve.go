@@ -48,7 +48,8 @@ func Reduce(ctx context.Context, p oracle.Problem) *Reduction {
 	r := &Reduction{rows: make([]line, len(p.Rows)), columns: make([]line, len(p.Objective))}
 	for j, cost := range p.Objective {
 		c := &r.columns[j]
-		if c.lower, c.upper = p.Bounds(j); p.Maximize {
+		c.lower, c.upper = p.Bounds(j)
+		if p.Maximize {
 			cost = -cost
 		}
 		c.cost = cost
@@ -83,8 +84,11 @@ func Reduce(ctx context.Context, p oracle.Problem) *Reduction {
 func (r *Reduction) collect() {
 	p, number := &r.Problem, make([]int, len(r.columns))
 	for j, c := range r.columns {
-		if number[j] = len(p.Objective); !c.removed {
-			p.Objective, p.Lower, p.Upper = append(p.Objective, c.cost), append(p.Lower, c.lower), append(p.Upper, c.upper)
+		number[j] = len(p.Objective)
+		if !c.removed {
+			p.Objective = append(p.Objective, c.cost)
+			p.Lower = append(p.Lower, c.lower)
+			p.Upper = append(p.Upper, c.upper)
 		}
 	}
 	for _, l := range r.rows {
@@ -122,7 +126,8 @@ func (r *Reduction) addTo(i, j int32, change float64) {
 	row, column := &r.rows[i], &r.columns[j]
 	k := column.place(i)
 	if k < 0 {
-		row.entries, column.entries = append(row.entries, sparse.Entry{Index: j, Value: change}), append(column.entries, sparse.Entry{Index: i, Value: change})
+		row.entries = append(row.entries, sparse.Entry{Index: j, Value: change})
+		column.entries = append(column.entries, sparse.Entry{Index: i, Value: change})
 		return
 	}
 	if sum := add(column.entries[k].Value, change); sum != 0 {
@@ -142,7 +147,10 @@ func add(a, b float64) float64 {
 }
 
 // shift subtracts an amount from both bounds.
-func (l *line) shift(amount float64) { l.lower, l.upper = add(l.lower, -amount), add(l.upper, -amount) }
+func (l *line) shift(amount float64) {
+	l.lower = add(l.lower, -amount)
+	l.upper = add(l.upper, -amount)
+}
 
 // interval returns factor·[lower, upper].
 func interval(factor, lower, upper float64) (float64, float64) {
@@ -170,10 +178,12 @@ func (r *Reduction) activity(i, except int32) (least, most float64) {
 func (r *Reduction) tighten(j int32, lower, upper float64) (raised, lowered bool) {
 	c := &r.columns[j]
 	r.hopeless = r.hopeless || !atMost(lower, c.upper) || !atMost(c.lower, upper)
-	if raised = !atMost(lower, c.lower); raised {
+	raised = !atMost(lower, c.lower)
+	if raised {
 		c.lower = min(lower, c.upper)
 	}
-	if lowered = !atMost(c.upper, upper); lowered {
+	lowered = !atMost(c.upper, upper)
+	if lowered {
 		c.upper = max(upper, c.lower)
 	}
 	return raised, lowered

@@ -42,7 +42,8 @@ func (r *Reduction) singletonRow(i int32) {
 	r.undo = append(r.undo, func(s *solution) {
 		s.rowStates[i] = simplex.Basic
 		if side := s.side(e.Index, fixed); side > 0 && raised || side < 0 && lowered {
-			s.rowStates[i], s.duals[i] = stateAt(side*e.Value), s.reduced[e.Index]/e.Value
+			s.rowStates[i] = stateAt(side * e.Value)
+			s.duals[i] = s.reduced[e.Index] / e.Value
 			s.states[e.Index], s.reduced[e.Index] = simplex.Basic, 0
 		}
 	})
@@ -72,7 +73,9 @@ func (r *Reduction) forcingRow(i int32, side float64) {
 			s.reduced[e.Index] -= s.duals[i] * e.Value
 		}
 		if entering >= 0 {
-			s.rowStates[i], s.states[entering], s.reduced[entering] = stateAt(side), simplex.Basic, 0
+			s.rowStates[i] = stateAt(side)
+			s.states[entering] = simplex.Basic
+			s.reduced[entering] = 0
 		}
 	})
 	for _, e := range entries {
@@ -101,7 +104,8 @@ func (r *Reduction) doubletonEquation(i int32) {
 		if side := s.side(kept.Index, fixed); side > 0 && raised || side < 0 && lowered {
 			change := s.reduced[kept.Index] / kept.Value
 			s.duals[i] += change
-			s.states[out.Index], s.reduced[out.Index] = stateAt(-side*out.Value/kept.Value), -change*out.Value
+			s.states[out.Index] = stateAt(-side * out.Value / kept.Value)
+			s.reduced[out.Index] = -change * out.Value
 			s.states[kept.Index], s.reduced[kept.Index] = simplex.Basic, 0
 		}
 	})
@@ -113,7 +117,8 @@ func (r *Reduction) reduceColumn(j int32) {
 	mayFall, mayRise := c.cost >= 0, c.cost <= 0 // without harm to the objective or a row
 	for _, e := range c.entries {
 		low, high := interval(e.Value, r.rows[e.Index].lower, r.rows[e.Index].upper)
-		mayFall, mayRise = mayFall && math.IsInf(low, -1), mayRise && math.IsInf(high, 1)
+		mayFall = mayFall && math.IsInf(low, -1)
+		mayRise = mayRise && math.IsInf(high, 1)
 	}
 	switch {
 	case c.lower == c.upper || mayFall && !math.IsInf(c.lower, 0):
@@ -139,7 +144,8 @@ func (r *Reduction) fix(j int32, side float64) {
 	}
 	remove(r.columns, r.rows, j)
 	r.undo = append(r.undo, func(s *solution) {
-		s.states[j], s.reduced[j] = stateAt(side), c.cost-sparse.Dot(c.entries, s.duals)
+		s.states[j] = stateAt(side)
+		s.reduced[j] = c.cost - sparse.Dot(c.entries, s.duals)
 	})
 }
 
@@ -208,7 +214,8 @@ func (r *Reduction) substitute(i int32, pivot sparse.Entry, state simplex.State)
 		r.rows[other.Index].shift(other.Value * rhs / pivot.Value)
 	}
 	r.undo = append(r.undo, func(s *solution) {
-		s.rowStates[i], s.duals[i] = state, (c.cost-sparse.Dot(c.entries, s.duals))/pivot.Value
+		s.rowStates[i] = state
+		s.duals[i] = (c.cost - sparse.Dot(c.entries, s.duals)) / pivot.Value
 		s.states[pivot.Index] = simplex.Basic
 	})
 }
@@ -223,7 +230,8 @@ func (r *Reduction) slackColumn(j int32) {
 	}
 	remove(r.columns, r.rows, j)
 	low, high := interval(-e.Value, c.lower, c.upper)
-	row.lower, row.upper = add(row.lower, low), add(row.upper, high)
+	row.lower = add(row.lower, low)
+	row.upper = add(row.upper, high)
 	for _, other := range row.entries {
 		r.columns[other.Index].cost = add(r.columns[other.Index].cost, -c.cost*other.Value/e.Value)
 	}

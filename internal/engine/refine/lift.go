@@ -160,8 +160,12 @@ func nearestInteger(x float64, exponent int) exact.Int {
 // few units. Most share a denominator with an earlier one, and need no work.
 func reconstruct(numerators []big.Int, bits int, precise bool) (x fractions, ok bool) {
 	const errorBits = 4
-	one, below := new(big.Int).Lsh(big.NewInt(1), uint(bits)), big.NewInt(1)
-	half, scaled, whole, rest := new(big.Int).Rsh(one, 1), new(big.Int), new(big.Int), new(big.Int)
+	one := new(big.Int).Lsh(big.NewInt(1), uint(bits))
+	below := big.NewInt(1)
+	half := new(big.Int).Rsh(one, 1)
+	scaled := new(big.Int)
+	whole := new(big.Int)
+	rest := new(big.Int)
 	round := func(n *big.Int) {
 		scaled.Mul(n, below)
 		whole.Rsh(whole.Add(scaled, half), uint(bits))
@@ -180,7 +184,9 @@ func reconstruct(numerators []big.Int, bits int, precise bool) (x fractions, ok 
 		}
 		// Follow the convergents of rest/2^bits until one is as near as the error allows.
 		a, b := new(big.Int).Set(one), new(big.Int).Set(rest)
-		q, before, quotient := big.NewInt(1), big.NewInt(0), new(big.Int)
+		q := big.NewInt(1)
+		before := big.NewInt(0)
+		quotient := new(big.Int)
 		for !negligible(b, q.BitLen()) {
 			quotient.QuoRem(a, b, a)
 			before.Add(before, quotient.Mul(quotient, q))

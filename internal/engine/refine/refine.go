@@ -72,7 +72,8 @@ func Resume(ctx context.Context, lp *exact.LP, solver *simplex.Solver, status si
 
 func newSystem(lp *exact.LP, solver *simplex.Solver) *system {
 	s := &system{lp: lp, solver: solver, states: slices.Concat(solver.Basis())}
-	lower, upper := slices.Clone(lp.Lower), slices.Clone(lp.Upper)
+	lower := slices.Clone(lp.Lower)
+	upper := slices.Clone(lp.Upper)
 	for _, row := range lp.Rows {
 		terms, scale := exact.Integers(row.Coef)
 		s.terms = append(s.terms, terms)

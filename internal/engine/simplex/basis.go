@@ -17,7 +17,8 @@ const maxRepairs = 10
 func (s *Solver) place(v int32, preferred State) {
 	b, x := s.boxes[v], &s.variables[v]
 	x.width = b.upper - b.lower
-	hasLower, hasUpper := b.lower >= -math.MaxFloat64, b.upper <= math.MaxFloat64
+	hasLower := b.lower >= -math.MaxFloat64
+	hasUpper := b.upper <= math.MaxFloat64
 	switch {
 	case hasUpper && (preferred == AtUpper || !hasLower):
 		x.state, x.direction = AtUpper, -1
@@ -212,7 +213,8 @@ func (s *Solver) dualInfeasibilities() (all, unboxed int) {
 
 // Basis returns the state of each column and of each row.
 func (s *Solver) Basis() (columns, rows []State) {
-	columns, rows = make([]State, len(s.ofColumn)), make([]State, len(s.ofRow))
+	columns = make([]State, len(s.ofColumn))
+	rows = make([]State, len(s.ofRow))
 	for j, v := range s.ofColumn {
 		columns[j] = s.variables[v].state
 	}

@@ -115,7 +115,9 @@ func lineProduct(line []sparse.Entry, ray []float64, largest float64) (product f
 	var terms, size float64
 	for _, e := range line {
 		if term := e.Value * ray[e.Index]; term != 0 {
-			product, terms, size = product+term, terms+math.Abs(term), max(size, math.Abs(e.Value))
+			product = product + term
+			terms = terms + math.Abs(term)
+			size = max(size, math.Abs(e.Value))
 		}
 	}
 	return product, math.Abs(product) <= rayTolerance*terms+zeroTolerance*largest*size

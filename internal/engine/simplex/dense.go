@@ -51,7 +51,8 @@ func (s *Solver) SolveBasis(given []float64, transposed bool) []float64 {
 			value = given[p] * s.rowScale(int32(p))
 		}
 		if value != 0 {
-			s.rhs, largest = append(s.rhs, sparse.Entry{Index: int32(p), Value: value}), max(largest, math.Abs(value))
+			s.rhs = append(s.rhs, sparse.Entry{Index: int32(p), Value: value})
+			largest = max(largest, math.Abs(value))
 		}
 	}
 	// The solves drop what is small in absolute terms.

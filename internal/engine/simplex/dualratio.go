@@ -36,7 +36,8 @@ const (
 // and lists the variables to flip. It returns -1 if the ray is unbounded.
 func (s *Solver) dualRatioTest(excess float64) (entering int32, alpha float64) {
 	s.flips = nil
-	sign, slope := math.Copysign(1, excess), math.Abs(excess)-s.primalTolerance/2
+	sign := math.Copysign(1, excess)
+	slope := math.Abs(excess) - s.primalTolerance/2
 	points := s.collectBreakpoints(sign, slope)
 	sorted := len(points) > sortedAbove
 	if sorted {

@@ -26,7 +26,8 @@ func (s *Solver) Load(p oracle.Problem) {
 		}
 	}
 	variables := len(p.Objective) + len(p.Rows)
-	s.data, s.variables = sparse.Resize(s.data, variables)[:0], sparse.Resize(s.variables, variables)[:0]
+	s.data = sparse.Resize(s.data, variables)[:0]
+	s.variables = sparse.Resize(s.variables, variables)[:0]
 	s.basics = sparse.Resize(s.basics, len(p.Rows))[:0]
 	s.rows.Reserve(len(p.Rows), 2*entries) // with room for cuts
 	s.columns.Reserve(variables, 2*entries+len(counts))

@@ -62,7 +62,8 @@ func (s *Solver) widenBounds(margin float64) {
 		b := &s.basics[p]
 		room := margin * float64(s.data[v].noise) * (1 + math.Abs(b.value))
 		if margin > 0 || b.infeasibility(s.primalTolerance) != 0 {
-			b.lower, b.upper = min(b.lower, b.value-room), max(b.upper, b.value+room)
+			b.lower = min(b.lower, b.value-room)
+			b.upper = max(b.upper, b.value+room)
 			s.boxes[v] = b.box
 		}
 	}

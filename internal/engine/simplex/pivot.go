@@ -96,7 +96,8 @@ func (s *Solver) updateBasics(leaving int32, pivot, step float64) {
 	for _, e := range s.pivotColumn.Entries {
 		b, r := &s.basics[e.Index], e.Value*inverse
 		b.value -= step * e.Value
-		if b.weight += r * (r*norm - 2*s.scratch[e.Index]); b.weight < leastWeight {
+		b.weight += r * (r*norm - 2*s.scratch[e.Index])
+		if b.weight < leastWeight {
 			b.weight = leastWeight
 		}
 	}

@@ -146,7 +146,8 @@ func (s *Solver) primalRatioTest(direction float64) (leaving int32, pivot, lengt
 // is already past that bound, the bound moves to it: a step back would raise the
 // objective.
 func (s *Solver) settle(leaving int32, falling bool, length float64) State {
-	if s.stalled++; length > s.primalTolerance {
+	s.stalled++
+	if length > s.primalTolerance {
 		s.stalled = 0
 	}
 	b := &s.boxes[s.basis[leaving]]

@@ -22,7 +22,8 @@ type ranking struct {
 func (r *ranking) reset(n int) {
 	for r.height = 0; ; n = (n + fan - 1) >> fanShift {
 		r.levels[r.height] = sparse.Filled(r.levels[r.height], (n/fan+1)*fan, 0)
-		if r.height++; n <= fan {
+		r.height++
+		if n <= fan {
 			return
 		}
 	}

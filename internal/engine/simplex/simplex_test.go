@@ -24,12 +24,16 @@ func solveAndCheck(t *testing.T, s *Solver, p oracle.Problem) Status {
 	var r oracle.Result
 	switch status {
 	case Optimal:
-		r.Status, r.X, r.RowDuals = oracle.Optimal, s.Values(nil), s.Duals(nil)
+		r.Status = oracle.Optimal
+		r.X = s.Values(nil)
+		r.RowDuals = s.Duals(nil)
 		r.Objective, r.Bound = s.DualObjective(), s.DualObjective()
 	case Infeasible:
 		r.Status, r.RowDuals = oracle.Infeasible, s.FarkasRay(nil)
 	default:
-		r.Status, r.X, r.Ray = oracle.Unbounded, s.Values(nil), s.Ray(nil)
+		r.Status = oracle.Unbounded
+		r.X = s.Values(nil)
+		r.Ray = s.Ray(nil)
 	}
 	lptest.Check(t, p, r)
 	return status
@@ -80,9 +84,11 @@ func TestChangedLPsResolve(t *testing.T) {
 			solveAndCheck(t, s, p)
 			switch j := random.IntN(len(p.Objective)); random.IntN(6) {
 			case 0:
-				entries, row := randomLine(s.Columns()), oracle.AtLeast(nil, nil, -1)
+				entries := randomLine(s.Columns())
+				row := oracle.AtLeast(nil, nil, -1)
 				for _, e := range entries {
-					row.Index, row.Coef = append(row.Index, int(e.Index)), append(row.Coef, e.Value)
+					row.Index = append(row.Index, int(e.Index))
+					row.Coef = append(row.Coef, e.Value)
 				}
 				p.Rows = append(p.Rows, row)
 				s.AddRow(row.Lower, row.Upper, entries)
@@ -90,9 +96,12 @@ func TestChangedLPsResolve(t *testing.T) {
 				entries := randomLine(s.Rows())
 				for _, e := range entries {
 					row := &p.Rows[e.Index]
-					row.Index, row.Coef = append(row.Index, s.Columns()), append(row.Coef, e.Value)
+					row.Index = append(row.Index, s.Columns())
+					row.Coef = append(row.Coef, e.Value)
 				}
-				p.Objective, p.Lower, p.Upper = append(p.Objective, -1), append(p.Lower, 0), append(p.Upper, math.Inf(1))
+				p.Objective = append(p.Objective, -1)
+				p.Lower = append(p.Lower, 0)
+				p.Upper = append(p.Upper, math.Inf(1))
 				s.AddColumn(-1, 0, math.Inf(1), entries)
 			case 2:
 				if len(p.Rows) > 0 {

@@ -192,7 +192,8 @@ func (s *Solver) dualPhases(ctx context.Context, phaseOne bool) (outcome, error)
 // iterate repeats an iteration until it ends the pass or the factors are stale.
 func (s *Solver) iterate(ctx context.Context, iteration func() outcome) outcome {
 	for s.budget > 0 {
-		if s.budget--; ctx.Err() != nil {
+		s.budget--
+		if ctx.Err() != nil {
 			return interrupted
 		}
 		s.watch.start()
@@ -214,7 +215,8 @@ func (s *Solver) iterate(ctx context.Context, iteration func() outcome) outcome 
 // merit next changes.
 func (s *Solver) reject(candidate int32) outcome {
 	if updates := s.factors.Updates(); updates > 0 {
-		if s.falters++; updates > shortLife {
+		s.falters++
+		if updates > shortLife {
 			s.falters = 0
 		}
 		if s.falters > maxFalters/4 {

@@ -29,7 +29,8 @@ type stopwatch struct {
 }
 
 func (w *stopwatch) start() {
-	if w.countdown--; w.countdown < 0 {
+	w.countdown--
+	if w.countdown < 0 {
 		w.countdown = samplePeriod - 1
 	} else if w.countdown == 0 {
 		w.last = time.Now()
@@ -53,5 +54,9 @@ func (w *stopwatch) charge(total *time.Duration) {
 func (s Stats) CopyTo(stats *oracle.Stats) {
 	stats.Pivots, stats.Factorizations = s.Pivots, s.Factorizations
 	t := &stats.Times
-	t.Factorize, t.Solve, t.PivotRow, t.RatioTest, t.Update = s.Factorize, s.Solve, s.Price, s.RatioTest, s.Update
+	t.Factorize = s.Factorize
+	t.Solve = s.Solve
+	t.PivotRow = s.Price
+	t.RatioTest = s.RatioTest
+	t.Update = s.Update
 }

@@ -55,7 +55,8 @@ func (r *lpReader) nextLine() bool {
 			}
 			before, after, _ := strings.Cut(line, `\`)
 			kept.WriteString(before + " ")
-			if line, r.inComment = strings.CutPrefix(after, "*"); !r.inComment || !r.hasBlocks {
+			line, r.inComment = strings.CutPrefix(after, "*")
+			if !r.inComment || !r.hasBlocks {
 				line, r.inComment = "", false
 			}
 		}
@@ -87,7 +88,8 @@ func (r *lpReader) scan() token {
 		}
 		if match := keyword.FindStringSubmatch(r.rest); match != nil {
 			t := r.cut(section, len(match[1]))
-			t.text, r.rest = strings.ToLower(t.text), strings.TrimLeft(r.rest, ": \t")
+			t.text = strings.ToLower(t.text)
+			r.rest = strings.TrimLeft(r.rest, ": \t")
 			return t
 		}
 	}
@@ -101,7 +103,8 @@ func (r *lpReader) scan() token {
 		return r.cut(sign, 1)
 	case c == '<' || c == '>' || c == '=':
 		t := r.cut(relation, len(r.rest)-len(strings.TrimLeft(r.rest, "<>=")))
-		if t.text = cmp.Or(strings.Trim(t.text, "="), "="); len(t.text) > 1 {
+		t.text = cmp.Or(strings.Trim(t.text, "="), "=")
+		if len(t.text) > 1 {
 			r.Fail("unknown relation %s", t.text)
 		}
 		return t
@@ -174,7 +177,8 @@ func (r *lpReader) expression() (row oracle.Row, constant float64) {
 			r.place = append(r.place, 0)
 		}
 		if r.place[j] == 0 {
-			row.Index, row.Coef = append(row.Index, j), append(row.Coef, 0)
+			row.Index = append(row.Index, j)
+			row.Coef = append(row.Coef, 0)
 			r.place[j] = len(row.Index)
 		}
 		row.Coef[r.place[j]-1] = r.Sum(row.Coef[r.place[j]-1], coef)
@@ -199,7 +203,8 @@ func readLP(file textfile.File) (*Data, error) {
 	for k, j := range objective.Index {
 		r.Objective[j] = objective.Coef[k]
 	}
-	if r.Constant = constant; !(math.Abs(constant) < math.Inf(1)) {
+	r.Constant = constant
+	if !(math.Abs(constant) < math.Inf(1)) {
 		r.Fail("the objective's constant is infinite")
 	}
 	for r.Err() == nil && (r.next.kind != section || r.next.text != "end") {
@@ -222,8 +227,10 @@ func (r *lpReader) entry(title string) {
 		r.boundEntry()
 	case "ge", "in", "bi", "se":
 		j := r.known(r.expect(name, "a variable").text)
-		if r.relaxed[j] = true; title[:2] == "bi" {
-			r.Lower[j], r.Upper[j] = max(r.Lower[j], 0), min(r.Upper[j], 1)
+		r.relaxed[j] = true
+		if title[:2] == "bi" {
+			r.Lower[j] = max(r.Lower[j], 0)
+			r.Upper[j] = min(r.Upper[j], 1)
 		} else if title[:2] == "se" {
 			r.semiContinuous = append(r.semiContinuous, j)
 		}
@@ -265,7 +272,8 @@ func (r *lpReader) constraint() {
 	if len(row.Index) == 0 { // value ≤ terms, perhaps with another relation after them
 		value := constant
 		row, constant = r.expression()
-		if apply(mirrored[first], value); r.next.kind == relation {
+		apply(mirrored[first], value)
+		if r.next.kind == relation {
 			apply(r.take().text, r.value())
 		}
 	} else {
@@ -283,7 +291,8 @@ func (r *lpReader) boundEntry() {
 	}
 	leading := r.next.kind != name
 	if leading {
-		value, first := r.value(), r.expect(relation, "a relation").text
+		value := r.value()
+		first := r.expect(relation, "a relation").text
 		j = r.known(r.expect(name, "a variable").text)
 		apply(mirrored[first], value)
 	} else {

@@ -79,8 +79,12 @@ func (b *builder) variable(name string) int {
 	j, known := b.variables[name]
 	if !known {
 		j, name = len(b.Objective), strings.Clone(name)
-		b.variables[name], b.VariableNames, b.lowerGiven = j, textfile.Append(b.VariableNames, name), append(b.lowerGiven, false)
-		b.Objective, b.Lower, b.Upper = append(b.Objective, 0), append(b.Lower, 0), append(b.Upper, math.Inf(1))
+		b.variables[name] = j
+		b.VariableNames = textfile.Append(b.VariableNames, name)
+		b.lowerGiven = append(b.lowerGiven, false)
+		b.Objective = append(b.Objective, 0)
+		b.Lower = append(b.Lower, 0)
+		b.Upper = append(b.Upper, math.Inf(1))
 	}
 	return j
 }
@@ -90,7 +94,8 @@ func (b *builder) addRow(name string, row oracle.Row) {
 		b.Fail("the row name %s is repeated", textfile.Quote(name))
 	}
 	b.rows[name] = len(b.Rows)
-	b.Rows, b.RowNames = textfile.Append(b.Rows, row), textfile.Append(b.RowNames, strings.Clone(name))
+	b.Rows = textfile.Append(b.Rows, row)
+	b.RowNames = textfile.Append(b.RowNames, strings.Clone(name))
 }
 
 // bound parses a number that may be infinite.
@@ -109,13 +114,15 @@ func (b *builder) bound(word, what string) float64 {
 }
 
 func (b *builder) setLower(j int, x float64) {
-	if b.Lower[j], b.lowerGiven[j] = x, true; math.IsInf(x, 1) {
+	b.Lower[j], b.lowerGiven[j] = x, true
+	if math.IsInf(x, 1) {
 		b.Fail("the lower bound of %s is +infinity", textfile.Quote(b.VariableNames[j]))
 	}
 }
 
 func (b *builder) setUpper(j int, x float64) {
-	if b.Upper[j], b.upperLine[j] = x, b.Number(); math.IsInf(x, -1) {
+	b.Upper[j], b.upperLine[j] = x, b.Number()
+	if math.IsInf(x, -1) {
 		b.Fail("the upper bound of %s is -infinity", textfile.Quote(b.VariableNames[j]))
 	}
 }
@@ -142,7 +149,8 @@ func (b *builder) finish(freeLower bool) (*Data, error) {
 	var affected []int
 	for j, upper := range b.Upper {
 		if upper < 0 && !b.lowerGiven[j] {
-			if affected = append(affected, j); freeLower {
+			affected = append(affected, j)
+			if freeLower {
 				b.Lower[j] = math.Inf(-1)
 			}
 		}

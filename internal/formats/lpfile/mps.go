@@ -44,7 +44,8 @@ func readMPS(file textfile.File, fixed bool) (*Data, error) {
 		case r.isHeader(words):
 			r.header(words)
 		default:
-			if words = r.fields(words); len(words) > 0 {
+			words = r.fields(words)
+			if len(words) > 0 {
 				r.data(words)
 			}
 		}
@@ -56,7 +57,8 @@ func readMPS(file textfile.File, fixed bool) (*Data, error) {
 		r.Rows[i].Lower, r.Rows[i].Upper = r.rowBounds(i)
 		r.checkRow(r.Rows[i])
 	}
-	if r.Constant = 0 - r.sides[0][objectiveRow]; math.IsInf(r.Constant, 0) {
+	r.Constant = 0 - r.sides[0][objectiveRow]
+	if math.IsInf(r.Constant, 0) {
 		r.Fail("the objective's constant is infinite")
 	}
 	if r.dropped > 0 {
@@ -67,7 +69,8 @@ func readMPS(file textfile.File, fixed bool) (*Data, error) {
 
 // isHeader tells a section's line from data, which free MPS need not indent.
 func (r *mpsReader) isHeader(words []string) bool {
-	key, indented := strings.ToUpper(words[0]), r.Raw()[0] <= ' '
+	key := strings.ToUpper(words[0])
+	indented := r.Raw()[0] <= ' '
 	switch {
 	case !isSection(key) && !slices.Contains(refused, key):
 		return !indented && len(words) == 1 && !strings.HasPrefix(r.section, "OBJ")
@@ -79,7 +82,8 @@ func (r *mpsReader) isHeader(words []string) bool {
 }
 
 func (r *mpsReader) header(words []string) {
-	switch r.section = strings.ToUpper(words[0]); {
+	r.section = strings.ToUpper(words[0])
+	switch {
 	case slices.Contains(refused, r.section):
 		r.Fail("the section %s is not supported: this is no linear program", r.section)
 	case !isSection(r.section):
@@ -121,7 +125,8 @@ func (r *mpsReader) data(words []string) {
 	switch r.section {
 	case "OBJSENSE", "OBJSENS":
 		sense := strings.ToUpper(words[0])
-		if r.Maximize = strings.HasPrefix(sense, "MAX"); !r.Maximize && !strings.HasPrefix(sense, "MIN") {
+		r.Maximize = strings.HasPrefix(sense, "MAX")
+		if !r.Maximize && !strings.HasPrefix(sense, "MIN") {
 			r.Fail("want MIN or MAX, not %s", textfile.Quote(words[0]))
 		}
 	case "OBJNAME":
@@ -191,7 +196,8 @@ func (r *mpsReader) columnLine(words []string) {
 		} else {
 			row := &r.Rows[i]
 			repeated = len(row.Index) > 0 && row.Index[len(row.Index)-1] == j
-			row.Index, row.Coef = append(row.Index, j), append(row.Coef, value)
+			row.Index = append(row.Index, j)
+			row.Coef = append(row.Coef, value)
 		}
 		if repeated {
 			r.Fail("the column %s has two entries in one row", textfile.Quote(words[0]))
@@ -251,7 +257,8 @@ func (r *mpsReader) boundLine(words []string) {
 	names := words[1:]
 	if _, endsInColumn := r.variables[words[len(words)-1]]; len(names) == 3 || !slices.Contains([]string{"FR", "MI", "PL", "BV"}, kind) ||
 		len(names) == 2 && !endsInColumn && textfile.IsNumeric(names[1]) {
-		names, value = words[min(1, len(words)-1):len(words)-1], r.bound(words[len(words)-1], "the bound")
+		names = words[min(1, len(words)-1) : len(words)-1]
+		value = r.bound(words[len(words)-1], "the bound")
 	}
 	if len(names) != 1 && len(names) != 2 {
 		r.Fail("want a bound's type, its set, its column and its value")

@@ -31,9 +31,13 @@ func (n *Network) readCSV(arcs, demands textfile.File, decimalMark byte) error {
 		return x
 	}
 
-	from, to, name := h.Column(fromTitles), h.Column(toTitles), h.Column(nameTitles)
-	capacity, cost := h.NumberColumn(capacityTitles), h.NumberColumn(costTitles)
-	undirected, directed := h.Column([]string{"undirected", "twoway"}), h.Column([]string{"directed", "oneway"})
+	from := h.Column(fromTitles)
+	to := h.Column(toTitles)
+	name := h.Column(nameTitles)
+	capacity := h.NumberColumn(capacityTitles)
+	cost := h.NumberColumn(costTitles)
+	undirected := h.Column([]string{"undirected", "twoway"})
+	directed := h.Column([]string{"directed", "oneway"})
 	for _, r := range t.Rows {
 		a := Arc{Name: r.Cell(name), From: node(r, from, true), To: node(r, to, true)}
 		a.Capacity = checked(r, t.Limit(r, capacity, `the capacity ("inf" for none)`), "the capacity")
@@ -55,7 +59,9 @@ func (n *Network) readCSV(arcs, demands textfile.File, decimalMark byte) error {
 	if t, h, err = openTable(demands, decimalMark, demandTitles); err != nil {
 		return err
 	}
-	from, to, name = h.Column(fromTitles), h.Column(toTitles), h.Column(nameTitles)
+	from = h.Column(fromTitles)
+	to = h.Column(toTitles)
+	name = h.Column(nameTitles)
 	demand := h.NumberColumn(demandTitles)
 	if len(t.Rows) == 0 {
 		t.Fail(h.Record, "there are no demands below the header")

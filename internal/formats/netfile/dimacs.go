@@ -58,7 +58,8 @@ func (r *dimacsReader) problem(words []string) {
 	if !hasWords(r.Scanner, words, "p TYPE NODES ARCS") {
 		return
 	}
-	if r.Objective = map[string]string{"max": "max", "min": "mincost"}[strings.ToLower(words[1])]; r.Objective == "" {
+	r.Objective = map[string]string{"max": "max", "min": "mincost"}[strings.ToLower(words[1])]
+	if r.Objective == "" {
 		r.Fail("the problem type is %s; only max and min are supported", textfile.Quote(words[1]))
 	}
 	r.numberNodes(r.Scanner, words[2])
@@ -69,7 +70,8 @@ func (r *dimacsReader) nodeLine(words []string) {
 	if !hasWords(r.Scanner, words, "n ID VALUE") {
 		return
 	}
-	v, role := r.node(r.Scanner, words[1]), strings.ToLower(words[2])
+	v := r.node(r.Scanner, words[1])
+	role := strings.ToLower(words[2])
 	if r.described[v] {
 		r.Fail("node %d is described twice", v+1)
 	}
@@ -99,7 +101,8 @@ func (r *dimacsReader) arcLine(words []string) {
 	if r.Objective == "max" {
 		a.Capacity = arcCapacity(r.Scanner, words[3])
 	} else {
-		a.Lower, a.Capacity = amount(r.Scanner, words[3], "the lower bound"), arcCapacity(r.Scanner, words[4])
+		a.Lower = amount(r.Scanner, words[3], "the lower bound")
+		a.Capacity = arcCapacity(r.Scanner, words[4])
 		a.Cost = r.Float(words[5], "the cost")
 	}
 	if a.Lower > a.Capacity {

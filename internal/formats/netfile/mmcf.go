@@ -11,7 +11,8 @@ func (n *Network) readMMCF(s *textfile.Scanner) error {
 		return s.Err()
 	}
 	n.numberNodes(s, counts[0])
-	arcs, demands := s.Count(counts[1], "the number of arcs"), s.Count(counts[2], "the number of commodities")
+	arcs := s.Count(counts[1], "the number of arcs")
+	demands := s.Count(counts[2], "the number of commodities")
 	for len(n.Arcs) < arcs && s.Next() {
 		if w := s.Words(); hasWords(s, w, "FROM TO COST CAPACITY") {
 			n.Arcs = textfile.Append(n.Arcs, Arc{

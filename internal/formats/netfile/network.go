@@ -64,7 +64,8 @@ func Read(file textfile.File, demands *textfile.File, format string, decimalMark
 		return nil, demands.Errorf(0, "%s has its own demands, and takes no second file", file.Name)
 	}
 	n := &Network{Numbers: new(textfile.Spellings)}
-	if file = file.Recording(n.Numbers); demands != nil {
+	file = file.Recording(n.Numbers)
+	if demands != nil {
 		demands = new(demands.Recording(n.Numbers))
 	}
 	var err error

@@ -33,7 +33,8 @@ func (b *sndlibBuilder) named(name string) int {
 
 func (b *sndlibBuilder) addLink(name, from, to, installed, cost, firstModule string) {
 	a := Arc{Name: strings.Clone(name), From: b.named(from), To: b.named(to), Undirected: true}
-	a.Capacity, a.Cost = arcCapacity(b.Scanner, installed), b.Float(cost, "the routing cost")
+	a.Capacity = arcCapacity(b.Scanner, installed)
+	a.Cost = b.Float(cost, "the routing cost")
 	if a.Capacity == 0 && firstModule != "" {
 		a.Capacity = arcCapacity(b.Scanner, firstModule)
 		b.fromModules++
@@ -113,7 +114,8 @@ func (t *tokens) list() (words []string, nested int) {
 	for depth := 1; depth > 0 && t.Err() == nil; {
 		switch token := t.take(); token {
 		case "(":
-			if depth++; depth == 2 {
+			depth++
+			if depth == 2 {
 				nested++
 			}
 		case ")":
@@ -137,7 +139,8 @@ func (n *Network) readSNDlib(file textfile.File) error {
 	b := &sndlibBuilder{Scanner: t.Scanner, Network: n, index: map[string]int{}}
 	entries := map[string]func(name string){
 		"NODES": func(name string) {
-			if b.addNode(name); t.peek() == "(" {
+			b.addNode(name)
+			if t.peek() == "(" {
 				t.list()
 			}
 		},

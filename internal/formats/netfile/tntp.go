@@ -56,7 +56,8 @@ func (n *Network) readTNTP(s, trips *textfile.Scanner) error {
 	if links < 0 {
 		s.Fail("the file has no <NUMBER OF LINKS>; the network comes first, then the trips")
 	}
-	if checkCount(s, len(n.Arcs), links, "links"); s.Err() != nil {
+	checkCount(s, len(n.Arcs), links, "links")
+	if s.Err() != nil {
 		return s.Err()
 	}
 	for v := range min(firstThrough-1, len(n.Nodes)) {
@@ -84,7 +85,8 @@ func (n *Network) readTrips(s *textfile.Scanner) error {
 		for entry := range strings.SplitSeq(strings.TrimSuffix(line, ";"), ";") {
 			to, trips, _ := strings.Cut(entry, ":")
 			d := Demand{From: origin, To: n.node(s, strings.TrimSpace(to)), Amount: amount(s, strings.TrimSpace(trips), "the demand")}
-			if total += d.Amount; d.Amount > 0 && d.From != d.To {
+			total += d.Amount
+			if d.Amount > 0 && d.From != d.To {
 				n.Demands = textfile.Append(n.Demands, d)
 			}
 		}

@@ -34,7 +34,8 @@ func (r *reader) readPoints() {
 }
 
 func (r *reader) addPoint(words []string) {
-	if r.data.Width = cmp.Or(r.data.Width, min(len(words)+1, MaxWidth)); len(words)+1 != r.data.Width {
+	r.data.Width = cmp.Or(r.data.Width, min(len(words)+1, MaxWidth))
+	if len(words)+1 != r.data.Width {
 		r.Fail("want a point with %d coordinates, but this has %d", r.data.Width-1, len(words))
 	}
 	if row := r.fractions(words); r.Err() == nil {
@@ -48,7 +49,8 @@ var decimalComma = regexp.MustCompile(`\d,\d+[ \t;]+[-+\d]|\d[ \t;]+[-+]?\d+,\d`
 func withoutComments(text string) string {
 	var kept strings.Builder
 	for line := range strings.Lines(text) {
-		if line = strings.TrimSpace(line); line != "" && !isComment(line) {
+		line = strings.TrimSpace(line)
+		if line != "" && !isComment(line) {
 			kept.WriteString(line + "\n")
 		}
 	}

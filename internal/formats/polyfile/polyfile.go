@@ -139,7 +139,8 @@ func (r *reader) readMatrix() {
 			r.Back()
 			return
 		case line == "end":
-			if r.ended = true; len(row) > 0 {
+			r.ended = true
+			if len(row) > 0 {
 				r.Fail("the last row has %d of %d numbers", len(row), width)
 			} else if claimed >= 0 && claimed != len(r.data.Rows) && !r.spellsOutOption(claimed) {
 				r.Fail("the matrix has %d rows, but its header says %d", len(r.data.Rows), claimed)
@@ -148,7 +149,8 @@ func (r *reader) readMatrix() {
 		case len(row)+len(words) > width: // a row may span lines, but not share one
 			r.Fail("row %d does not end after the %d numbers that the header gives it", len(r.data.Rows)+1, width)
 		default:
-			if row = append(row, r.fractions(words)...); len(row) == width && r.Err() == nil {
+			row = append(row, r.fractions(words)...)
+			if len(row) == width && r.Err() == nil {
 				r.addRow(row)
 				row = row[:0]
 			}

@@ -27,7 +27,8 @@ func (t *Table) Degrees(r Record, column int, what, hemispheres string) float64 
 	var degrees float64
 	for k, perDegree := range []float64{1, 60, 3600} {
 		x, _ := strconv.ParseFloat(parts[2+k], 64) // 0 if it is left out
-		if degrees += x / perDegree; k > 0 && x > 60 {
+		degrees += x / perDegree
+		if k > 0 && x > 60 {
 			t.Fail(r, "%s %s has more than 60 minutes or seconds", what, Quote(r.Cell(column)))
 		}
 	}

@@ -103,7 +103,8 @@ func (s *Scanner) Int(word, what string, least, most int) int {
 	if err != nil {
 		// Spreadsheets write 7 as 7.0.
 		x, err := ParseFloat(word)
-		if n = int(max(-1e18, min(x, 1e18))); err != nil || float64(n) != x && n > -1e18 && n < 1e18 {
+		n = int(max(-1e18, min(x, 1e18)))
+		if err != nil || float64(n) != x && n > -1e18 && n < 1e18 {
 			s.Fail("%s %s is not a whole number", what, Quote(word))
 			return least
 		}

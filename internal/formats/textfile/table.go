@@ -43,12 +43,16 @@ func (f File) Table() (*Table, error) {
 	t := &Table{File: f}
 	text, skipped := f.Text, 0
 	if first, rest, _ := strings.Cut(text, "\n"); len(first) == 5 && strings.EqualFold(first[:4], "sep=") {
-		t.separator, text, skipped = rune(first[4]), rest, 1
+		t.separator = rune(first[4])
+		text = rest
+		skipped = 1
 	} else {
 		t.separator = guessSeparator(text)
 	}
 	reader := csv.NewReader(strings.NewReader(text))
-	reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = t.separator, -1, t.separator != '\t'
+	reader.Comma = t.separator
+	reader.FieldsPerRecord = -1
+	reader.TrimLeadingSpace = t.separator != '\t'
 	reader.LazyQuotes = strings.Count(text, `"`)%2 == 0 // an odd one would swallow the rows after it
 	for {
 		cells, err := reader.Read()
@@ -78,7 +82,8 @@ func guessSeparator(text string) rune {
 	const sample = 200
 	counts, lines := map[rune]int{}, 0
 	for line := range strings.Lines(text) {
-		if lines++; lines > sample {
+		lines++
+		if lines > sample {
 			break
 		}
 		var bare strings.Builder
@@ -216,7 +221,8 @@ func (t *Table) settleMark() {
 			}
 		}
 	}
-	if t.DecimalMark = '.'; word != "" {
+	t.DecimalMark = '.'
+	if word != "" {
 		t.Fail(doubtful, "%s may have a decimal mark or a thousands separator; say which with --decimal point or --decimal comma", Quote(word))
 	}
 }

@@ -132,7 +132,9 @@ func readAll(r io.Reader) ([]byte, error) {
 		var chunk bytes.Buffer
 		chunk.Grow(int(min(size, chunkSize)) + bytes.MinRead)
 		n, err := io.CopyN(&chunk, source, chunkSize)
-		switch chunks, size = append(chunks, chunk.Bytes()), size+n; {
+		chunks = append(chunks, chunk.Bytes())
+		size = size + n
+		switch {
 		case size > MaxBytes:
 			return nil, errTooMuchText
 		case size > freeExpansion && size > maxExpansion*packed.count:

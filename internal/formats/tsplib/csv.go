@@ -39,7 +39,8 @@ func Read(file textfile.File, format string, decimalMark byte) (*Instance, error
 	}
 	t.DecimalMark = decimalMark
 	c := &csvReader{Table: t, seen: map[string]int{}}
-	if c.read(format); t.Err() != nil {
+	c.read(format)
+	if t.Err() != nil {
 		return nil, t.Err()
 	}
 	if c.in.Matrix != nil {
@@ -109,7 +110,9 @@ func (c *csvReader) titledPoints(format string) bool {
 	if !onGlobe {
 		h, inPlane = c.FindHeader(xTitles, yTitles)
 	}
-	east, north, up := longitudeTitles, latitudeTitles, []string(nil)
+	east := longitudeTitles
+	north := latitudeTitles
+	up := []string(nil)
 	switch {
 	case !onGlobe && !inPlane:
 		return false
@@ -131,11 +134,15 @@ func (c *csvReader) addName(r textfile.Record, name string) {
 	if _, repeated := c.seen[name]; repeated || name == "" {
 		name = strings.TrimSpace(name + " (line " + strconv.Itoa(r.Line) + ")")
 	}
-	c.seen[name], c.in.Names = r.Line, append(c.in.Names, name)
+	c.seen[name] = r.Line
+	c.in.Names = append(c.in.Names, name)
 }
 
 func (c *csvReader) points(metric Metric, name int, axes ...int) {
-	c.Numbers, c.in.Metric, c.in.Cities, c.in.Points = nil, metric, len(c.Rows), []kdtree.Point{}
+	c.Numbers = nil
+	c.in.Metric = metric
+	c.in.Cities = len(c.Rows)
+	c.in.Points = []kdtree.Point{}
 	for _, r := range c.Rows {
 		var p kdtree.Point
 		for axis, column := range axes {
@@ -151,7 +158,8 @@ func (c *csvReader) points(metric Metric, name int, axes ...int) {
 		if word := strings.ToLower(r.Cell(max(name, 0))); word == "total" || word == "sum" {
 			c.Fail(r, "this looks like a row of totals, not a city; remove or rename it")
 		}
-		if c.in.Points = append(c.in.Points, p); name >= 0 {
+		c.in.Points = append(c.in.Points, p)
+		if name >= 0 {
 			c.addName(r, r.Cell(name))
 		}
 	}
@@ -175,7 +183,8 @@ func (c *csvReader) matrix() {
 		above, rows = rows[0], rows[1:]
 	}
 	n := len(rows)
-	if c.Rows = rows; width != n+beside || c.Err() != nil || n*n > 2*len(c.Text) {
+	c.Rows = rows
+	if width != n+beside || c.Err() != nil || n*n > 2*len(c.Text) {
 		c.Fail(last, "the matrix has %d rows but %d columns, or rows that are too short", n, width-beside)
 		return
 	}

@@ -102,9 +102,13 @@ func (m Metric) Distance(p, q *kdtree.Point) float64 {
 	if q[0] < p[0] || q[0] == p[0] && q[1] < p[1] {
 		p, q = q, p // so that rounding cannot make the distance asymmetric
 	}
-	latP, latQ, apart := m.radians(p[0]), m.radians(q[0]), m.radians(p[1])-m.radians(q[1])
+	latP := m.radians(p[0])
+	latQ := m.radians(q[0])
+	apart := m.radians(p[1]) - m.radians(q[1])
 	if m == Geo {
-		q1, q2, q3 := math.Cos(apart), math.Cos(latP-latQ), math.Cos(latP+latQ)
+		q1 := math.Cos(apart)
+		q2 := math.Cos(latP - latQ)
+		q3 := math.Cos(latP + latQ)
 		cosine := 0.5 * (float64((1+q1)*q2) - float64((1-q1)*q3))
 		return math.Floor(float64(geoRadius*math.Acos(max(-1, min(cosine, 1)))) + 1)
 	}
@@ -112,7 +116,8 @@ func (m Metric) Distance(p, q *kdtree.Point) float64 {
 	sinP, cosP := math.Sincos(latP)
 	sinQ, cosQ := math.Sincos(latQ)
 	sinApart, cosApart := math.Sincos(apart)
-	east, north := cosQ*sinApart, float64(cosP*sinQ)-float64(sinP*cosQ*cosApart)
+	east := cosQ * sinApart
+	north := float64(cosP*sinQ) - float64(sinP*cosQ*cosApart)
 	angle := math.Atan2(math.Sqrt(float64(east*east)+float64(north*north)), float64(sinP*sinQ)+float64(cosP*cosQ*cosApart))
 	if m == GeoMetres {
 		return math.Floor(float64(m.radius()*angle) + 1)

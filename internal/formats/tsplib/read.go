@@ -76,7 +76,8 @@ func (r *reader) entry(key, value string) {
 		r.in.Name = strings.Clone(value)
 	case "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "EDGE_DATA_FORMAT":
 	case "TYPE":
-		if r.in.Directed = word == "ATSP"; !r.in.Directed && word != "TSP" {
+		r.in.Directed = word == "ATSP"
+		if !r.in.Directed && word != "TSP" {
 			r.Fail("the TYPE is %s; only TSP and ATSP are supported", textfile.Quote(value))
 		}
 	case "DIMENSION":
@@ -148,7 +149,8 @@ func (r *reader) points(section string) (points []kdtree.Point, axes int) {
 		r.Fail("%s ends after %d of the %d cities of DIMENSION", section, len(records), r.in.Cities)
 		return nil, 0
 	}
-	byCity, lineOf := make([]kdtree.Point, len(points)), make([]int32, len(points))
+	byCity := make([]kdtree.Point, len(points))
+	lineOf := make([]int32, len(points))
 	for k, record := range records {
 		if first := lineOf[record.city]; first != 0 {
 			r.FailAt(int(record.line), "city %d is repeated; it is first on line %d", record.city+1, first)
@@ -168,7 +170,8 @@ func (r *reader) fixedEdges() {
 			r.Fail("want the two cities of a fixed edge, but the line has %d values", len(words))
 			return
 		}
-		from, to := r.Int(words[0], "the city number", 1, r.in.Cities), r.Int(words[1], "the city number", 1, r.in.Cities)
+		from := r.Int(words[0], "the city number", 1, r.in.Cities)
+		to := r.Int(words[1], "the city number", 1, r.in.Cities)
 		if from == to {
 			r.Fail("the fixed edge joins city %d to itself", from)
 		}
@@ -222,7 +225,8 @@ func (r *reader) warnOfRounding() {
 	}
 	var pairs, flattened int
 	for k := range samples {
-		p, q := &in.Points[k*7919%in.Cities], &in.Points[(k*104729+k/in.Cities+1)%in.Cities]
+		p := &in.Points[k*7919%in.Cities]
+		q := &in.Points[(k*104729+k/in.Cities+1)%in.Cities]
 		if *p != *q {
 			pairs++
 			if in.Metric.Distance(p, q) <= least {

@@ -30,7 +30,8 @@ func ReadTour(file textfile.File, cities int, names []string) ([]int, error) {
 		switch key, value := keyword(s.Line()); {
 		case textfile.IsNumeric(key):
 			for _, word := range s.Words() {
-				if ended = word == "-1"; ended {
+				ended = word == "-1"
+				if ended {
 					break
 				}
 				visit(s.Int(word, "the city number", 1, cities) - 1)

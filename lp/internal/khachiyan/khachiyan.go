@@ -63,10 +63,15 @@ func (w *Work) Find(ctx context.Context, rows []exact.Vector, variables int) ([]
 	outer, relaxation := minors+logN+1, minors+logN+1 // R = 2^outer and ε = 2^-relaxation
 	places := uint(2*(relaxation+longest) + marginBits)
 	limit := int(5*float64(n*n*(outer+relaxation+longest))*math.Ln2) + 1
-	w.Searches, w.StepBound, w.Bits, w.BitBound = w.Searches+1, w.StepBound+limit, max(w.Bits, int(places)), max(w.BitBound, 8*limit)
+	w.Searches = w.Searches + 1
+	w.StepBound = w.StepBound + limit
+	w.Bits = max(w.Bits, int(places))
+	w.BitBound = max(w.BitBound, 8*limit)
 
 	// The ellipsoid is (x - centre)ᵀ·shape⁻¹·(x - centre) ≤ 1, in units of 2^-places.
-	centre, shape, epsilon := make([]*big.Int, n), make([][]*big.Int, n), new(big.Int).Lsh(big.NewInt(1), places-uint(relaxation))
+	centre := make([]*big.Int, n)
+	shape := make([][]*big.Int, n)
+	epsilon := new(big.Int).Lsh(big.NewInt(1), places-uint(relaxation))
 	for i := range shape {
 		centre[i] = new(big.Int)
 		for range n {
@@ -144,7 +149,8 @@ func round(rows []exact.Vector, n int, slack func(exact.Vector) *big.Int) []*big
 	}
 	x := make([]*big.Rat, n)
 	for j := range x {
-		if x[j] = new(big.Rat); slices.Contains(d.Basic, int32(j+2)) {
+		x[j] = new(big.Rat)
+		if slices.Contains(d.Basic, int32(j+2)) {
 			x[j] = d.At(slices.Index(d.Basic, int32(j+2)), 1).Over(d.Denominator)
 		}
 	}
@@ -178,7 +184,8 @@ func (w *Work) Maximize(ctx context.Context, rows []exact.Vector, objective exac
 	}
 	for range 3*minors + 2 {
 		middle := new(big.Rat).Add(low, high)
-		if middle.Quo(middle, big.NewRat(2, 1)); reaches(middle) != nil {
+		middle.Quo(middle, big.NewRat(2, 1))
+		if reaches(middle) != nil {
 			low = middle
 		} else {
 			high = middle

@@ -33,7 +33,8 @@ func New(ctx context.Context, width int, inequalities, equations []exact.Vector)
 	first := int32(width + len(equations)) // the variable of inequality 0
 	isCoordinate := func(v int32) bool { return v < int32(width) }
 	for r := range d.Basic {
-		if d.PivotOut(r, isCoordinate); ctx.Err() != nil {
+		d.PivotOut(r, isCoordinate)
+		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 	}
@@ -65,7 +66,8 @@ func New(ctx context.Context, width int, inequalities, equations []exact.Vector)
 			variables[k] -= first
 		}
 	}
-	if c.basis = c.slack.NonBasic; c.Rank() > 0 {
+	c.basis = c.slack.NonBasic
+	if c.Rank() > 0 {
 		c.slice = c.slack.Clone()
 		c.slice.AddRow(int32(c.rows), slices.Repeat(exact.Vector{d.Denominator}, c.Rank()))
 		c.slice.Pivot(len(c.slice.Basic)-1, 0)
@@ -84,7 +86,8 @@ type marker struct {
 }
 
 func (m *marker) mark(set []int32, rows int) {
-	if m.stamp++; m.stamps == nil {
+	m.stamp++
+	if m.stamps == nil {
 		m.stamps = make([]int, rows+1)
 	}
 	for _, i := range set {
@@ -131,7 +134,8 @@ func (l *Locator) Ray(tight []int32) exact.Vector {
 		l.last = c.slice.Clone()
 	}
 	l.marks.moveTo(l.last, l.last)
-	slacks, x := make(exact.Vector, c.Rank()), make(exact.Vector, len(c.lift))
+	slacks := make(exact.Vector, c.Rank())
+	x := make(exact.Vector, len(c.lift))
 	for k, v := range c.basis {
 		slacks[k].Set(l.last.Constant(v))
 	}

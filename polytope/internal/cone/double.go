@@ -31,7 +31,8 @@ type newRay struct {
 func describe(ctx context.Context, rank int, rows []exact.Vector, s Settings) (*description, error) {
 	d := &description{tight: newBitRows(rank + len(rows))}
 	for k := range rank {
-		ray, others := make(exact.Vector, rank), make([]int32, 0, rank)
+		ray := make(exact.Vector, rank)
+		others := make([]int32, 0, rank)
 		for j := range int32(rank) {
 			if int(j) != k {
 				others = append(others, j)
@@ -41,7 +42,8 @@ func describe(ctx context.Context, rank int, rows []exact.Vector, s Settings) (*
 		d.rays = append(d.rays, ray)
 		d.tight.add(others)
 	}
-	finders, arithmetic := make([]neighbourFinder, s.Workers), make([]exact.Arithmetic, s.Workers)
+	finders := make([]neighbourFinder, s.Workers)
+	arithmetic := make([]exact.Arithmetic, s.Workers)
 	var values exact.Vector
 	var sides [2][]int
 	for i, row := range rows {
@@ -100,7 +102,8 @@ func (d *description) apply(inequality int, values exact.Vector, added []newRay)
 	d.rays, d.tight.bits = d.rays[:kept], d.tight.bits[:kept*d.tight.words]
 	for _, a := range added {
 		a.tight[word] |= bit
-		d.rays, d.tight.bits = append(d.rays, a.ray), append(d.tight.bits, a.tight...)
+		d.rays = append(d.rays, a.ray)
+		d.tight.bits = append(d.tight.bits, a.tight...)
 	}
 }
 
@@ -109,10 +112,12 @@ func (d *description) apply(inequality int, values exact.Vector, added []newRay)
 // returns the variable behind each inequality.
 func describeRows(ctx context.Context, d *exact.Dictionary, rows []int, from int, s Settings) (*description, []int32, error) {
 	slices.SortFunc(rows, func(a, b int) int { return int(d.Basic[a] - d.Basic[b]) })
-	variables, vectors := slices.Clone(d.NonBasic[from:]), make([]exact.Vector, len(rows))
+	variables := slices.Clone(d.NonBasic[from:])
+	vectors := make([]exact.Vector, len(rows))
 	var arithmetic exact.Arithmetic
 	for k, i := range rows {
-		variables, vectors[k] = append(variables, d.Basic[i]), arithmetic.Reduce(d.Row(i)[from:].Clone())
+		variables = append(variables, d.Basic[i])
+		vectors[k] = arithmetic.Reduce(d.Row(i)[from:].Clone())
 	}
 	described, err := describe(ctx, len(d.NonBasic)-from, vectors, s)
 	return described, variables, err

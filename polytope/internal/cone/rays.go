@@ -98,7 +98,8 @@ func wander(d *exact.Dictionary, random *rand.Rand) {
 func nearlySimple(d *exact.Dictionary) bool {
 	random, simple := rand.New(rand.NewPCG(1, 1)), 0
 	for range probes {
-		if wander(d, random); len(tightSet(d)) <= len(d.NonBasic) {
+		wander(d, random)
+		if len(tightSet(d)) <= len(d.NonBasic) {
 			simple++
 		}
 	}
@@ -121,7 +122,8 @@ func (c *Cone) CountRays(ctx context.Context, wanted int, group symmetry.Group) 
 	if d == nil {
 		return 0, err
 	}
-	found, random := newTable(group.Generators), rand.New(rand.NewPCG(1, 1))
+	found := newTable(group.Generators)
+	random := rand.New(rand.NewPCG(1, 1))
 	for pivots := 0; pivots < pivotsPerRay*wanted && len(found.sets) < wanted && ctx.Err() == nil; pivots++ {
 		if _, _, err := found.addOrbit(ctx, tightSet(d), wanted); err != nil {
 			break // more than wanted, or cancelled

@@ -123,7 +123,8 @@ func Adjacency(ctx context.Context, sets [][]int32, inequalities, rank, workers 
 	for _, set := range sets {
 		b.add(set)
 	}
-	lists, finders := make([][]int32, len(sets)), make([]neighbourFinder, workers)
+	lists := make([][]int32, len(sets))
+	finders := make([]neighbourFinder, workers)
 	err := parallel.For(ctx, workers, len(sets), func(worker, p int) {
 		lists[p] = append([]int32{}, finders[worker].neighbours(&b, p, rank)...)
 	})
@@ -143,7 +144,8 @@ func Classify(sets [][]int32, inequalities int) (facets, hidden []int32) {
 	for _, set := range sets {
 		marks.mark(set, inequalities)
 		for _, i := range set {
-			if count[i]++; count[i] == 1 {
+			count[i]++
+			if count[i] == 1 {
 				common[i] = slices.Clone(set)
 			} else if len(common[i]) > 1 {
 				common[i] = slices.DeleteFunc(common[i], func(j int32) bool { return !marks.has(j) })

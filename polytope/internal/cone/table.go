@@ -42,7 +42,8 @@ func (t *table) add(set []int32) (number int32, added bool) {
 	}
 	t.arena = append(t.arena, set...)
 	t.sets = append(t.sets, slices.Clip(t.arena[len(t.arena)-len(set):]))
-	if t.slots[k] = hash<<32 | uint64(len(t.sets)); 2*len(t.sets) > len(t.slots) {
+	t.slots[k] = hash<<32 | uint64(len(t.sets))
+	if 2*len(t.sets) > len(t.slots) {
 		t.grow()
 	}
 	return int32(len(t.sets) - 1), true

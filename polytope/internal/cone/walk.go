@@ -45,7 +45,8 @@ func (r *Rays) walk(ctx context.Context, start *exact.Dictionary, s Settings) er
 		group.Go(func() { w.work(ctx, worker, start) })
 	}
 	w.work(ctx, 0, start)
-	if group.Wait(); w.err != nil {
+	group.Wait()
+	if w.err != nil {
 		return fmt.Errorf("%w; at least %d were found", w.err, len(w.table.sets))
 	}
 	r.adopt(w.table.sets, w.lists, w.table.images)
@@ -54,7 +55,8 @@ func (r *Rays) walk(ctx context.Context, start *exact.Dictionary, s Settings) er
 
 // adopt numbers the rays in the order of their sets, which no race can change.
 func (r *Rays) adopt(sets, lists, generators [][]int32) {
-	order, number := make([]int32, len(sets)), make([]int32, len(sets))
+	order := make([]int32, len(sets))
+	number := make([]int32, len(sets))
 	for k := range order {
 		order[k] = int32(k)
 	}
@@ -62,7 +64,8 @@ func (r *Rays) adopt(sets, lists, generators [][]int32) {
 	for k, old := range order {
 		number[old] = int32(k)
 	}
-	r.Sets, r.lists = make([][]int32, len(sets)), make([][]int32, len(sets))
+	r.Sets = make([][]int32, len(sets))
+	r.lists = make([][]int32, len(sets))
 	for old, set := range sets {
 		r.Sets[number[old]] = set
 	}
@@ -97,7 +100,8 @@ func (w *walk) work(ctx context.Context, worker int, start *exact.Dictionary) {
 		w.mutex.Unlock()
 		err := cmp.Or(ctx.Err(), v.visit(ctx, t, set))
 		w.mutex.Lock()
-		if w.busy--; w.err == nil && err == nil {
+		w.busy--
+		if w.err == nil && err == nil {
 			err = w.record(ctx, worker, t, v)
 		}
 		w.err = cmp.Or(w.err, err)
@@ -133,7 +137,8 @@ func (w *walk) record(ctx context.Context, worker int, t task, v *visitor) error
 		if err != nil {
 			return err
 		}
-		if list[k], start = number, end; added {
+		list[k], start = number, end
+		if added {
 			w.stacks[worker] = append(w.stacks[worker], task{number, t.vertex, t.depth + 1})
 		}
 	}
@@ -198,7 +203,8 @@ func (v *visitor) reach(t task, set []int32) *exact.Dictionary {
 		here.dictionary = from.Clone()
 	}
 	v.marks.mark(set, v.cone.rows)
-	if v.last = v.marks.moveTo(here.dictionary, from); v.last != here.dictionary {
+	v.last = v.marks.moveTo(here.dictionary, from)
+	if v.last != here.dictionary {
 		here.dictionary = v.last.Clone()
 	}
 	here.vertex = t.vertex

@@ -90,13 +90,15 @@ func (s *diameterSearch) tighten(sources, reach []int32, best int32) {
 	for level := slices.Min(reach); level <= best; level++ {
 		for k, v := range sources {
 			if reach[k] == level && level < s.upper[v] {
-				s.upper[v], frontier = level, append(frontier, v)
+				s.upper[v] = level
+				frontier = append(frontier, v)
 			}
 		}
 		for _, v := range frontier {
 			for _, w := range s.Lists[v] {
 				if level+1 < s.upper[w] {
-					s.upper[w], next = level+1, append(next, w)
+					s.upper[w] = level + 1
+					next = append(next, w)
 				}
 			}
 		}
@@ -133,7 +135,8 @@ func (w *wave) run(ctx context.Context, s *diameterSearch, sources []int32) []in
 		var metOpen uint64
 		for _, v := range w.frontier {
 			arriving := marks[v].arriving
-			marks[v], w.fresh = mark{seen: marks[v].seen | arriving}, append(w.fresh, arriving)
+			marks[v] = mark{seen: marks[v].seen | arriving}
+			w.fresh = append(w.fresh, arriving)
 			if !s.closed[s.orbit(v)] {
 				metOpen |= arriving
 			}

@@ -40,11 +40,13 @@ func Orbits(n int, generators [][]int32) []int32 {
 		if orbit[first] >= 0 {
 			continue
 		}
-		orbit[first], queue = first, append(queue[:0], first)
+		orbit[first] = first
+		queue = append(queue[:0], first)
 		for head := 0; head < len(queue); head++ {
 			for _, g := range generators {
 				if image := g[queue[head]]; orbit[image] < 0 {
-					orbit[image], queue = first, append(queue, image)
+					orbit[image] = first
+					queue = append(queue, image)
 				}
 			}
 		}
@@ -67,12 +69,14 @@ func Spread(ctx context.Context, lists, generators [][]int32) (*Graph, error) {
 	}
 	for head, arcs := 0, 0; head < len(queue); head++ {
 		v := queue[head]
-		if arcs += len(lists[v]); arcs > MaxArcs || ctx.Err() != nil {
+		arcs += len(lists[v])
+		if arcs > MaxArcs || ctx.Err() != nil {
 			return nil, cmp.Or(ctx.Err(), ErrTooLarge)
 		}
 		for _, generator := range generators {
 			if image := generator[v]; lists[image] == nil {
-				lists[image], queue = make([]int32, len(lists[v])), append(queue, image)
+				lists[image] = make([]int32, len(lists[v]))
+				queue = append(queue, image)
 				for k, w := range lists[v] {
 					lists[image][k] = generator[w]
 				}
@@ -99,7 +103,8 @@ func (g *Graph) Induce(vertices []int32) {
 			}
 		}
 		slices.Sort(kept)
-		if induced.Lists[k] = kept; g.Orbit != nil {
+		induced.Lists[k] = kept
+		if g.Orbit != nil {
 			induced.Orbit = append(induced.Orbit, number[g.Orbit[v]])
 		}
 	}
@@ -125,7 +130,8 @@ func (g *Graph) Search(roots []int32, follow func(from, to int32) bool) Tree {
 		v := queue[head]
 		for _, w := range g.Lists[v] {
 			if parent[w] < 0 && (follow == nil || follow(v, w)) {
-				parent[w], queue = v, append(queue, w)
+				parent[w] = v
+				queue = append(queue, w)
 			}
 		}
 	}

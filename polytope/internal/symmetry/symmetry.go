@@ -72,7 +72,8 @@ func Find(ctx context.Context, rows []exact.Vector, kinds []int) Group {
 		if column < 0 || s.exhausted() {
 			break
 		}
-		base, colours = append(base, column), s.single(colours, column)
+		base = append(base, column)
+		colours = s.single(colours, column)
 	}
 	// From the deepest level up, so that the known generators fix the columns above.
 	for level, column := range slices.Backward(base) {
@@ -99,7 +100,8 @@ func (s *search) exhausted() bool { return s.work > workLimit || s.ctx.Err() != 
 
 func joinOrbits(orbit, permutation []int32) {
 	for j, image := range permutation {
-		low, high := min(orbit[j], orbit[image]), max(orbit[j], orbit[image])
+		low := min(orbit[j], orbit[image])
+		high := max(orbit[j], orbit[image])
 		for k := range orbit {
 			if orbit[k] == high {
 				orbit[k] = low
@@ -139,7 +141,8 @@ func (s *search) single(from []uint64, column int) []uint64 {
 		}
 		s.work += len(colours) * len(colours)
 		count := len(slices.Compact(sorted(next)))
-		if colours = next; count <= classes || count == len(next) {
+		colours = next
+		if count <= classes || count == len(next) {
 			return colours
 		}
 		classes = count
@@ -160,7 +163,8 @@ func (s *search) match(colours []uint64, base []int, level int) (columns, rows [
 	}
 	for other, colour := range colours {
 		if colour == s.path[level][base[level]] && !s.exhausted() {
-			if columns, rows = s.match(s.single(colours, other), base, level+1); rows != nil {
+			columns, rows = s.match(s.single(colours, other), base, level+1)
+			if rows != nil {
 				return columns, rows
 			}
 		}
