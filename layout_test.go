@@ -83,3 +83,21 @@ func TestEachPublicPackageHasADocFileAndAnExample(t *testing.T) {
 		require.Contains(t, string(examples), "// Output:", path)
 	}
 }
+
+func TestFormatsAndEngineKnowNothingOfEachOther(t *testing.T) {
+	all := dependencies(t)
+	apart := map[string]string{"./internal/formats/": "./internal/engine/", "./internal/engine/": "./internal/formats/"}
+	for group, other := range apart {
+		members := 0
+		for path, imports := range all {
+			if !strings.HasPrefix(path, group) {
+				continue
+			}
+			members++
+			for _, imported := range imports {
+				require.NotContains(t, imported, other, path)
+			}
+		}
+		require.NotZero(t, members, group)
+	}
+}

@@ -17,7 +17,9 @@ import (
 // blocks must be part of an example that is run too.
 func TestTheManualWorks(t *testing.T) {
 	for _, tool := range []string{"bash", "python3", "parallel"} {
-		if _, err := exec.LookPath(tool); runtime.GOOS == "windows" || err != nil && os.Getenv("CI") == "" {
+		_, err := exec.LookPath(tool)
+		excused := err != nil && os.Getenv("CI") == ""
+		if excused || runtime.GOOS == "windows" {
 			t.Skip(tool, "is not installed")
 		}
 	}

@@ -248,7 +248,8 @@ func TestNoMutantProvesAFalseClaim(t *testing.T) {
 					continue
 				}
 				accepted[c.Problem]++
-				maximizes := strings.HasPrefix(s.file, "Maximize") || c.Flow != nil && verdict.Goal != "mincost"
+				mostFlow := c.Flow != nil && verdict.Goal != "mincost"
+				maximizes := mostFlow || strings.HasPrefix(s.file, "Maximize")
 				requireTrue(t, verdict, s.truth(verdict.Goal, verdict.Scale), maximizes)
 			}
 		}

@@ -50,7 +50,8 @@ func newSingleCheck(n network, proof *Linear) (checker, error) {
 		}
 	}
 	for a, arc := range n.Arcs {
-		if arc.Lower > 0 && (arc.Undirected || !c.open(arc.From, arc.To)) {
+		oneWay := !arc.Undirected && c.open(arc.From, arc.To)
+		if arc.Lower > 0 && !oneWay {
 			return nil, reject("arc %d has a lower bound, but no one way to be used", a)
 		}
 	}
@@ -219,7 +220,9 @@ func (c singleCheck) lagrangian(weight, dualFactor int64) (*big.Rat, error) {
 	for a, arc := range c.Arcs {
 		var steepest *big.Int // all of an arc's capacity goes to its better way
 		for _, w := range c.ways(a) {
-			if drop := fall(w.from, w.to); w.usable && (steepest == nil || drop.Cmp(steepest) > 0) {
+			drop := fall(w.from, w.to)
+			steeper := steepest == nil || drop.Cmp(steepest) > 0
+			if w.usable && steeper {
 				steepest = drop
 			}
 		}

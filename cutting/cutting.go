@@ -23,6 +23,8 @@ type Settings struct {
 	// Gap ends the solve once a feasible point is within this relative distance
 	// of the bound.
 	Gap float64
+	// Guess, if not nil, is a warm start.
+	Guess *Guess
 	// MaxIterations limits the rounds; 0 means no limit. To limit the time, give
 	// the context a deadline.
 	MaxIterations int
@@ -41,6 +43,9 @@ func Solve(ctx context.Context, problem oracle.Problem, settings Settings) (orac
 	if !(settings.Gap >= 0) || settings.MaxIterations < 0 {
 		return l.result, fmt.Errorf("%w: the gap and the iteration limit must not be negative", oracle.ErrInput)
 	}
+	if err := settings.Guess.validate(problem); err != nil {
+		return l.result, err
+	}
 	if audit.CrossedBounds(problem) {
 		l.result.Status = oracle.Infeasible
 		if settings.Exact {
@@ -50,15 +55,13 @@ func Solve(ctx context.Context, problem oracle.Problem, settings Settings) (orac
 	}
 	l.asker = ask.Asker{Oracle: problem.Oracle, Stats: &l.result.Stats}
 	l.master = newMaster(problem)
+	l.master.startFrom(settings.Guess)
 	l.result.Stats.Times.Start = time.Since(l.started)
 
 	if settings.Exact {
 		l.settings.Gap = 0
 	}
 	err := l.run(ctx)
-	if err == nil && settings.Exact && l.result.Status != oracle.Limit {
-		err = l.finishExactly(ctx)
-	}
 	l.updateStats()
 	if ctx.Err() != nil && l.result.Status == oracle.Limit {
 		l.result.StoppedBy = ask.Stopped(ctx)

@@ -11,34 +11,29 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// finishExactly goes on from the floating-point answer with exact rounds, until
-// neither the oracle nor the pricer objects. Nothing is dropped any more.
-func (l *loop) finishExactly(ctx context.Context) error {
+// playExactRound solves the master in fractions, and asks about that solution without any
+// tolerance. It drops nothing.
+func (l *loop) playExactRound(ctx context.Context) error {
 	m := l.master
-	l.result.Status = oracle.Limit
-	for {
-		solved := refine.Solve(ctx, exact.Reading(l.problem.Fraction).LP(m.audited().Stated()), &m.lp)
-		if solved.Status == oracle.Limit {
-			return ctx.Err()
-		}
-		solved.X = m.exactByVariable(solved.X)
-		solved.Ray = m.exactByVariable(solved.Ray)
-		grown, err := l.separateExactly(ctx, &solved)
-		if err == nil && !grown {
-			grown, err = l.priceExactly(ctx, &solved)
-		}
-		if err != nil {
-			return err
-		}
-		if !grown {
-			solved.Apply(&l.result, m.cuts)
-			l.result.Priced = nil
-			if l.result.X != nil {
-				l.result.Priced = m.pricedInUse(l.result.X)
-			}
-			return nil
-		}
+	solved := refine.Solve(ctx, exact.Reading(l.problem.Fraction).LP(m.audited().Stated()), &m.lp)
+	if solved.Status == oracle.Limit {
+		return ctx.Err()
 	}
+	solved.X = m.exactByVariable(solved.X)
+	solved.Ray = m.exactByVariable(solved.Ray)
+	grown, err := l.separateExactly(ctx, &solved)
+	if err == nil && !grown {
+		grown, err = l.priceExactly(ctx, &solved)
+	}
+	if err != nil || grown {
+		return err
+	}
+	solved.Apply(&l.result, m.cuts)
+	l.result.Priced = nil
+	if l.result.X != nil {
+		l.result.Priced = m.pricedInUse(l.result.X)
+	}
+	return nil
 }
 
 // separateExactly reports whether it added cuts.
@@ -47,7 +42,8 @@ func (l *loop) separateExactly(ctx context.Context, solved *refine.Solution) (bo
 		return false, nil
 	}
 	cuts, answered, err := l.exactCuts(ctx, solved.X, solved.Ray)
-	solved.Complete = answered && (solved.Ray == nil || l.problem.Fraction == nil)
+	rayDecided := solved.Ray == nil || l.problem.Fraction == nil // see beyondAllCuts
+	solved.Complete = answered && rayDecided
 	l.result.Stats.Cuts += l.master.addCuts(cuts)
 	return len(cuts) > 0, err
 }

@@ -34,34 +34,50 @@ type loop struct {
 	// solution is then settled before it is used, and not only the last.
 	careful bool
 	stalls  int
+	// inFractions is set once an exact solve has its answer in floating point.
+	inFractions bool
 }
 
 // run plays rounds until the result has a status, or a limit is reached.
 func (l *loop) run(ctx context.Context) error {
-	stats := &l.result.Stats
 	for l.result.Status == oracle.Limit {
-		if l.settings.MaxIterations > 0 && stats.Iterations >= l.settings.MaxIterations {
+		if l.inFractions {
+			if err := l.playExactRound(ctx); err != nil {
+				return err
+			}
+			continue
+		}
+		if l.settings.MaxIterations > 0 && l.result.Stats.Iterations >= l.settings.MaxIterations {
 			l.result.StoppedBy = oracle.IterationLimit
 			return nil
 		}
-		if err := l.solveMaster(ctx); err != nil {
-			return err
-		}
-		stats.Iterations++
-		err := l.playRound(ctx)
-		if errors.Is(err, ask.ErrMarginal) && l.master.stage == provisional {
-			l.careful = true // the oracle may object to nothing but the point's noise
-			_, err = l.settle(ctx)
-		}
-		if err != nil {
+		if err := l.playRound(ctx); err != nil {
 			return err
 		}
 		if l.settings.Progress != nil {
 			l.updateStats()
 			l.settings.Progress(l.result.Summary)
 		}
+		if l.settings.Exact && l.result.Status != oracle.Limit {
+			l.result.Status = oracle.Limit
+			l.inFractions = true
+		}
 	}
 	return nil
+}
+
+// playRound solves the master, and asks about its solution.
+func (l *loop) playRound(ctx context.Context) error {
+	if err := l.solveMaster(ctx); err != nil {
+		return err
+	}
+	l.result.Stats.Iterations++
+	err := l.challenge(ctx)
+	if errors.Is(err, ask.ErrMarginal) && l.master.stage == provisional {
+		l.careful = true // the oracle may object to nothing but the point's noise
+		_, err = l.settle(ctx)
+	}
+	return err
 }
 
 func (l *loop) solveMaster(ctx context.Context) error {
@@ -79,7 +95,8 @@ func (l *loop) solveMaster(ctx context.Context) error {
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
-	if m.status == oracle.Limit || l.mustMove && !moved {
+	stuck := l.mustMove && !moved
+	if m.status == oracle.Limit || stuck {
 		l.careful = true
 	}
 	if !l.careful {
@@ -109,7 +126,8 @@ func (l *loop) settle(ctx context.Context) (changed bool, err error) {
 	return changed, err
 }
 
-func (l *loop) playRound(ctx context.Context) error {
+// challenge adds what rules out the master's solution, or finds it final.
+func (l *loop) challenge(ctx context.Context) error {
 	l.mustMove = true
 	switch l.master.status {
 	case oracle.Infeasible:

@@ -63,7 +63,8 @@ func (l *loop) acceptBound(value float64, complete bool) error {
 	m := l.master
 	bound := m.inProblemTerms(value)
 	worse := m.sense*bound < m.sense*l.result.Bound
-	if math.IsNaN(bound) || worse && !complete {
+	outdone := worse && !complete
+	if math.IsNaN(bound) || outdone {
 		return nil
 	}
 	l.result.Bound = bound

@@ -24,8 +24,8 @@ const (
 func (s *solver) conclude(ctx context.Context, end verdict) error {
 	// The ellipsoids' bound holds within their region only.
 	bound := math.Inf(-1)
-	if !s.region.artificial {
-		bound = s.bound
+	if !s.set.region.artificial {
+		bound = s.objective.bound
 	}
 	if s.settings.NoPolish && end == inside && s.acceptOwnPoint(bound) {
 		return nil
@@ -39,7 +39,7 @@ func (s *solver) conclude(ctx context.Context, end verdict) error {
 	switch {
 	case lp.Status == oracle.Infeasible || lp.Status == oracle.Unbounded:
 		return s.adopt(lp)
-	case s.settings.Radius > 0 && s.region.touches(s.x):
+	case s.settings.Radius > 0 && s.set.region.touches(s.objective.x):
 		return nil
 	}
 
@@ -55,7 +55,7 @@ func (s *solver) conclude(ctx context.Context, end verdict) error {
 		return ctx.Err()
 	}
 	// A vertex that is far out is for a wider search to find, unless this one did as well.
-	if s.region.touches(lp.X) && !(s.value-proven <= 2*s.closeEnough) {
+	if s.set.region.touches(lp.X) && !(s.objective.value-proven <= 2*s.objective.closeEnough) {
 		return nil
 	}
 	return s.adopt(lp)
@@ -78,15 +78,15 @@ func (s *solver) provenBy(lp oracle.Result) float64 {
 // acceptOwnPoint makes the ellipsoids' best point the optimum, if it passes the audit
 // against the rows, the cuts seen and a bound on the minimization.
 func (s *solver) acceptOwnPoint(bound float64) bool {
-	audited := audit.WithCuts(s.problem, s.pool.cuts())
+	audited := audit.WithCuts(s.problem, s.set.pool.cuts())
 	audited.Tolerance = audit.LooseTolerance
-	x := slices.Clone(s.x)
+	x := slices.Clone(s.objective.x)
 	// No relative gap closes on an optimum of 0.
-	leeway := s.closeEnough
-	for _, cost := range s.level.Coef {
+	leeway := s.objective.closeEnough
+	for _, cost := range s.objective.level.Coef {
 		leeway = min(leeway, audit.LooseTolerance*math.Abs(cost))
 	}
-	if !audited.Feasible(x) || !audited.Closes(x, s.sense*bound, 2*s.gap, leeway) {
+	if !audited.Feasible(x) || !audited.Closes(x, s.sense*bound, 2*s.objective.gap, leeway) {
 		return false
 	}
 	s.result.Status, s.result.X = oracle.Optimal, x
@@ -113,8 +113,8 @@ func (s *solver) adopt(lp oracle.Result) error {
 	s.result = lp
 	s.stats.FinishedBy = lp.Stats.FinishedBy
 	s.stats.HandoverGap = math.Inf(1)
-	if s.x != nil && s.bound > math.Inf(-1) {
-		s.stats.HandoverGap = oracle.Summary{Objective: s.value, Bound: s.bound}.Gap()
+	if s.objective.x != nil && s.objective.bound > math.Inf(-1) {
+		s.stats.HandoverGap = oracle.Summary{Objective: s.objective.value, Bound: s.objective.bound}.Gap()
 	}
 	return nil
 }
@@ -122,11 +122,11 @@ func (s *solver) adopt(lp oracle.Result) error {
 // checkCuts returns an error, and withdraws any status, if the final LP's proof rests on
 // a cut that removes the best point which the oracle has accepted.
 func (s *solver) checkCuts(lp oracle.Result) error {
-	contradicted := lp.Status == oracle.Infeasible || s.value < s.sense*lp.Bound
-	if s.x == nil || !contradicted {
+	contradicted := lp.Status == oracle.Infeasible || s.objective.value < s.sense*lp.Bound
+	if s.objective.x == nil || !contradicted {
 		return nil
 	}
-	err := ask.CheckCuts(lp.Cuts, s.x, len(s.x))
+	err := ask.CheckCuts(lp.Cuts, s.objective.x, len(s.objective.x))
 	if err != nil {
 		s.result.Status = oracle.Limit
 	}

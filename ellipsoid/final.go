@@ -19,7 +19,7 @@ var errOutOfQuestions = errors.New("the final LP has used its questions")
 // them, and asks the oracle at most that often.
 func (s *solver) solveSeen(ctx context.Context, questions int) (oracle.Result, error) {
 	held := make([]bool, len(s.problem.Rows))
-	for _, side := range s.rows {
+	for _, side := range s.set.rows {
 		held[side.row] = held[side.row] || side.used
 	}
 	for _, side := range s.equations {
@@ -60,7 +60,7 @@ func (s *solver) solveHolding(ctx context.Context, held []bool, questions int) (
 	}
 	problem.Oracle = spare
 	if s.problem.Oracle != nil {
-		problem.Oracle = oracle.FirstOf(spare, s.pool, &rationed{asker: &s.asker, questions: questions})
+		problem.Oracle = oracle.FirstOf(spare, s.set.pool, &rationed{asker: &s.set.asker, questions: questions})
 	}
 
 	lp, err := cutting.Solve(ctx, problem, cutting.Settings{})

@@ -26,45 +26,46 @@ type Finding struct {
 // Find returns a point that the oracle accepts, or concludes that the part of
 // its set within the outer radius of the centre holds no ball of the inner
 // radius. Of the settings it uses CentralCuts, MaxIterations and Step.
-func Find(ctx context.Context, o oracle.Oracle, centre []float64, outer, inner float64, settings Settings) (Finding, error) {
+func Find(
+	ctx context.Context, o oracle.Oracle, centre []float64, outer, inner float64, settings Settings,
+) (Finding, error) {
+	if err := validateBalls(centre, outer, inner); err != nil {
+		return Finding{}, err
+	}
 	n := len(centre)
-	if err := (oracle.Problem{Objective: centre}).Validate(); err != nil || n == 0 || n > maxVariables {
-		return Finding{}, fmt.Errorf("%w: the centre must have 1 to %d finite coordinates", oracle.ErrInput, maxVariables)
-	}
-	if !(0 < inner && inner <= outer && outer <= math.MaxFloat64) {
-		return Finding{}, fmt.Errorf("%w: want 0 < inner radius ≤ outer radius, not %v and %v", oracle.ErrInput, inner, outer)
-	}
 	d := float64(n)
 	found := Finding{StepBound: int(2*(d+1)*d*(math.Log(outer)-math.Log(inner))) + 1}
-	s := newSearch(n, o, settings, &found.Stats)
-	s.smallest = inner
-	s.restart(newShape(centre, mat.NewDiagDense(n, slices.Repeat([]float64{outer}, n)), d*math.Log(outer)))
+	s := &search{set: newFeasibleSet(n, o, &found.Stats), settings: settings, stats: &found.Stats, smallest: inner}
+	ball := mat.NewDiagDense(n, slices.Repeat([]float64{outer}, n))
+	s.restart(newShape(centre, ball, d*math.Log(outer)))
 	if settings.Step != nil {
 		s.observe = func(cut oracle.Cut) { settings.Step(s.describe(cut, math.NaN(), math.NaN())) }
 	}
-	end, err := s.run(ctx)
+
+	end, err := s.run(ctx, nil)
 	switch {
 	case end == inside:
-		found.Status, found.X = oracle.Optimal, s.point
+		found.Status, found.X = oracle.Optimal, s.set.point
 	case end == empty:
 		found.Status = oracle.Infeasible
 	case end == collapsed:
-		err = fmt.Errorf("%w: the ellipsoid became too thin for floating point; raise the inner radius", oracle.ErrNumerical)
+		err = fmt.Errorf("%w: the ellipsoid became too thin for floating point; raise the inner radius",
+			oracle.ErrNumerical)
 	case ctx.Err() != nil:
 		err = nil
 	}
 	return found, err
 }
 
-// run steps for as long as the ellipsoid is cut.
-func (s *search) run(ctx context.Context) (verdict, error) {
-	for {
-		if end, err := s.step(ctx); end != shrunk {
-			return end, err
-		}
+func validateBalls(centre []float64, outer, inner float64) error {
+	finite := oracle.Problem{Objective: centre}.Validate() == nil
+	fits := len(centre) > 0 && len(centre) <= maxVariables
+	if !finite || !fits {
+		return fmt.Errorf("%w: the centre must have 1 to %d finite coordinates", oracle.ErrInput, maxVariables)
 	}
-}
-
-func (s *search) describe(cut oracle.Cut, objective, bound float64) Step {
-	return Step{s.stats.Iterations, s.shape.centre, s.shape, s.shape.logVolume, cut, objective, bound}
+	nested := 0 < inner && inner <= outer
+	if !nested || math.IsInf(outer, 1) {
+		return fmt.Errorf("%w: want 0 < inner radius ≤ outer radius, not %v and %v", oracle.ErrInput, inner, outer)
+	}
+	return nil
 }

@@ -67,9 +67,12 @@ func (p *pool) add(c oracle.Cut) *constraint {
 		kept = newConstraint(ask.Clone(c))
 		p.known[fingerprint] = kept
 		p.archive = append(p.archive, kept)
-		for p.terms += len(c.Index) + 1; p.terms > archiveTerms; p.archive = p.archive[1:] {
-			p.terms -= len(p.archive[0].Index) + 1
-			delete(p.known, ask.Fingerprint(p.archive[0].Cut))
+		p.terms += len(c.Index) + 1
+		for p.terms > archiveTerms {
+			oldest := p.archive[0]
+			p.archive = p.archive[1:]
+			p.terms -= len(oldest.Index) + 1
+			delete(p.known, ask.Fingerprint(oldest.Cut))
 		}
 	}
 	place := slices.Index(p.recent, kept)

@@ -28,7 +28,7 @@ func inTreePolytope(x []float64) bool {
 }
 
 func TestKruskalSeparatesAsSubsetEnumerationDoes(t *testing.T) {
-	seen := map[bool]bool{}
+	var inside, outside int
 	testkit.ForSeeds(t, 80, func(random *rand.Rand) {
 		x := make([]float64, len(edges))
 		for k := range x {
@@ -39,13 +39,14 @@ func TestKruskalSeparatesAsSubsetEnumerationDoes(t *testing.T) {
 		terms, cuts, err := ellipsoid.Separator{Maximize: kruskal, Method: method}.Decompose(t.Context(), x)
 		require.NoError(t, err)
 		require.Equal(t, inTreePolytope(x), cuts == nil)
-		seen[cuts == nil] = true
 		if cuts != nil {
+			outside++
 			worst, _ := kruskal(t.Context(), floats.ScaleTo(make([]float64, len(x)), -1, cuts[0].Coef))
 			require.Positive(t, cuts[0].Violation(x))
 			require.LessOrEqual(t, cuts[0].Violation(worst), 1e-12)
 			return
 		}
+		inside++
 		mix, total := make([]float64, len(x)), 0.0
 		for _, term := range terms {
 			require.Positive(t, term.Weight)
@@ -55,5 +56,6 @@ func TestKruskalSeparatesAsSubsetEnumerationDoes(t *testing.T) {
 		require.InDelta(t, 1, total, 1e-7)
 		require.InDeltaSlice(t, x, mix, 1e-6)
 	})
-	require.Len(t, seen, 2)
+	require.Positive(t, inside)
+	require.Positive(t, outside)
 }

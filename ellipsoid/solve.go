@@ -49,7 +49,7 @@ func Solve(ctx context.Context, problem oracle.Problem, settings Settings) (orac
 	}
 	err := s.solve(ctx)
 	s.result.Stats = s.stats
-	s.result.Stats.Cuts = len(s.pool.archive)
+	s.result.Stats.Cuts = len(s.set.pool.archive)
 	s.result.Stats.Times.Total = time.Since(s.started)
 	if ctx.Err() != nil && s.result.Status == oracle.Limit {
 		s.result.StoppedBy = ask.Stopped(ctx)
@@ -59,13 +59,15 @@ func Solve(ctx context.Context, problem oracle.Problem, settings Settings) (orac
 }
 
 func validate(problem oracle.Problem, settings Settings) error {
+	soundRadius := settings.Radius >= 0 && settings.Radius <= math.MaxFloat64
+	soundLimits := settings.Gap >= 0 && settings.MaxIterations >= 0
 	switch {
 	case problem.Pricer != nil:
 		return fmt.Errorf("%w: the ellipsoid method needs all variables listed, and takes no pricer", oracle.ErrInput)
 	case len(problem.Objective) > maxVariables:
 		return fmt.Errorf("%w: %d variables are more than the ellipsoid method's limit of %d",
 			oracle.ErrInput, len(problem.Objective), maxVariables)
-	case !(settings.Gap >= 0 && settings.Radius >= 0 && settings.Radius <= math.MaxFloat64) || settings.MaxIterations < 0:
+	case !soundRadius || !soundLimits:
 		return fmt.Errorf("%w: the gap, the radius and the iteration limit must be finite and not negative", oracle.ErrInput)
 	}
 	return problem.Validate()
@@ -73,20 +75,27 @@ func validate(problem oracle.Problem, settings Settings) error {
 
 // solver turns searches in growing regions into a proven result.
 type solver struct {
-	*optimizer
-	problem  oracle.Problem
-	settings Settings
-	sense    float64
-	stats    oracle.Stats
-	result   oracle.Result
-	started  time.Time
+	problem   oracle.Problem
+	settings  Settings
+	sense     float64
+	equations []*constraint // both sides of each
+	set       *feasibleSet
+	objective *objective
+	search    *search
+
+	stats   oracle.Stats
+	result  oracle.Result
+	started time.Time
 }
 
 func (s *solver) solve(ctx context.Context) error {
-	search := newSearch(len(s.problem.Objective), s.problem.Oracle, s.settings, &s.stats)
-	s.optimizer = newOptimizer(search, s.problem, s.sense, cmp.Or(s.settings.Gap, estimate.EllipsoidGap))
+	s.equations = sides(s.problem.Rows, true)
+	s.set = newFeasibleSet(len(s.problem.Objective), s.problem.Oracle, &s.stats)
+	s.set.rows = sides(s.problem.Rows, false)
+	s.objective = newObjective(s.problem, cmp.Or(s.settings.Gap, estimate.EllipsoidGap))
+	s.search = &search{set: s.set, settings: s.settings, stats: &s.stats}
 	if s.settings.Step != nil || s.settings.Progress != nil {
-		s.observe = s.report
+		s.search.observe = s.report
 	}
 	radius := cmp.Or(s.settings.Radius, firstRadius*dataSize(s.problem))
 	for widenings := 0; ; widenings++ {
@@ -105,7 +114,8 @@ func (s *solver) solve(ctx context.Context) error {
 		}
 
 		// A wider search can help, unless rounding ended this one well inside its region.
-		confined := s.region.artificial && (end != collapsed || s.region.touches(s.x))
+		collapsedInside := end == collapsed && !s.set.region.touches(s.objective.x)
+		confined := s.set.region.artificial && !collapsedInside
 		switch {
 		case confined && s.settings.Radius > 0:
 			s.result.StoppedBy = oracle.RadiusLimit
@@ -143,10 +153,10 @@ func (s *solver) searchWithin(ctx context.Context, radius float64) (verdict, err
 	if err != nil {
 		return stopped, err
 	}
-	s.region, s.relaxation = region, 0
+	s.set.region, s.set.relaxation = region, 0
 	end, err := s.optimize(ctx)
 	if end == empty || end == collapsed {
-		s.relaxation = flatRelaxation
+		s.set.relaxation = flatRelaxation
 		return s.optimize(ctx)
 	}
 	return end, err
@@ -154,23 +164,24 @@ func (s *solver) searchWithin(ctx context.Context, radius float64) (verdict, err
 
 func (s *solver) summary() oracle.Summary {
 	summary := oracle.Summary{Objective: math.NaN(), Bound: math.NaN(), Stats: s.stats}
-	if s.x != nil {
-		summary.Objective = s.sense * s.value
+	if s.objective.x != nil {
+		summary.Objective = s.sense * s.objective.value
 	}
-	if s.region != nil && !s.region.artificial && s.shape != nil {
-		summary.Bound = s.sense * s.bound
+	searched := s.set.region != nil && s.search.shape != nil
+	if searched && !s.set.region.artificial {
+		summary.Bound = s.sense * s.objective.bound
 	}
 	summary.Stats.Times.Total = time.Since(s.started)
 	return summary
 }
 
 func (s *solver) record() {
-	s.result = oracle.Result{Summary: s.summary(), X: slices.Clone(s.x), Relaxation: s.relaxation}
+	s.result = oracle.Result{Summary: s.summary(), X: slices.Clone(s.objective.x), Relaxation: s.set.relaxation}
 }
 
 func (s *solver) report(cut oracle.Cut) {
 	if s.settings.Step != nil {
-		s.settings.Step(s.describe(cut, s.summary().Objective, s.sense*s.bound))
+		s.settings.Step(s.search.describe(cut, s.summary().Objective, s.sense*s.objective.bound))
 	}
 	if s.settings.Progress != nil && s.stats.Iterations%progressPeriod == 0 {
 		s.settings.Progress(s.summary())

@@ -80,7 +80,6 @@ func TestTheEllipsoidsReachTheGapWithoutPolish(t *testing.T) {
 	})
 	require.Positive(t, relaxed)
 	require.Less(t, handedOver, 30)
-	t.Log(handedOver)
 }
 
 func ball(centre []float64, radius float64) oracle.Func {

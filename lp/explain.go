@@ -20,7 +20,7 @@ func (s *solver) explain() {
 	case r.Status == oracle.Infeasible:
 		violation, weights := audited.Shortfall(duals)
 		r.Conflict = &Conflict{support(r.RowDuals), support(weights), violation}
-	case r.RowDuals != nil || len(p.Rows) == 0 && r.Status == oracle.Optimal:
+	case r.RowDuals != nil, len(p.Rows) == 0 && r.Status == oracle.Optimal:
 		r.ReducedCosts = audited.ReducedCosts(duals)
 	}
 }

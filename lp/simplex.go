@@ -14,7 +14,8 @@ import (
 // solvePresolved solves the reduced problem, and finishes on the original from its
 // basis. Anything but an optimum needs a proof on the original, so that is solved anew.
 func (s *solver) solvePresolved(ctx context.Context) error {
-	watched := s.settings.Method != Simplex && (s.settings.Step != nil || s.settings.NoCrossover)
+	showsIterates := s.settings.Step != nil || s.settings.NoCrossover
+	watched := s.settings.Method != Simplex && showsIterates
 	if !s.settings.NoPresolve && !watched {
 		if basis := s.solveReduced(ctx); basis != nil {
 			s.finish(ctx, s.load(basis))

@@ -58,7 +58,8 @@ type solver struct {
 func (s *solver) validate(m *Model) error {
 	method := s.settings.Method
 	known := method >= Simplex && method <= Renegar
-	if !known || s.settings.Oracle != nil && method > Center {
+	refusesOracle := s.settings.Oracle != nil && method > Center
+	if !known || refusesOracle {
 		return fmt.Errorf("%w: the method %v is unknown, or takes no oracle", oracle.ErrInput, method)
 	}
 	if s.settings.Exact {

@@ -70,7 +70,8 @@ func (p Problem) Bounds(j int) (lower, upper float64) {
 // problem is malformed. Crossed bounds are no fault: they make it infeasible.
 func (p Problem) Validate() error {
 	n := len(p.Objective)
-	if p.Lower != nil && len(p.Lower) != n || p.Upper != nil && len(p.Upper) != n {
+	fits := func(bounds []float64) bool { return bounds == nil || len(bounds) == n }
+	if !fits(p.Lower) || !fits(p.Upper) {
 		return fmt.Errorf("%w: %d costs, but %d lower and %d upper bounds", ErrInput, n, len(p.Lower), len(p.Upper))
 	}
 	if !finite(p.Constant) {

@@ -28,10 +28,10 @@ func NewGraph(ctx context.Context, r *Representation, settings Settings) (*Graph
 	if err := r.check(); err != nil {
 		return nil, err
 	}
-	if d := &r.data; d.Generators && len(d.Rows) > 0 && len(d.Linearity) == 0 &&
-		!slices.ContainsFunc(d.Rows, func(v exact.Vector) bool { return !isPoint(v) }) {
-		dim := len(exact.Independent(d.Rows)) - 1
-		if settings.Method == PairTests || settings.Method == Automatic && upperBound(len(d.Rows), dim) > manyFacets {
+	if r.onlyPoints() {
+		dim := len(exact.Independent(r.data.Rows)) - 1
+		advisable := settings.Method == Automatic && upperBound(len(r.data.Rows), dim) > manyFacets
+		if settings.Method == PairTests || advisable {
 			return graphByPairs(ctx, r, dim, settings)
 		}
 	}

@@ -71,7 +71,8 @@ next:
 
 // isFace reports whether u and v, which may be one point, span a face.
 func (s *pointSet) isFace(ctx context.Context, u, v int, others []int) (bool, error) {
-	if len(others) == 0 || len(others) == 1 && u != v {
+	triangle := len(others) == 1 && u != v
+	if len(others) == 0 || triangle {
 		return true, nil
 	}
 	if s.byBits != nil { // is there another pair with the same midpoint?

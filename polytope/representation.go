@@ -42,7 +42,7 @@ func New(kind Kind, dimension int, rows, linearities [][]*big.Rat) (*Representat
 		switch {
 		case len(row) != dimension+1 || slices.Contains(row, nil):
 			return nil, badInput("row %d does not have %d numbers", i, dimension+1)
-		case kind == V && (row[0].Sign() < 0 || i >= len(rows) && row[0].Sign() != 0):
+		case kind == V && row[0].Sign() < 0, kind == V && i >= len(rows) && row[0].Sign() != 0:
 			return nil, badInput("generator %d begins with %s", i, row[0].RatString())
 		}
 		all = append(all, exact.Direction(row))
@@ -121,6 +121,13 @@ func (r *Representation) fractions(rows []exact.Vector) [][]*big.Rat {
 	return all
 }
 
+// onlyPoints reports whether the representation is the hull of one or more points.
+func (r *Representation) onlyPoints() bool {
+	d := &r.data
+	bounded := len(d.Linearity) == 0 && !slices.ContainsFunc(d.Rows, func(v exact.Vector) bool { return !isPoint(v) })
+	return d.Generators && len(d.Rows) > 0 && bounded
+}
+
 func isPoint(generator exact.Vector) bool { return generator[0].Sign() > 0 }
 
 func coordinates(point exact.Vector) []*big.Rat { return point[1:].Over(point[0]) }
@@ -143,7 +150,8 @@ func (r *Representation) homogeneous() (rows []exact.Vector, places []int) {
 		}
 		return d.Rows[place]
 	}
-	if !d.Generators || len(d.Rows)+len(d.Linearity) > 0 && !slices.ContainsFunc(d.Rows, isPoint) {
+	onlyDirections := len(d.Rows)+len(d.Linearity) > 0 && !slices.ContainsFunc(d.Rows, isPoint)
+	if !d.Generators || onlyDirections {
 		places = append(places, -1)
 	}
 	for place, v := range d.Rows {

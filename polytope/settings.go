@@ -61,7 +61,9 @@ func (s Settings) workers() int { return parallel.Workers(s.Threads) }
 
 // symmetry returns the group on the rows that preserves them and the linearities.
 func (s Settings) symmetry(ctx context.Context, rows, linearities []exact.Vector) symmetry.Group {
-	if s.NoSymmetry || len(rows) == 0 || len(rows) <= smallInput && len(rows[0]) < smallWidth {
+	narrow := len(rows) == 0 || len(rows[0]) < smallWidth
+	small := narrow && len(rows) <= smallInput
+	if s.NoSymmetry || small {
 		return symmetry.Group{Order: 1}
 	}
 	var both []exact.Vector

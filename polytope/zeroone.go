@@ -20,12 +20,14 @@ func allZeroOne(points []exact.Vector) bool {
 // IsZeroOne reports whether the graph is that of a polytope, not empty, whose
 // vertices have only the coordinates 0 and 1.
 func (g *Graph) IsZeroOne() bool {
-	if g.Order() == 0 || g.polyhedron != nil && !g.polyhedron.counts.Bounded() {
+	unbounded := g.polyhedron != nil && !g.polyhedron.counts.Bounded()
+	if g.Order() == 0 || unbounded {
 		return false
 	}
 	for v := range g.Order() {
 		// The symmetries permute coordinates, so one vertex speaks for its orbit.
-		if (g.graph.Orbit == nil || int(g.graph.Orbit[v]) == v) && !isZeroOne(g.point(v)) {
+		speaks := g.graph.Orbit == nil || int(g.graph.Orbit[v]) == v
+		if speaks && !isZeroOne(g.point(v)) {
 			return false
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -62,7 +63,8 @@ func (l *lpCommand) run(j *job, args []string) error {
 	if err := cmp.Or(l.check(), checkOutputs(l.convert)); err != nil {
 		return err
 	}
-	if l.certificate != "" && (l.oracle != "" || l.method == "ellipsoid" || l.method == "pivot") {
+	uncertified := l.oracle != "" || l.method == "ellipsoid" || l.method == "pivot"
+	if l.certificate != "" && uncertified {
 		return badUsage("--certificate works neither with an oracle, whose cuts no checker knows, nor with the ellipsoid or pivot method")
 	}
 	model, err := read(j, args[0], func(r io.Reader) (*lp.Model, error) { return lp.Read(r, lp.ReadSettings{Format: l.format}) })
@@ -152,7 +154,7 @@ func splitCommand(command string) (words []string, err error) {
 	var quote rune
 	inWord := false
 	for _, r := range command {
-		if quote == 0 && (r == ' ' || r == '\t') {
+		if quote == 0 && strings.ContainsRune(" \t", r) {
 			inWord = false
 			continue
 		}
@@ -163,7 +165,7 @@ func splitCommand(command string) (words []string, err error) {
 		switch {
 		case r == quote:
 			quote = 0
-		case quote == 0 && (r == '"' || r == '\''):
+		case quote == 0 && strings.ContainsRune(`"'`, r):
 			quote = r
 		default:
 			words[len(words)-1] += string(r)

@@ -105,7 +105,11 @@ func (d drawing) picture(title, dots string, n int, places []plot.Point, name fu
 func subtourPicture(in *tsp.Instance, result tsp.Result) plot.Picture {
 	d := drawing{layers: []plot.Layer{{Label: "edges at 1", Color: plot.Blue, Width: 0.7}, {Label: "fractional edges", Color: plot.Red, Width: 1}}}
 	for _, e := range result.Edges {
-		d.edges = append(d.edges, [3]int{e.From, e.To, map[bool]int{true: 1}[e.Value < 1-1e-6]})
+		layer := 0
+		if e.Value < 1-1e-6 {
+			layer = 1
+		}
+		d.edges = append(d.edges, [3]int{e.From, e.To, layer})
 	}
 	title := describe(in.Name(), fmt.Sprintf("%d cities: Held-Karp bound %s", in.Cities(), rounded(result.Bound)))
 	return d.picture(title, "cities", in.Cities(), in.Positions(), in.CityName)

@@ -148,7 +148,8 @@ func (p *polytopeCommand) convert(j *job, _ []string) error {
 
 func (p *polytopeCommand) converted(j *job) (*polytope.Representation, error) {
 	input, kind := p.input, polytope.V
-	if p.to == "h" || p.to == "" && input.Kind() == polytope.V {
+	toOtherKind := p.to == "" && input.Kind() == polytope.V
+	if p.to == "h" || toOtherKind {
 		kind = polytope.H
 	}
 	if p.project {

@@ -114,7 +114,11 @@ type diameterReport struct {
 func (r diameterReport) lines() (l lines) {
 	l.add("vertices", "%d", r.Vertices)
 	l.add("edges", "%d", r.Edges)
-	l.add(map[bool]string{false: "diameter", true: "monotone diameter"}[r.Monotone], "%d", r.Diameter)
+	label := "diameter"
+	if r.Monotone {
+		label = "monotone diameter"
+	}
+	l.add(label, "%d", r.Diameter)
 	return r.after(l)
 }
 
@@ -155,8 +159,15 @@ func newHirschReport(v polytope.Verdict, w witness) hirschReport {
 	return r
 }
 
+func verdict(holds bool) string {
+	if holds {
+		return "holds"
+	}
+	return "VIOLATED"
+}
+
 func (r hirschReport) lines() (l lines) {
-	verdict, atLeast := map[bool]string{true: "holds", false: "VIOLATED"}, ""
+	atLeast := ""
 	if r.Facets == nil {
 		atLeast = "at least "
 	}
@@ -164,9 +175,9 @@ func (r hirschReport) lines() (l lines) {
 	l.add("dimension", "%d", r.Dim)
 	l.add("facets", "%s%d", atLeast, r.FacetsAtLeast)
 	l.add("diameter", "%d", r.Diameter)
-	l.add("Hirsch bound", "%s%d (facets - dimension): %s", atLeast, r.Hirsch, verdict[r.Holds])
+	l.add("Hirsch bound", "%s%d (facets - dimension): %s", atLeast, r.Hirsch, verdict(r.Holds))
 	if r.NaddefHolds != nil {
-		l.add("Naddef bound", "%d (dimension): %s", r.Dim, verdict[*r.NaddefHolds])
+		l.add("Naddef bound", "%d (dimension): %s", r.Dim, verdict(*r.NaddefHolds))
 	}
 	l.add("Larman bound", "%s%.6g", atLeast, r.Larman)
 	l.add("Kalai-Kleitman bound", "%s%.6g", atLeast, r.KalaiKleitman)

@@ -58,7 +58,8 @@ func TestAClosedPipeEndsACommandQuietly(t *testing.T) {
 }
 
 func TestOnlyASolveWithoutProgressIsGivenUp(t *testing.T) {
-	for reports, want := range map[bool]string{false: "stand-in", true: "result"} {
+	for _, want := range []string{"stand-in", "result"} {
+		reports := want == "result"
 		ctx, cancel := context.WithCancel(t.Context())
 		j := &job{ctx: ctx, options: &options{quiet: true}}
 		got, err := awaitSolve(j, j.newProgress(), "stand-in", func(progress func(oracle.Summary)) (string, error) {

@@ -106,7 +106,10 @@ func (s *sweepCommand) load(j *job, family string) (*sweep.State, error) {
 		return sweep.NewState(family, shard, shards), nil
 	}
 	state, err := read(j, s.state, sweep.Read)
-	if err == nil && (state.Shard != shard || state.Shards != shards) {
+	if err != nil {
+		return state, err
+	}
+	if state.Shard != shard || state.Shards != shards {
 		err = badUsage("%s holds shard %d/%d, not %s", s.state, state.Shard, state.Shards, s.shard)
 	}
 	return state, err
@@ -166,7 +169,11 @@ func newMergeCommand() *cobra.Command {
 type sweepReport struct{ *sweep.State }
 
 func (r sweepReport) lines() (l lines) {
-	l.add("family", "%s, shard %d/%d%s", r.Family, r.Shard, r.Shards, map[bool]string{false: ", not finished"}[r.Done])
+	remark := ""
+	if !r.Done {
+		remark = ", not finished"
+	}
+	l.add("family", "%s, shard %d/%d%s", r.Family, r.Shard, r.Shards, remark)
 	l.add("polytopes", "%d", r.Polytopes)
 	for _, diameter := range slices.Sorted(maps.Keys(r.ByDiameter)) {
 		l.add(fmt.Sprintf("diameter %d", diameter), "%d", r.ByDiameter[diameter])

@@ -141,28 +141,36 @@ func (d *Dictionary) PivotOut(r int, mayEnter func(variable int32) bool) bool {
 // MakeFeasible pivots until column 0, the constant, has no negative entry, and
 // reports whether it could: whether all variables can be non-negative. It is the
 // dual simplex method with no objective, greedy at first and then by Bland's rule.
+// Package refine cannot serve here: the caller goes on pivoting in this dense dictionary.
 func (d *Dictionary) MakeFeasible(ctx context.Context) (bool, error) {
-	for greedy := 4 * (len(d.NonBasic) + min(len(d.Basic), len(d.NonBasic))); ctx.Err() == nil; greedy-- {
-		r, c := -1, -1
-		for i, v := range d.Basic {
-			if x := d.At(i, 0); x.Sign() < 0 && (r < 0 || greedy > 0 && x.Cmp(d.At(r, 0)) < 0 || greedy <= 0 && v < d.Basic[r]) {
-				r = i
-			}
-		}
+	greedyPivots := 4 * (len(d.NonBasic) + min(len(d.Basic), len(d.NonBasic)))
+	for pivots := 0; ctx.Err() == nil; pivots++ {
+		greedy := pivots < greedyPivots
+		r := choose(d.Basic, -1, greedy, func(i int) Int { return d.At(i, 0) })
 		if r < 0 {
 			return true, nil
 		}
-		for j, x := range d.Row(r) {
-			if j > 0 && x.Sign() > 0 && (c < 0 || greedy > 0 && x.Cmp(d.At(r, c)) > 0 || greedy <= 0 && d.NonBasic[j] < d.NonBasic[c]) {
-				c = j
-			}
-		}
+		c := choose(d.NonBasic, 1, greedy, func(j int) Int { return d.At(r, j) }) // never the negative constant
 		if c < 0 {
 			return false, nil
 		}
 		d.Pivot(r, c)
 	}
 	return false, ctx.Err()
+}
+
+// choose returns the place of an entry with that sign, or -1: the largest in size if
+// greedy is set, and else that of the least variable.
+func choose(variables []int32, sign int, greedy bool, entry func(place int) Int) int {
+	best := -1
+	for k, v := range variables {
+		switch {
+		case entry(k).Sign() != sign:
+		case best < 0, greedy && entry(k).Cmp(entry(best)) == sign, !greedy && v < variables[best]:
+			best = k
+		}
+	}
+	return best
 }
 
 // Constant returns a variable's entry in column 0, which is 0 if it is non-basic.
@@ -184,7 +192,8 @@ func Solvable(ctx context.Context, equations []Vector, free int) (bool, error) {
 			return false, nil
 		}
 	}
-	return d.Select(func(v int32) bool { return v == 0 || v > int32(free) && v < width }).MakeFeasible(ctx)
+	nonNegative := func(v int32) bool { return v > int32(free) && v < width }
+	return d.Select(func(v int32) bool { return v == 0 || nonNegative(v) }).MakeFeasible(ctx)
 }
 
 // RatioTest is the memory of the simplex method's ratio test.

@@ -38,8 +38,9 @@ type Reading func(float64) *big.Rat
 
 // Number returns the number that a float stands for.
 func (r Reading) Number(x float64) Number {
+	smallInteger := r == nil && x == math.Trunc(x) && math.Abs(x) < 1e15
 	switch {
-	case r == nil && x == math.Trunc(x) && math.Abs(x) < 1e15 || x == 0 || math.IsInf(x, 0):
+	case smallInteger || x == 0 || math.IsInf(x, 0):
 		return Number{Float: x}
 	case r == nil:
 		return Number{x, Shortest(x)}

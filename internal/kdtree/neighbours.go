@@ -53,7 +53,8 @@ func (s *neighbourSearch) visit(index int32) {
 	near, far := index+1, node.Right
 	toNear := s.tree.Nodes[near].squaredDistance(&s.centre)
 	toFar := s.tree.Nodes[far].squaredDistance(&s.centre)
-	if toFar < toNear || toFar == toNear && s.self >= s.tree.Nodes[far].From {
+	winsTie := toFar == toNear && s.self >= s.tree.Nodes[far].From
+	if toFar < toNear || winsTie {
 		near, far, toNear, toFar = far, near, toFar, toNear
 	}
 	if s.promising(&s.tree.Nodes[near], toNear) {
@@ -67,11 +68,15 @@ func (s *neighbourSearch) visit(index int32) {
 // The quadrants are half open, and turn with the axes: each has one half-axis.
 func (s *neighbourSearch) promising(n *Node, distance float64) bool {
 	x, y := s.centre[0], s.centre[1]
-	return distance < s.nearest[s.k-1].distance ||
-		distance < s.quadrant[0].distance && n.Max[0] > x && n.Max[1] >= y ||
-		distance < s.quadrant[1].distance && n.Min[0] <= x && n.Max[1] > y ||
-		distance < s.quadrant[2].distance && n.Min[0] < x && n.Min[1] <= y ||
-		distance < s.quadrant[3].distance && n.Max[0] >= x && n.Min[1] < y
+	switch {
+	case distance < s.nearest[s.k-1].distance,
+		distance < s.quadrant[0].distance && n.Max[0] > x && n.Max[1] >= y,
+		distance < s.quadrant[1].distance && n.Min[0] <= x && n.Max[1] > y,
+		distance < s.quadrant[2].distance && n.Min[0] < x && n.Min[1] <= y,
+		distance < s.quadrant[3].distance && n.Max[0] >= x && n.Min[1] < y:
+		return true
+	}
+	return false
 }
 
 func (s *neighbourSearch) offer(j int32) {

@@ -50,7 +50,8 @@ func Dot(x, y []float64) float64 {
 // set it takes the rows last to first; alternating keeps more of them in cache.
 func Sweep(matrix, u, v, p []float64, backwards bool) {
 	rows, width := len(u), len(v)
-	if rows == 0 || width == 0 || rows%blockRows != 0 || width%lanes != 0 {
+	padded := rows%blockRows == 0 && width%lanes == 0
+	if rows == 0 || width == 0 || !padded {
 		panic("kernel: unpadded matrix")
 	}
 	matrix, p = matrix[:rows*width], p[:width]
@@ -88,7 +89,8 @@ func Combine(y, matrix []float64, stride int, index []int, coef []float64) {
 // A are as long, and stride apart. B is stored by rows, and has at least one.
 func Panel(c, a []float64, stride int, b []float64) {
 	rows, depth := len(c)/PanelWidth, len(b)/PanelWidth
-	if rows == 0 || rows%PanelRows != 0 || depth == 0 || (depth-1)*stride+rows > len(a) {
+	padded := rows%PanelRows == 0 && (depth-1)*stride+rows <= len(a)
+	if rows == 0 || depth == 0 || !padded {
 		panic("kernel: unpadded panel")
 	}
 	switch {

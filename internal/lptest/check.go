@@ -71,14 +71,15 @@ func checkRay(t *testing.T, p oracle.Problem, ray []float64) {
 	var slope float64
 	for j, rate := range ray {
 		lower, upper := p.Bounds(j)
-		require.False(t, rate < 0 && !math.IsInf(lower, 0) || rate > 0 && !math.IsInf(upper, 0), "the ray meets a bound of %d", j)
+		require.False(t, rate < 0 && !math.IsInf(lower, 0), "the ray meets the lower bound of %d", j)
+		require.False(t, rate > 0 && !math.IsInf(upper, 0), "the ray meets the upper bound of %d", j)
 		slope += p.Objective[j] * rate
 	}
 	require.Negative(t, senseOf(p)*slope)
 	for i, row := range p.Rows {
 		rate, size := activity(row, ray)
-		require.False(t, rate < -tolerance*size && !math.IsInf(row.Lower, 0) || rate > tolerance*size && !math.IsInf(row.Upper, 0),
-			"the ray meets row %d", i)
+		require.False(t, rate < -tolerance*size && !math.IsInf(row.Lower, 0), "the ray falls to row %d", i)
+		require.False(t, rate > tolerance*size && !math.IsInf(row.Upper, 0), "the ray rises to row %d", i)
 	}
 }
 

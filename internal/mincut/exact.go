@@ -122,7 +122,10 @@ func (g *exactGraph) lightSide(source, sink int32) []int32 {
 				return side
 			}
 			for v := range g.adjacent[queue[head]] {
-				if _, seen := parent[v]; !seen && (flows[[2]int32{queue[head], v}] == nil || residual(queue[head], v).Sign() > 0) {
+				if _, seen := parent[v]; seen {
+					continue
+				}
+				if flows[[2]int32{queue[head], v}] == nil || residual(queue[head], v).Sign() > 0 {
 					parent[v] = queue[head]
 					queue = append(queue, v)
 				}

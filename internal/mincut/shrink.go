@@ -32,7 +32,8 @@ func (f *Finder) shrink() {
 			continue
 		}
 		heaviest, total := f.examine(v)
-		if heaviest.Value > 0 && (heaviest.Value >= f.threshold || 2*heaviest.Value >= total-slack) {
+		safe := heaviest.Value >= f.threshold || 2*heaviest.Value >= total-slack
+		if heaviest.Value > 0 && safe {
 			f.merge(v, heaviest.Index)
 		}
 	}

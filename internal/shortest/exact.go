@@ -30,14 +30,17 @@ func (g *Graph) ExactTree(source int32, lengths exact.Vector) ExactTree {
 	for ; len(queue) > 0; queue = queue[1:] {
 		v := queue[0]
 		queued[v] = false
-		if v != source && (g.noThrough[v] || tree.nodes[v].via < 0) {
+		deadEnd := g.noThrough[v] || tree.nodes[v].via < 0
+		if v != source && deadEnd {
 			continue
 		}
 		for k := g.first[v]; k < g.first[v+1]; k++ {
 			link := g.links[k]
 			through.Set(tree.distances[v])
 			t.AddProduct(&through, lengths[link.Arc], exact.NewInt(1))
-			if next := &tree.nodes[link.To]; link.To != source && (next.via < 0 || through.Cmp(tree.distances[link.To]) < 0) {
+			next := &tree.nodes[link.To]
+			shorter := next.via < 0 || through.Cmp(tree.distances[link.To]) < 0
+			if link.To != source && shorter {
 				tree.distances[link.To].Set(through)
 				next.via = k
 				if !queued[link.To] {

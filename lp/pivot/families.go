@@ -118,7 +118,10 @@ func Perturb(m *lp.Model, sigma float64, seed uint64) *lp.Model {
 		}
 		shake(dense)
 		row := oracle.Row{Index: all, Coef: dense, Lower: c.Lower, Upper: c.Upper}
-		side := []float64{map[bool]float64{false: c.Upper, true: c.Lower}[math.IsInf(c.Upper, 0)]}
+		side := []float64{c.Upper}
+		if math.IsInf(c.Upper, 0) {
+			side[0] = c.Lower
+		}
 		if before := side[0]; !math.IsInf(before, 0) {
 			shake(side)
 			row.Lower = c.Lower - before + side[0]

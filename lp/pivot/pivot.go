@@ -75,17 +75,10 @@ func Solve(ctx context.Context, m *lp.Model, settings Settings) (Result, error) 
 	s, t := standardize(m)
 	r := &run{settings: settings, translation: t, columns: len(s.rows[0]) - 1}
 	var err error
-	if !settings.Dual {
+	if settings.Dual {
+		err = r.solveDual(ctx, s)
+	} else {
 		err = r.twoPhases(ctx, s)
-	} else if err = r.twoPhases(ctx, s.dual()); r.Status == oracle.Unbounded {
-		r.Status = oracle.Infeasible
-	} else if r.Status == oracle.Infeasible {
-		// Without its objective the dual is feasible, and tells whether the model is.
-		for _, cost := range s.rows[len(s.rows)-1] {
-			cost.SetInt64(0)
-		}
-		err = r.twoPhases(ctx, s.dual())
-		r.Status = map[oracle.Status]oracle.Status{oracle.Optimal: oracle.Unbounded, oracle.Unbounded: oracle.Infeasible}[r.Status]
 	}
 	if r.Status == oracle.Optimal {
 		r.X, r.Objective = r.point(), r.d.Objective()
@@ -94,6 +87,26 @@ func Solve(ctx context.Context, m *lp.Model, settings Settings) (Result, error) 
 		}
 	}
 	return r.Result, err
+}
+
+// solveDual solves the dual, and turns its status into the model's.
+func (r *run) solveDual(ctx context.Context, s standard) error {
+	err := r.twoPhases(ctx, s.dual())
+	if r.Status == oracle.Infeasible {
+		// Without its objective the dual is feasible, and tells whether the model is.
+		for _, cost := range s.rows[len(s.rows)-1] {
+			cost.SetInt64(0)
+		}
+		err = r.twoPhases(ctx, s.dual())
+		if r.Status == oracle.Optimal {
+			r.Status = oracle.Unbounded
+			return err
+		}
+	}
+	if r.Status == oracle.Unbounded {
+		r.Status = oracle.Infeasible
+	}
+	return err
 }
 
 // point returns the model's basic solution: the values, or the dual's costs.
@@ -151,7 +164,8 @@ func (r *run) phase(ctx context.Context, phase int) error {
 	d.firstBasic = slices.Clone(d.table.Basic[:d.rows])
 	d.firstNonBasic = slices.Clone(d.table.NonBasic[1:])
 	seen := map[string]int{} // the bases since the objective last rose
-	for r.Status = oracle.Limit; ; {
+	r.Status = oracle.Limit
+	for {
 		if r.settings.Step != nil {
 			r.settings.Step(Step{phase, d, r.point()})
 		}
@@ -164,7 +178,8 @@ func (r *run) phase(ctx context.Context, phase int) error {
 		if before, again := seen[basis]; again && !rule.Randomized {
 			r.Cycle = len(r.Path) - before
 		}
-		if limit := r.settings.MaxIterations; r.Cycle > 0 || limit > 0 && len(r.Path) >= limit || ctx.Err() != nil {
+		spent := r.settings.MaxIterations > 0 && len(r.Path) >= r.settings.MaxIterations
+		if r.Cycle > 0 || spent || ctx.Err() != nil {
 			return nil //nolint:nilerr // a limit is no error
 		}
 		seen[basis] = len(r.Path)

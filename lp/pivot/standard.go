@@ -94,7 +94,11 @@ func standardize(m *lp.Model) (standard, translation) {
 			add(s.names[t.parts[j][0].column]+".upper", -1, []int{j}, []float64{1}, v.Upper)
 		}
 	}
-	add("objective", map[bool]int64{false: -1, true: 1}[m.Maximize], all, m.Problem().Objective, -m.Constant)
+	ascent := int64(-1)
+	if m.Maximize {
+		ascent = 1
+	}
+	add("objective", ascent, all, m.Problem().Objective, -m.Constant)
 	return s, t
 }
 

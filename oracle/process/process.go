@@ -107,7 +107,8 @@ func (o *Oracle) Separate(ctx context.Context, x []float64) ([]oracle.Cut, error
 		if err == nil {
 			return cuts, nil
 		}
-		if o.stop(exitGrace); errors.Is(err, io.EOF) {
+		o.stop(exitGrace)
+		if errors.Is(err, io.EOF) {
 			err = fmt.Errorf("ended without an answer (%v)", o.command.ProcessState)
 		}
 	case <-time.After(o.timeout):

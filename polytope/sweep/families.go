@@ -80,7 +80,11 @@ func newCube(dim int) *cube {
 // below the given one, and returns false once visit has.
 func (c *cube) extend(set uint32, below int, visit func(uint32) bool) bool {
 	for bit := below - 1; bit >= 0; bit-- {
-		if larger := set | 1<<bit; c.greatest(larger) && (!visit(larger) || !c.extend(larger, bit, visit)) {
+		larger := set | 1<<bit
+		if !c.greatest(larger) {
+			continue
+		}
+		if !visit(larger) || !c.extend(larger, bit, visit) {
 			return false
 		}
 	}

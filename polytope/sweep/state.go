@@ -89,7 +89,7 @@ func (s *State) validate() error {
 		return fmt.Errorf("%w: the sweep file has version %d, and this program reads %d", oracle.ErrInput, s.Version, formatVersion)
 	case s.Shard < 1 || s.Shard > s.Shards:
 		return fmt.Errorf("%w: there is no shard %d of %d", oracle.ErrInput, s.Shard, s.Shards)
-	case s.ByDiameter == nil || total != s.Polytopes || s.Violations != len(s.Counterexamples) ||
+	case s.ByDiameter == nil, total != s.Polytopes, s.Violations != len(s.Counterexamples),
 		s.Polytopes != (s.Next+int64(s.Shards-s.Shard))/int64(s.Shards):
 		return fmt.Errorf("%w: the sweep's counts do not add up", oracle.ErrInput)
 	}

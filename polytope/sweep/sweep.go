@@ -122,7 +122,8 @@ func (s *State) count(c *checked) {
 	s.Next, s.Polytopes = c.Index+1, s.Polytopes+1
 	s.ByDiameter[c.Diameter]++
 	// A mere bound on the facets does not tell how tight a case is.
-	tight := !c.FacetsAtLeast && (len(s.Tightest) < keptTightest || tighter(c.Case, s.Tightest[keptTightest-1]) < 0)
+	ranks := len(s.Tightest) < keptTightest || tighter(c.Case, s.Tightest[keptTightest-1]) < 0
+	tight := ranks && !c.FacetsAtLeast
 	if !tight && c.Slack >= 0 {
 		return
 	}

@@ -86,7 +86,9 @@ func (r *routing) improve(ctx context.Context, penalty float64) error {
 func (b *bundle) softMaster() interior.Proximal {
 	for a, load := range b.loads {
 		full := b.full * b.room[a]
-		b.explicit[a] = b.limited(a) && (b.hints[a] > 0 || load > nearlyFull*full || b.explicit[a] && load > partlyFull*full)
+		keeps := b.explicit[a] && load > partlyFull*full
+		wanted := b.hints[a] > 0 || load > nearlyFull*full || keeps
+		b.explicit[a] = b.limited(a) && wanted
 	}
 	p := interior.Proximal{Problem: b.formulate(b.shares, b.explicit, b.penalty), GuessGap: guessFactor * max(b.gain, b.gap)}
 	p.Guess = make([]float64, len(p.Objective))

@@ -100,7 +100,11 @@ func (in *instance) newDual(penalty float64) *Dual {
 func (d *Dual) shortestPaths(ctx context.Context, lengths []float64) ([]path, error) {
 	paths := make([]path, len(d.in.Demands))
 	err := d.in.route(ctx, lengths, func(k int, s *shortest.Search, target int32) {
-		if distance := s.Distance(target); distance < 1 || d.in.goal != Max && !math.IsInf(distance, 1) {
+		tooLong := math.Inf(1)
+		if d.in.goal == Max {
+			tooLong = 1
+		}
+		if distance := s.Distance(target); distance < tooLong {
 			paths[k] = s.AppendPath(make(path, 0, 8), target)
 		}
 	})

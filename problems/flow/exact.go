@@ -103,12 +103,7 @@ func (in *instance) solveExactly(ctx context.Context, r Result) (exactAnswer, er
 	case r.Status == oracle.Unbounded: // which depends on no finite number
 		return exactAnswer{Solution: refine.Solution{Status: oracle.Unbounded}}, nil
 	}
-	m := &exactMaster{instance: in, exact: in.inFractions()}
-	var a exactAnswer
-	var err error
-	a.Solution, err = m.solve(ctx, &r, &a.proof)
-	a.restate = func() (Result, error) { return m.result(ctx, a.Solution) }
-	return a, err
+	return in.solvePathsExactly(ctx, r)
 }
 
 // certifyBound gives a stopped exact solve the certificate of its prices, if it has any.

@@ -48,7 +48,8 @@ func (in *instance) exactArcLP() *exact.LP {
 	for k, a := range in.Arcs {
 		for way, ends := range [][2]int{{a.From, a.To}, {a.To, a.From}} {
 			lower, upper := zero, zero
-			if (way == forward || a.Undirected) && open(ends[0], ends[1]) {
+			exists := way == forward || a.Undirected
+			if exists && open(ends[0], ends[1]) {
 				lower, upper = e.Fraction(a.Lower), e.Fraction(a.Capacity)
 			}
 			j := lp.AddVariable(e.Cost(k), lower, upper)

@@ -10,187 +10,209 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/certificate"
+	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/internal/engine/refine"
-	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/formats/netfile"
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// tieTolerance is the relative difference in length within which two paths tie.
-const tieTolerance = 1e-8
-
-// exactMaster is the plain path LP. Its rows are the arcs and then the demands; its
-// variables are λ, which only Concurrent uses, and then the paths.
-type exactMaster struct {
+// exactPaths is the plain path LP, and its exact pricer. The rows are the arcs and then the
+// demands; the variables are λ, which only Concurrent uses, and then the paths.
+type exactPaths struct {
 	*instance
 	exact  netfile.Exact
-	lp     exact.LP
-	routes []route
-	states []simplex.State // of the variables
+	names  exact.Names
+	routes []route // by variable, less 1
 }
 
-func (m *exactMaster) addRoute(r route, state simplex.State) {
+// solvePathsExactly goes on from the paths and prices of a result in floating point.
+func (in *instance) solvePathsExactly(ctx context.Context, r Result) (exactAnswer, error) {
+	m := &exactPaths{instance: in, exact: in.inFractions()}
+	problem := m.formulate(m.knownRoutes(r))
+	solved, err := cutting.Solve(ctx, problem, cutting.Settings{Exact: true, Guess: m.guess(r.Prices)})
+	if err != nil || solved.Status == oracle.Limit {
+		return exactAnswer{}, err
+	}
+	if solved.Status == oracle.Unbounded {
+		return exactAnswer{}, fmt.Errorf("%w: a bounded flow LP came out unbounded", oracle.ErrNumerical)
+	}
+	return exactAnswer{
+		Solution: refine.Solution{Status: solved.Status, Exact: *solved.Exact},
+		proof:    m.proof(solved.Exact),
+		restate:  func() (Result, error) { return m.result(ctx, solved) },
+	}, nil
+}
+
+// knownRoutes returns the distinct paths of the result and of the last master.
+func (m *exactPaths) knownRoutes(r Result) []route {
+	var routes []route
+	if m.lastMaster != nil {
+		routes = m.lastMaster.candidates()
+	}
+	for _, p := range r.Paths {
+		routes = append(routes, route{p.Demand, p.Amount, reversed[int32](p.Arcs)})
+	}
+	slices.SortFunc(routes, compareRoutes)
+	return slices.CompactFunc(routes, func(a, b route) bool { return compareRoutes(a, b) == 0 })
+}
+
+func (m *exactPaths) formulate(routes []route) oracle.Problem {
+	p := oracle.Problem{Objective: []float64{0}, Maximize: m.goal != MinCost, Pricer: m, Fraction: m.names.Fraction}
+	if m.goal == Concurrent {
+		p.Objective[0] = 1
+	}
+	for _, arc := range m.Arcs {
+		p.Rows = append(p.Rows, oracle.AtMost(nil, nil, m.names.Name(m.exact.Fraction(arc.Capacity))))
+	}
+	for _, d := range m.Demands {
+		amount := m.names.Name(m.exact.Amount(d.Amount))
+		switch m.goal {
+		case Concurrent:
+			p.Rows = append(p.Rows, oracle.Equal([]int{0}, []float64{-amount}, 0))
+		case Max:
+			p.Rows = append(p.Rows, oracle.AtMost(nil, nil, amount))
+		default:
+			p.Rows = append(p.Rows, oracle.Equal(nil, nil, amount))
+		}
+	}
+	for _, r := range routes {
+		column := m.addRoute(r)
+		for _, i := range column.Index {
+			p.Rows[i].Index = append(p.Rows[i].Index, len(p.Objective))
+			p.Rows[i].Coef = append(p.Rows[i].Coef, 1)
+		}
+		p.Objective = append(p.Objective, column.Cost)
+	}
+	return p
+}
+
+// addRoute makes a path the next variable, and returns its column.
+func (m *exactPaths) addRoute(r route) oracle.Column {
+	m.routes = append(m.routes, r)
+	rows := []int{len(m.Arcs) + r.demand}
 	cost := new(big.Rat)
 	for _, a := range r.arcs {
 		if m.goal == MinCost {
 			cost.Add(cost, m.exact.Cost(int(a)).Rat())
 		}
 		if m.limited(int(a)) {
-			m.lp.AddTerm(int(a), len(m.lp.Cost), exact.Whole(1))
+			rows = append(rows, int(a))
 		}
 	}
 	if m.goal == Max {
 		cost.SetInt64(1)
 	}
-	m.lp.AddTerm(len(m.Arcs)+r.demand, m.lp.AddVariable(exact.FromRat(cost), exact.Number{}, exact.Whole(math.Inf(1))), exact.Whole(1))
-	m.routes = append(m.routes, r)
-	m.states = append(m.states, state)
+	ones := slices.Repeat([]float64{1}, len(rows))
+	return oracle.Column{Cost: m.names.Name(exact.FromRat(cost)), Index: rows, Coef: ones}
 }
 
-// formulate starts from the paths that are shortest under the result's prices, with
-// a basis that gives those prices again. It returns the states of the rows.
-func (m *exactMaster) formulate(r *Result) (rowStates []simplex.State) {
-	m.lp.Maximize = m.goal != MinCost
-	m.states = []simplex.State{simplex.AtLower}
-	m.lp.AddVariable(exact.Number{}, exact.Number{}, exact.Number{})
-	if m.goal == Concurrent {
-		m.lp.Cost[0] = exact.Whole(1)
-		m.lp.Upper[0] = exact.Whole(math.Inf(1))
-		m.states[0] = simplex.Basic
-	}
-	prices := append(slices.Clone(r.Prices), make([]float64, len(m.Arcs)-len(r.Prices))...)
-	for a, arc := range m.Arcs {
-		m.lp.Rows = append(m.lp.Rows, exact.Row{Lower: exact.Whole(math.Inf(-1)), Upper: m.exact.Fraction(arc.Capacity)})
-		rowStates = append(rowStates, map[bool]simplex.State{false: simplex.Basic, true: simplex.AtUpper}[prices[a] > 0])
-	}
-	var candidates []route
-	if m.lastMaster != nil {
-		candidates = m.lastMaster.candidates()
-	}
-	for _, p := range r.Paths {
-		arcs := convert(p.Arcs, func(a int) int32 { return int32(a) })
-		slices.Reverse(arcs)
-		candidates = append(candidates, route{p.Demand, p.Amount, arcs})
+// guess returns the duals that belong to the arcs' prices, if there are any.
+func (m *exactPaths) guess(prices []float64) *cutting.Guess {
+	if prices == nil {
+		return nil
 	}
 	lengths := m.lengths(prices)
-	least := slices.Repeat([]float64{math.Inf(1)}, len(m.Demands))
-	length := func(arcs []int32) (sum float64) {
-		for _, a := range arcs {
-			sum += lengths[a]
+	distances := slices.Repeat([]float64{math.Inf(1)}, len(m.Demands))
+	for _, r := range m.routes {
+		distances[r.demand] = min(distances[r.demand], path(r.arcs).length(lengths))
+	}
+	duals := slices.Clone(prices)
+	if m.goal == MinCost {
+		floats.Scale(-1, duals)
+	}
+	for _, distance := range distances {
+		var dual float64
+		switch {
+		case math.IsInf(distance, 1):
+		case m.goal == MinCost:
+			dual = distance
+		case m.goal == Concurrent:
+			dual = -distance
+		case distance < 1-agreement:
+			dual = 1 - distance
 		}
-		return sum
+		duals = append(duals, dual)
 	}
-	for _, c := range candidates {
-		least[c.demand] = min(least[c.demand], length(c.arcs))
-	}
-	for k, d := range m.Demands {
-		row := exact.Row{Lower: m.exact.Amount(d.Amount), Upper: m.exact.Amount(d.Amount)}
-		state := simplex.AtUpper
-		switch m.goal {
-		case Concurrent:
-			row = exact.Row{Index: []int{0}, Coef: []exact.Number{m.exact.Amount(-d.Amount)}}
-		case Max:
-			row.Lower = exact.Whole(math.Inf(-1))
-			if least[k] > 1-tieTolerance {
-				least[k], state = 1, simplex.Basic
-			}
-		default:
-		}
-		m.lp.Rows = append(m.lp.Rows, row)
-		rowStates = append(rowStates, state)
-	}
-	slices.SortFunc(candidates, compareRoutes)
-	tie := tieTolerance * slices.Max(append(lengths, 0))
-	for _, c := range slices.CompactFunc(candidates, func(a, b route) bool { return compareRoutes(a, b) == 0 }) {
-		m.addRoute(c, map[bool]simplex.State{false: simplex.AtLower, true: simplex.Basic}[length(c.arcs) <= least[c.demand]+tie])
-	}
-	return rowStates
+	return &cutting.Guess{RowDuals: duals}
 }
 
-func (m *exactMaster) solve(ctx context.Context, r *Result, proof *certificate.Flow) (refine.Solution, error) {
-	rowStates := m.formulate(r)
-	for {
-		var solver simplex.Solver
-		solver.Load(m.lp.Problem())
-		solver.SetBasis(m.states, rowStates)
-		solved := refine.Solve(ctx, &m.lp, &solver)
-		if solved.Status == oracle.Limit {
-			return solved, nil
-		}
-		if solved.Status == oracle.Unbounded {
-			return solved, fmt.Errorf("%w: a bounded flow LP came out unbounded", oracle.ErrNumerical)
-		}
-		m.states, rowStates = solver.Basis()
-		prices, held := make([]*big.Rat, len(m.Arcs)), len(m.routes)
-		for a := range prices {
-			prices[a] = new(big.Rat).Abs(solved.RowDuals[a])
-		}
-		if err := m.price(ctx, prices, solved); err != nil || len(m.routes) > held {
-			if err != nil {
-				return refine.Solution{}, err
-			}
-			continue
-		}
-		proof.Lengths = fractions(prices)
-		for k, amount := range solved.X[min(len(solved.X), 1):] {
-			if amount.Sign() > 0 {
-				arcs := convert(m.routes[k].arcs, func(a int32) int { return int(a) })
-				slices.Reverse(arcs)
-				proof.Paths = append(proof.Paths, certificate.Path{Demand: m.routes[k].demand, Amount: certificate.Fraction{Rat: amount}, Arcs: arcs})
-			}
-		}
-		return solved, nil
-	}
+// Price leaves all to PriceExact: floating point has already found what it can.
+func (m *exactPaths) Price(context.Context, oracle.Duals) (oracle.Pricing, error) {
+	return oracle.Pricing{}, nil
 }
 
-// price adds each demand's shortest path if it improves, exactly.
-func (m *exactMaster) price(ctx context.Context, prices []*big.Rat, solved refine.Solution) error {
-	numbers := slices.Clone(prices) // the lengths, then the length that each demand's path must beat
-	for a := range prices {
-		if solved.Status == oracle.Optimal {
-			numbers[a] = new(big.Rat).Add(prices[a], m.exact.Cost(a).Rat())
+// PriceExact returns each demand's shortest path if it improves.
+func (m *exactPaths) PriceExact(ctx context.Context, duals oracle.Duals, values []*big.Rat) (oracle.Pricing, error) {
+	lengths := sizes(values[:len(m.Arcs)])
+	if duals.CostWeight > 0 {
+		for a, length := range lengths {
+			length.Add(length, m.exact.Cost(a).Rat())
 		}
 	}
-	for _, dual := range solved.RowDuals[len(prices):] {
-		if m.goal != MinCost {
-			dual = new(big.Rat).Sub(big.NewRat(map[Objective]int64{Max: 1}[m.goal], 1), dual)
-		}
-		numbers = append(numbers, dual)
-	}
-	scaled, _ := exact.Scaled(numbers)
-	m.graph.SetLengths(exact.Floats(numbers[:len(prices)]))
+	toBeat := convert(values[len(m.Arcs):], m.lengthToBeat)
+	scaled, _ := exact.Scaled(slices.Concat(lengths, toBeat))
+	m.graph.SetLengths(exact.Floats(lengths))
 	found, err := parallel.Collect(ctx, len(m.searches), len(m.origins), 1, func(_, k, _ int) (found []route) {
 		o := m.origins[k]
 		tree := m.graph.ExactTree(o.node, scaled)
 		for i, demand := range o.demands {
-			if distance, reached := tree.Distance(o.targets[i]); reached && distance.Cmp(scaled[len(prices)+demand]) < 0 {
+			distance, reached := tree.Distance(o.targets[i])
+			if reached && distance.Cmp(scaled[len(lengths)+demand]) < 0 {
 				found = append(found, route{demand: demand, arcs: tree.AppendPath(nil, o.targets[i])})
 			}
 		}
 		return found
 	})
-	for _, r := range found {
-		m.addRoute(r, simplex.AtLower)
-	}
-	return err
+	return oracle.Pricing{Columns: convert(found, m.addRoute)}, err
 }
 
-// result restates an exact solution.
-func (m *exactMaster) result(ctx context.Context, solved refine.Solution) (Result, error) {
+// lengthToBeat returns the length below which a path improves on its demand's dual.
+func (m *exactPaths) lengthToBeat(dual *big.Rat) *big.Rat {
+	switch m.goal {
+	case Max:
+		return new(big.Rat).Sub(big.NewRat(1, 1), dual)
+	case Concurrent:
+		return new(big.Rat).Neg(dual)
+	default:
+		return dual
+	}
+}
+
+func sizes(values []*big.Rat) []*big.Rat {
+	return convert(values, func(value *big.Rat) *big.Rat { return new(big.Rat).Abs(value) })
+}
+
+func (m *exactPaths) proof(solved *oracle.Exact) certificate.Flow {
+	proof := certificate.Flow{Lengths: fractions(sizes(solved.RowDuals[:len(m.Arcs)]))}
+	if solved.X == nil {
+		return proof
+	}
+	for k, amount := range solved.X[1:] {
+		if amount.Sign() > 0 {
+			proof.Paths = append(proof.Paths, certificate.Path{
+				Demand: m.routes[k].demand,
+				Amount: certificate.Fraction{Rat: amount},
+				Arcs:   reversed[int](m.routes[k].arcs),
+			})
+		}
+	}
+	return proof
+}
+
+// result restates an exact solution in floating point.
+func (m *exactPaths) result(ctx context.Context, solved oracle.Result) (Result, error) {
 	r := unknown(m.goal)
 	r.Status = solved.Status
-	r.Prices = exact.Floats(solved.RowDuals[:len(m.Arcs)])
-	for a, price := range r.Prices {
-		r.Prices[a] = math.Abs(price)
-	}
+	r.Prices = convert(solved.RowDuals[:len(m.Arcs)], math.Abs)
 	r.Bottlenecks = bottlenecks(r.Prices)
 	if solved.Status == oracle.Infeasible {
-		return r, m.explainShortfall(ctx, &r)
+		err := m.explainShortfall(ctx, &r)
+		return r, err
 	}
 	var routes []route
-	for k, amount := range exact.Floats(solved.X[1:]) {
+	for k, amount := range solved.X[1:] {
 		if amount > 0 {
 			routes = append(routes, route{m.routes[k].demand, amount, m.routes[k].arcs})
 		}

@@ -22,7 +22,8 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	m.chooseUnit()
 	first, err := m.firstRouting(ctx)
 	m.loads, m.hints = first.loads, first.prices(penalty)
-	if err == nil && in.goal == MinCost && !in.fits && first.peak() > suspiciousPeak {
+	mustFit := in.goal == MinCost && !in.fits
+	if err == nil && mustFit && first.peak() > suspiciousPeak {
 		return answer{status: oracle.Infeasible}, nil
 	}
 	gap := in.settings.Gap

@@ -52,7 +52,9 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 		Network: n, goal: cmp.Or(settings.Objective, n.Objective, Concurrent), settings: settings,
 		ample: math.Inf(1), bundleAbove: bundleAbove, smallSize: smallSize,
 	}
-	if !(settings.Scale > 0 && isNumber(settings.Scale) && settings.Gap >= 0) || in.goal < Max || in.goal > MinCost {
+	validScale := settings.Scale > 0 && isNumber(settings.Scale)
+	validGoal := in.goal >= Max && in.goal <= MinCost
+	if !validScale || !validGoal || !(settings.Gap >= 0) {
 		return nil, badInput("want a positive scale, a gap that is not negative, and a known objective")
 	}
 	if err := n.validate(in.goal); err != nil {

@@ -55,6 +55,23 @@ type master struct {
 // path is a list of arcs, last first. Nil leaves the demand unrouted.
 type path []int32
 
+func (p path) length(lengths []float64) float64 {
+	var sum float64
+	for _, a := range p {
+		sum += lengths[a]
+	}
+	return sum
+}
+
+// reversed turns a path's arcs from first to last, or back.
+func reversed[To, From int | int32](arcs []From) []To {
+	turned := make([]To, len(arcs))
+	for k, a := range arcs {
+		turned[len(arcs)-1-k] = To(a)
+	}
+	return turned
+}
+
 // detour is a variable that moves flow of a demand off its key path.
 type detour struct {
 	variable, demand int
@@ -169,10 +186,7 @@ func (m *master) capacityTerms(arc int) (relief int, coef, rhs float64) {
 // length returns a path's length. Under Max a routed unit counts as -1, and an
 // unrouted one as 0.
 func (m *master) length(p path, lengths []float64) float64 {
-	var sum float64
-	for _, a := range p {
-		sum += lengths[a]
-	}
+	sum := p.length(lengths)
 	if m.goal == Max && p != nil {
 		sum--
 	}

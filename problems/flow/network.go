@@ -94,7 +94,9 @@ func (n *Network) hasSupplies() bool {
 
 func isNumber(x float64) bool { return math.Abs(x) <= textfile.MaxMagnitude }
 
-func isAmount(x float64) bool { return x >= 0 && (isNumber(x) || math.IsInf(x, 1)) }
+func isAmount(x float64) bool { return math.IsInf(x, 1) || isSize(x) }
+
+func isSize(x float64) bool { return x >= 0 && isNumber(x) }
 
 func (n *Network) validate(objective Objective) error {
 	supplies := make([]float64, len(n.Nodes))
@@ -125,12 +127,12 @@ func (n *Network) validate(objective Objective) error {
 		switch {
 		case !known(a.From, a.To):
 			return badInput("arc %d has an unknown node", k)
-		case !isAmount(a.Capacity) || !isNumber(a.Cost) || !isNumber(a.Lower) || a.Lower < 0 || a.Lower > a.Capacity:
+		case !isAmount(a.Capacity), !isNumber(a.Cost), !isSize(a.Lower), a.Lower > a.Capacity:
 			return badInput("arc %d has the bounds [%v, %v] and the cost %v", k, a.Lower, a.Capacity, a.Cost)
 		case len(n.Demands) > 1 && needsCycles(a, objective):
 			return badInput("negative costs and lower bounds are not supported with several commodities; see the arc from %s to %s",
 				n.Nodes[a.From].Name, n.Nodes[a.To].Name)
-		case a.Lower > 0 && (a.Undirected || n.Nodes[a.From].NoThrough || n.Nodes[a.To].NoThrough):
+		case a.Lower > 0 && !n.plainlyOneWay(a):
 			return badInput("arc %d has a lower bound, so it must be directed and between through nodes", k)
 		}
 	}
@@ -139,5 +141,11 @@ func (n *Network) validate(objective Objective) error {
 
 // needsCycles reports whether an arc can make flow around a cycle worthwhile.
 func needsCycles(a Arc, objective Objective) bool {
-	return a.Lower > 0 || a.Cost < 0 && objective == MinCost
+	profitable := a.Cost < 0 && objective == MinCost
+	return a.Lower > 0 || profitable
+}
+
+// plainlyOneWay reports whether any flow may take the arc, and only forwards.
+func (n *Network) plainlyOneWay(a Arc) bool {
+	return !a.Undirected && !n.Nodes[a.From].NoThrough && !n.Nodes[a.To].NoThrough
 }

@@ -62,7 +62,6 @@ func TestHostileNetworksGetTheExactAnswer(t *testing.T) {
 		require.NoError(t, err)
 		if !agrees(want.Summary, got) {
 			differAsLarge++
-			t.Logf("%v\n%+v\n%v %v\n%v %v %v", settings.Objective, n, want.Status, want.Objective, got.Status, got.Objective, got.Bound)
 		}
 	})
 	t.Log("answers that differ when the network counts as large:", differAsLarge)

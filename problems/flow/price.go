@@ -144,7 +144,8 @@ func (m *master) findOffers(ctx context.Context, prices, stable []float64, toler
 	if m.goal != MinCost {
 		bound = -bound
 	}
-	if bound >= m.bestBound || len(offers) == 0 && slices.Equal(stable, prices) {
+	final := len(offers) == 0 && slices.Equal(stable, prices)
+	if bound >= m.bestBound || final {
 		m.bestBound, m.bestPrices, m.bestDistances = bound, stable, distances
 		for k, distance := range distances { // less all that breaking ties may have added
 			distances[k] = max(distance-2*tie*float64(len(m.Nodes)), 0)

@@ -38,8 +38,7 @@ func (in *instance) solveArcs(ctx context.Context) (answer, error) {
 	}
 	for _, p := range m.decompose(solved.X) {
 		if p.Demand == 0 {
-			slices.Reverse(p.Arcs)
-			a.routes = append(a.routes, route{0, p.Amount, convert(p.Arcs, func(a int) int32 { return int32(a) })})
+			a.routes = append(a.routes, route{0, p.Amount, reversed[int32](p.Arcs)})
 		}
 	}
 	return a, nil

@@ -71,7 +71,7 @@ func (in *instance) solve(ctx context.Context) (Result, error) {
 	r, err := in.solveInFloats(ctx)
 	failed := errors.Is(err, oracle.ErrNumerical)
 	switch {
-	case err != nil && !failed || ctx.Err() != nil && !in.settings.Exact:
+	case err != nil && !failed, ctx.Err() != nil && !in.settings.Exact:
 		return r, err
 	case r.Status == oracle.Limit && !failed:
 		return r, in.certifyBound(&r)
@@ -95,7 +95,8 @@ func (in *instance) solveInFloats(ctx context.Context) (Result, error) {
 			return unknown(in.goal), err
 		}
 		r, err := in.check(ctx, a)
-		if err != nil || r.Status == oracle.Optimal || a.status == oracle.Limit || ctx.Err() != nil {
+		stopped := a.status == oracle.Limit || ctx.Err() != nil
+		if err != nil || r.Status == oracle.Optimal || stopped {
 			return r, err
 		}
 		if in.goal != MinCost { // any flow can be scaled to fit
@@ -151,12 +152,14 @@ func (in *instance) decideByReach(ctx context.Context) (r Result, decided bool, 
 	unreachable := slices.Index(distances, math.Inf(1))
 	unlimited := in.goal == Concurrent && floats.Sum(distances) == 0
 	for k, amount := range in.amounts {
-		unlimited = unlimited || math.IsInf(amount, 1) && distances[k] == 0
+		if math.IsInf(amount, 1) && distances[k] == 0 {
+			unlimited = true
+		}
 	}
 	switch {
 	case unlimited:
 		r.Status = oracle.Unbounded
-	case len(in.origins) == 0 || unreachable >= 0 && in.goal == Concurrent:
+	case len(in.origins) == 0, unreachable >= 0 && in.goal == Concurrent:
 		r.Status, r.Objective, r.Bound = oracle.Optimal, 0, 0
 		r.Loads = make([]float64, len(in.Arcs))
 		r.Prices = make([]float64, len(in.Arcs))
@@ -209,7 +212,8 @@ func (in *instance) proveShortfall(ctx context.Context) (Result, error) {
 // minCut returns the arcs with a price in the unlimited maximum flow of the one
 // demand. The potentials of a basic solution are integers, so those are a cut.
 func (in *instance) minCut(ctx context.Context, r Result) ([]int, error) {
-	if in.goal != Max || !math.IsInf(in.amounts[0], 1) || in.settings.Method != oracle.Cutting || !in.byPaths() {
+	isMaximumFlow := in.goal == Max && math.IsInf(in.amounts[0], 1) && in.byPaths()
+	if !isMaximumFlow || in.settings.Method != oracle.Cutting {
 		unlimited := Network{Nodes: in.Nodes, Arcs: slices.Clone(in.Arcs), Demands: slices.Clone(in.Demands), numbers: in.numbers}
 		unlimited.Demands[0].Amount = math.Inf(1)
 		for a := range unlimited.Arcs {

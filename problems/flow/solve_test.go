@@ -74,7 +74,9 @@ func requireAsArcLP(t *testing.T, n *flow.Network, r flow.Result) {
 			arc := n.Arcs[a]
 			from := p.Nodes[k]
 			to := p.Nodes[k+1]
-			require.True(t, arc.From == from && arc.To == to || arc.Undirected && arc.From == to && arc.To == from)
+			forwards := arc.From == from && arc.To == to
+			backwards := arc.Undirected && arc.From == to && arc.To == from
+			require.True(t, forwards || backwards)
 			require.False(t, k > 0 && n.Nodes[from].NoThrough)
 			loads[a] += p.Amount
 		}
@@ -165,7 +167,8 @@ func TestSuppliesLowerBoundsAndNegativeCosts(t *testing.T) {
 		for k := range n.Arcs {
 			a := &n.Arcs[k]
 			a.Cost -= 2
-			if random.IntN(8) == 0 && !a.Undirected && !n.Nodes[a.From].NoThrough && !n.Nodes[a.To].NoThrough {
+			oneWay := !a.Undirected && !n.Nodes[a.From].NoThrough && !n.Nodes[a.To].NoThrough
+			if random.IntN(8) == 0 && oneWay {
 				a.Lower = min(a.Capacity/4, 1)
 			}
 		}

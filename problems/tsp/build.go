@@ -91,7 +91,8 @@ func FromFunc(cities int, directed bool, weight func(from, to int) float64) (*In
 	}
 	for i := range cities {
 		for j := range cities {
-			if j > i || j < i && directed {
+			backwards := j < i && directed
+			if j > i || backwards {
 				if err := checkWeight(i, j, weight(i, j)); err != nil {
 					return nil, err
 				}
@@ -120,7 +121,9 @@ func FromMatrix(weights mat.Matrix) (*Instance, error) {
 	for i := range n {
 		for j := range n {
 			values[i*n+j] = weights.At(i, j)
-			directed = directed || j < i && values[i*n+j] != values[j*n+i]
+			if j < i && values[i*n+j] != values[j*n+i] {
+				directed = true
+			}
 		}
 	}
 	in, err := FromFunc(n, directed, func(i, j int) float64 { return values[i*n+j] })

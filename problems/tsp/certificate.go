@@ -35,7 +35,10 @@ func (m *model) certify(in *Instance, solved oracle.Result) *certificate.Certifi
 	// leaves S less what leaves its cities.
 	duals, unit := exact.Scaled(slices.Concat(e.RowDuals, e.CutDuals, []*big.Rat{big.NewRat(1, 1)}))
 	var t exact.Arithmetic
-	share := exact.NewInt(map[bool]int64{false: 1, true: 2}[m.directed]) // in halves
+	share := exact.NewInt(1) // in halves
+	if m.directed {
+		share = exact.NewInt(2)
+	}
 	for k := range duals {
 		if cut := k - len(e.RowDuals); cut >= 0 && cut < len(e.CutDuals) && subsetOf(solved.Cuts[cut].Cut).inside {
 			duals[k] = t.Product(duals[k], share)

@@ -148,7 +148,8 @@ func (in *Instance) TourLength(tour []int) (float64, error) {
 		}
 	}
 	for _, e := range in.data.Fixed {
-		if next[e[0]] != e[1] && (in.Directed() || next[e[1]] != e[0]) {
+		backwards := !in.Directed() && next[e[1]] == e[0]
+		if next[e[0]] != e[1] && !backwards {
 			return 0, fmt.Errorf("%w: the tour lacks the fixed edge from %s to %s",
 				oracle.ErrInput, in.CityName(e[0]), in.CityName(e[1]))
 		}

@@ -119,7 +119,10 @@ func (m *model) unlink(variable int) {
 // variable returns the variable of an edge, or -1 if the LP does not hold it.
 func (m *model) variable(e edge) int32 {
 	for _, i := range m.incident.At(e.from) {
-		if i.other == e.to && (!m.directed || m.edges[i.variable] == e) {
+		if i.other != e.to {
+			continue
+		}
+		if !m.directed || m.edges[i.variable] == e {
 			return i.variable
 		}
 	}

@@ -146,10 +146,12 @@ func (m *model) readDuals(duals oracle.Duals) (*prices, *nesting) {
 
 // coefficient returns an edge's entry in a cut, given which of its ends the set holds.
 func (m *model) coefficient(s *subset, hasFrom, hasTo bool) float64 {
+	leaves := hasFrom && !hasTo
+	enters := hasTo && !hasFrom
 	switch {
 	case s.inside && hasFrom && hasTo:
 		return -1
-	case !s.inside && hasFrom != hasTo && (hasFrom || !m.directed):
+	case !s.inside && leaves, !s.inside && enters && !m.directed:
 		return 1
 	}
 	return 0

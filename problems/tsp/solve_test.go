@@ -25,7 +25,8 @@ func solve(t *testing.T, in *tsp.Instance) tsp.Result {
 func forEdges(in *tsp.Instance, do func(from, to int, weight float64)) {
 	for from := range in.Cities() {
 		for to := range in.Cities() {
-			if weight := in.Weight(from, to); (from < to || in.Directed()) && !math.IsInf(weight, 1) {
+			listed := from < to || in.Directed()
+			if weight := in.Weight(from, to); listed && !math.IsInf(weight, 1) {
 				do(from, to, weight)
 			}
 		}
@@ -33,7 +34,10 @@ func forEdges(in *tsp.Instance, do func(from, to int, weight float64)) {
 }
 
 func crosses(in *tsp.Instance, hasFrom, hasTo bool) bool {
-	return hasFrom != hasTo && (hasFrom || !in.Directed())
+	if in.Directed() {
+		return hasFrom && !hasTo
+	}
+	return hasFrom != hasTo
 }
 
 func degree(in *tsp.Instance) float64 {

@@ -75,7 +75,10 @@ func (t table) startingEdges(ctx context.Context, workers int) ([]edge, error) {
 		for from := int32(first); from < int32(last); from++ {
 			// Ties go to the cities that follow this one, which spreads them evenly.
 			before := func(a, b arc) bool {
-				return a.weight < b.weight || a.weight == b.weight && (a.to-from+n)%n < (b.to-from+n)%n
+				if a.weight != b.weight {
+					return a.weight < b.weight
+				}
+				return (a.to-from+n)%n < (b.to-from+n)%n
 			}
 			lightest = lightest[:0]
 			t.visit(from, 0, func(to int32, weight float64) {
@@ -105,7 +108,8 @@ func (t table) tour() []int32 {
 	tour, unvisited := []int32{0}, 0
 	for len(tour) < len(visited) {
 		current := tour[len(tour)-1]
-		for visited[current] = true; visited[unvisited]; {
+		visited[current] = true
+		for visited[unvisited] {
 			unvisited++
 		}
 		nearest := arc{int32(unvisited), math.Inf(1)}

@@ -63,7 +63,8 @@ func widened(p oracle.Problem, near []float64) (*exact.LP, bool) {
 	moved := false
 	widen := func(side *exact.Number, direction, byTerms float64) {
 		distance := Uncertainty(side.Float) + byTerms
-		if side.Infinite() || !(distance > 0 && distance <= math.MaxFloat64) {
+		usable := distance > 0 && distance <= math.MaxFloat64
+		if side.Infinite() || !usable {
 			return
 		}
 		*side = exact.FromRat(new(big.Rat).Add(side.Rat(), exact.Shortest(direction*distance)))

@@ -189,7 +189,8 @@ func (f *Normal) layOut(ctx context.Context, n int) error {
 		if k > 0 {
 			last = &f.nodes[len(f.nodes)-1]
 		}
-		if k == 0 || last.width == maxWidth || len(last.rows)-last.width != len(pattern) || int(last.rows[last.width]) != k {
+		continues := k > 0 && len(last.rows)-last.width == len(pattern) && int(last.rows[last.width]) == k
+		if !continues || last.width == maxWidth {
 			slices.Sort(pattern)
 			f.nodes = append(f.nodes, supernode{first: k, rows: slices.Clone(pattern)})
 			last = &f.nodes[len(f.nodes)-1]

@@ -31,21 +31,6 @@ const (
 	artificialBound = 1e6
 )
 
-// predictorCorrector is Mehrotra's step: the affine direction tells how much
-// centring is needed, and its second-order term corrects the next.
-func (s *system) predictorCorrector() {
-	mu, affine := s.mu(), s.direction(1, s.towards(0))
-	progress := floats.Sum(s.products(affine, min(s.room(affine), 1))) / float64(s.pairs()) / mu
-	sigma := min(progress*progress*progress, 1)
-	change := s.towards(sigma * mu)
-	for k := range change {
-		change[k] -= affine.primal[k] * affine.dual[k]
-	}
-	d := s.direction(1-sigma, change)
-	step := min(toBoundary*s.room(d), 1)
-	s.move(d, step, step)
-}
-
 // shortStep is a full Newton step to σ·μ. On the self-dual embedding the start is
 // on the central path, and the step's two halves are orthogonal, so μ falls by σ.
 func (s *system) shortStep() {
@@ -111,6 +96,7 @@ func newBarrier(s *system, start []float64, ofCentres bool) *barrier {
 	b := &barrier{system: s, weight: artificialCost, ofCentres: ofCentres}
 	b.level = kernel.Dot(s.c, start) + b.weight*float64(s.pairs())
 	b.setDuals()
+	s.prepare = b.setDuals
 	return b
 }
 
@@ -141,7 +127,12 @@ func (b *barrier) newtonStep() {
 		return slope
 	}
 	step := min(toBoundary*room(b.primal, d.primal), 1)
-	for step > 0.01/(1+decrement) && (decrement > centred || b.ofCentres && step*rate >= m*b.weight) && slope(step) > 0 {
+	overshoots := func(step float64) bool {
+		passesLevel := b.ofCentres && step*rate >= m*b.weight
+		damped := decrement > centred || passesLevel
+		return damped && slope(step) > 0
+	}
+	for step > 0.01/(1+decrement) && overshoots(step) {
 		step *= 0.8
 	}
 	b.move(d, step, 1)

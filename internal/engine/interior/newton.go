@@ -24,6 +24,7 @@ type system struct {
 	homogeneous bool
 	normal      *cholesky.Normal
 	theta       []float64
+	prepare     func() // if not nil, it adjusts the iterate before each step
 
 	// The residuals: of A·x = b·τ, x + w = u·τ, the dual, and the equation of κ.
 	rp, ru, rd             []float64

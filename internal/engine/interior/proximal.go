@@ -16,9 +16,7 @@ const (
 	proximalToBoundary = 0.95
 	// leastSigma is the most that one step lowers μ.
 	leastSigma = 0.05
-	// Gondzio's correctors try for a longer step by moving the complementary products
-	// that it would leave more than the factor outlier from their target.
-	correctors, outlier = 2, 10
+	correctors = 2
 )
 
 // Proximal is a minimization whose rows give way: with y the duals, row i is met by
@@ -46,21 +44,21 @@ func (p Proximal) Solve(ctx context.Context, gap float64) Solution {
 	}
 	perPair := 1 / s.unit / float64(s.pairs())
 	s.startNear(p, p.GuessGap*perPair)
-	for step, atTarget := 0, 0; step < maxProximalSteps && atTarget < 2*patience; step++ {
-		s.computeResiduals()
-		it := s.describe(0, 0)
-		if it.Mu < 2*gap*perPair {
+
+	stepper := predictorCorrector{s, proximalToBoundary, leastSigma, gap * perPair, correctors}
+	var solved Solution
+	atTarget := 0
+	_ = s.follow(ctx, 0, stepper.step, func(it Iterate) bool { // an error leaves the status Limit
+		if it.Mu < 2*stepper.leastMu {
 			if max(it.Infeasibility, it.DualInfeasibility) < proximalTolerance {
-				return s.solution(p.Problem, oracle.Optimal)
+				solved = s.solution(p.Problem, oracle.Optimal)
+				return true
 			}
 			atTarget++
 		}
-		if math.IsNaN(it.Mu) || s.factorize(ctx) != nil {
-			break
-		}
-		s.stepTowards(gap * perPair)
-	}
-	return Solution{}
+		return it.Iteration >= maxProximalSteps || atTarget >= 2*patience
+	})
+	return solved
 }
 
 // startNear starts from the guess and duals of 0, with every complementary product
@@ -112,49 +110,4 @@ func median(values []float64) float64 {
 		return 1
 	}
 	return values[len(values)/2]
-}
-
-// stride is a direction with its primal and dual step.
-type stride struct {
-	point
-	primalStep, dualStep float64
-}
-
-func (s *system) longestStride(change []float64) stride {
-	d := s.direction(1, change)
-	return stride{d, min(proximalToBoundary*room(s.primal, d.primal), 1), min(proximalToBoundary*room(s.dual, d.dual), 1)}
-}
-
-// productAfter returns a complementary product after a stride.
-func (s *system) productAfter(m stride, k int) float64 {
-	return (s.primal[k] + m.primalStep*m.primal[k]) * (s.dual[k] + m.dualStep*m.dual[k])
-}
-
-// stepTowards is a predictor-corrector step that does not aim below a least μ.
-func (s *system) stepTowards(least float64) {
-	mu, affine := s.mu(), s.longestStride(s.towards(0))
-	var progress float64
-	for k := range s.pairs() {
-		progress += s.productAfter(affine, k) / mu / float64(s.pairs())
-	}
-	target := max(least, mu*max(leastSigma, min(progress*progress*progress, 1)))
-	change := s.towards(target)
-	trust := math.Sqrt(affine.primalStep * affine.dualStep)
-	for k := range change {
-		change[k] -= trust * affine.primal[k] * affine.dual[k]
-	}
-	best := s.longestStride(change)
-	for try := 0; try < correctors && min(best.primalStep, best.dualStep) < 1; try++ {
-		longer := stride{best.point, min(1.5*best.primalStep+0.1, 1), min(1.5*best.dualStep+0.1, 1)}
-		for k := range s.pairs() {
-			product := s.productAfter(longer, k)
-			change[k] += max(min(max(product, target/outlier), target*outlier)-product, -target*outlier)
-		}
-		longer = s.longestStride(change)
-		if longer.primalStep+longer.dualStep < 1.01*(best.primalStep+best.dualStep) {
-			break
-		}
-		best = longer
-	}
-	s.move(best.point, best.primalStep, best.dualStep)
 }

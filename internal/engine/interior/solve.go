@@ -73,8 +73,7 @@ func Solve(ctx context.Context, p oracle.Problem, method Method, observe func(It
 	if err != nil {
 		return Solution{}, err
 	}
-	step := s.predictorCorrector
-	prepare := func() {}
+	step := predictorCorrector{system: s, toBoundary: toBoundary}.step
 	limit := maxIterations
 	stall := patience
 	switch method {
@@ -84,37 +83,50 @@ func Solve(ctx context.Context, p oracle.Problem, method Method, observe func(It
 		limit = int(60 * steps)
 		stall = int(8 * steps)
 	case LongStep:
-		step, stall = s.longStep, 4*patience
+		step = s.longStep
+		stall = 4 * patience
 		s.startFar()
 	case Barrier, Centres:
-		b := newBarrier(s, start, method == Centres)
-		step = b.newtonStep
-		prepare = b.setDuals
+		step = newBarrier(s, start, method == Centres).newtonStep
 		stall = 10 * patience
 	default:
 	}
 
 	var best Solution
-	least, goal, lastGain := math.Inf(1), math.Inf(1), 0
-	for iteration := 0; ; iteration++ {
-		s.computeResiduals()
-		it := s.describe(iteration, len(p.Objective))
+	goal := math.Inf(1) // the distance that counts as progress
+	lastGain := 0
+	err = s.follow(ctx, len(p.Objective), step, func(it Iterate) bool {
 		observe(it)
 		status, distance := s.judge(it)
 		if distance < goal {
-			goal, lastGain = 0.9*distance, iteration
+			goal = 0.9 * distance
+			lastGain = it.Iteration
 		}
-		if distance < least || best.X == nil {
-			best, least = s.solution(p, status), distance
+		if best.X == nil || distance < best.Distance {
+			best = s.solution(p, status)
 			best.Distance = distance
 		}
-		if status != oracle.Limit || math.IsNaN(distance) || iteration >= min(limit, lastGain+stall) || s.pairs() == 0 {
-			return best, nil
-		}
-		prepare()
+		hopeless := math.IsNaN(distance) || it.Iteration >= min(limit, lastGain+stall)
+		return status != oracle.Limit || hopeless
+	})
+	return best, err
+}
+
+// follow takes steps until done accepts an iterate, or there is no path to follow. An
+// iterate's X has that many of the problem's variables. It fails if the context ends.
+func (s *system) follow(ctx context.Context, columns int, step func(), done func(Iterate) bool) error {
+	for iteration := 0; ; iteration++ {
 		s.computeResiduals()
+		it := s.describe(iteration, columns)
+		if done(it) || it.Pairs == 0 || math.IsNaN(it.Mu) {
+			return nil
+		}
+		if s.prepare != nil {
+			s.prepare()
+			s.computeResiduals()
+		}
 		if err := cmp.Or(ctx.Err(), s.factorize(ctx)); err != nil {
-			return best, err
+			return err
 		}
 		step()
 	}
@@ -205,18 +217,17 @@ func Center(ctx context.Context, p oracle.Problem, gap float64) []float64 {
 	}
 	target := gap / s.unit / float64(s.pairs())
 	s.startFar()
-	for range maxSteps {
-		s.computeResiduals()
-		it := s.describe(0, len(p.Objective))
-		central := it.Mu < 2*target && it.Deviation < nearPath*math.Sqrt(float64(it.Pairs))
-		if central && it.Infeasibility < 100*tolerance && ask.Admissible(p, it.X) {
-			return it.X
-		}
-		if s.factorize(ctx) != nil {
-			return nil
-		}
-		d := s.direction(1, s.towards(max(0.1*it.Mu, target)))
+	step := func() {
+		d := s.direction(1, s.towards(max(0.1*s.mu(), target)))
 		s.move(d, min(0.95*room(s.primal, d.primal), 1), min(0.95*room(s.dual, d.dual), 1))
 	}
-	return nil
+	var centre []float64
+	_ = s.follow(ctx, len(p.Objective), step, func(it Iterate) bool { // an error leaves no centre
+		central := it.Mu < 2*target && it.Deviation < nearPath*math.Sqrt(float64(it.Pairs))
+		if central && it.Infeasibility < 100*tolerance && ask.Admissible(p, it.X) {
+			centre = it.X
+		}
+		return centre != nil || it.Iteration >= maxSteps
+	})
+	return centre
 }

@@ -123,7 +123,8 @@ func (n *nucleus) choosePivot(threshold float64) (row, column int32, ok bool) {
 				}
 			}
 			searched++
-			if ok && (searched >= searchLines || best <= (count-1)*(count-1)) {
+			enough := searched >= searchLines || best <= (count-1)*(count-1)
+			if ok && enough {
 				return row, column, true
 			}
 		}
@@ -136,7 +137,8 @@ func (n *nucleus) choosePivot(threshold float64) (row, column int32, ok bool) {
 				}
 			}
 			searched++
-			if ok && (searched >= searchLines || best <= count*(count-1)) {
+			enough := searched >= searchLines || best <= count*(count-1)
+			if ok && enough {
 				return row, column, true
 			}
 		}

@@ -41,12 +41,20 @@ func (r *Reduction) singletonRow(i int32) {
 	remove(r.rows, r.columns, i)
 	r.undo = append(r.undo, func(s *solution) {
 		s.rowStates[i] = simplex.Basic
-		if side := s.side(e.Index, fixed); side > 0 && raised || side < 0 && lowered {
+		if side := s.side(e.Index, fixed); movedBinds(side, raised, lowered) {
 			s.rowStates[i] = stateAt(side * e.Value)
 			s.duals[i] = s.reduced[e.Index] / e.Value
 			s.states[e.Index], s.reduced[e.Index] = simplex.Basic, 0
 		}
 	})
+}
+
+// movedBinds reports whether the bound on that side is one that was moved.
+func movedBinds(side float64, raised, lowered bool) bool {
+	if side > 0 {
+		return raised
+	}
+	return side < 0 && lowered
 }
 
 // forcingRow removes a row that can only be met with all its columns at a bound:
@@ -101,7 +109,7 @@ func (r *Reduction) doubletonEquation(i int32) {
 	raised, lowered := r.tighten(kept.Index, lower+row.lower/kept.Value, upper+row.lower/kept.Value)
 	fixed := r.columns[kept.Index].lower == r.columns[kept.Index].upper
 	r.undo = append(r.undo, func(s *solution) {
-		if side := s.side(kept.Index, fixed); side > 0 && raised || side < 0 && lowered {
+		if side := s.side(kept.Index, fixed); movedBinds(side, raised, lowered) {
 			change := s.reduced[kept.Index] / kept.Value
 			s.duals[i] += change
 			s.states[out.Index] = stateAt(-side * out.Value / kept.Value)
@@ -121,11 +129,11 @@ func (r *Reduction) reduceColumn(j int32) {
 		mayRise = mayRise && math.IsInf(high, 1)
 	}
 	switch {
-	case c.lower == c.upper || mayFall && !math.IsInf(c.lower, 0):
+	case c.lower == c.upper, mayFall && !math.IsInf(c.lower, 0):
 		r.fix(j, 1)
 	case mayRise && !math.IsInf(c.upper, 0):
 		r.fix(j, -1)
-	case (mayFall || mayRise) && c.cost != 0:
+	case mayFall && c.cost != 0, mayRise && c.cost != 0:
 		r.hopeless = true
 	case !r.substituteFree(j) && len(c.entries) == 1:
 		r.slackColumn(j)
@@ -172,19 +180,28 @@ func (r *Reduction) substituteFree(j int32) bool {
 	for _, e := range c.entries {
 		row := &r.rows[e.Index]
 		n, others := len(row.entries), len(c.entries)-1
-		if n < shortest && (row.lower == row.upper || others == 0) && (n-1)*others <= n+others+2 &&
-			(others == 0 || !slices.ContainsFunc(row.entries, func(o sparse.Entry) bool { return math.Abs(e.Value) < leastPivot*math.Abs(o.Value) })) {
+		binds := row.lower == row.upper || others == 0
+		littleFill := (n-1)*others <= n+others+2
+		if n >= shortest || !binds || !littleFill {
+			continue
+		}
+		dwarfs := func(o sparse.Entry) bool { return math.Abs(e.Value) < leastPivot*math.Abs(o.Value) }
+		if others == 0 || !slices.ContainsFunc(row.entries, dwarfs) {
 			pivot, shortest = e, n
 		}
 	}
 	if pivot.Value == 0 || len(c.entries) > longLine || !r.impliedFree(j) {
 		return false
 	}
-	row, state := &r.rows[pivot.Index], simplex.AtLower
-	if dual := c.cost / pivot.Value; row.lower < row.upper && (dual < 0 || dual == 0 && math.IsInf(row.lower, 0)) {
-		state = simplex.AtUpper
+	row := &r.rows[pivot.Index]
+	dual := c.cost / pivot.Value
+	onlyUpper := dual == 0 && math.IsInf(row.lower, 0)
+	wantsUpper := dual < 0 || onlyUpper
+	state, side := simplex.AtLower, row.lower
+	if row.lower < row.upper && wantsUpper {
+		state, side = simplex.AtUpper, row.upper
 	}
-	if state == simplex.AtUpper && math.IsInf(row.upper, 0) || state == simplex.AtLower && math.IsInf(row.lower, 0) {
+	if math.IsInf(side, 0) {
 		return false
 	}
 	r.substitute(pivot.Index, sparse.Entry{Index: j, Value: pivot.Value}, state)

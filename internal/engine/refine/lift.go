@@ -102,7 +102,8 @@ func lift(ctx context.Context, e equations, determinantBits int) (fractions, err
 			return fractions{}, errIllConditioned
 		}
 
-		if accurate && (x.bits >= nextTry || residual.IsZero()) {
+		due := x.bits >= nextTry || residual.IsZero()
+		if accurate && due {
 			x.fold()
 			candidate, ok := reconstruct(x.numerators, x.bits, residual.IsZero())
 			if ok && e.solvedBy(candidate) {

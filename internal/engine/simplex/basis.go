@@ -20,7 +20,7 @@ func (s *Solver) place(v int32, preferred State) {
 	hasLower := b.lower >= -math.MaxFloat64
 	hasUpper := b.upper <= math.MaxFloat64
 	switch {
-	case hasUpper && (preferred == AtUpper || !hasLower):
+	case hasUpper && preferred == AtUpper, hasUpper && !hasLower:
 		x.state, x.direction = AtUpper, -1
 	case hasLower:
 		x.state, x.direction = AtLower, 1

@@ -25,7 +25,8 @@ func (s *Solver) Crash() {
 		return count
 	}
 	candidates := slices.DeleteFunc(slices.Clone(s.ofColumn), func(v int32) bool {
-		return bounds(v) == 2 || bounds(v) == 1 && s.data[v].cost != 0
+		movesDuals := bounds(v) == 1 && s.data[v].cost != 0
+		return bounds(v) == 2 || movesDuals
 	})
 	slices.SortStableFunc(candidates, func(a, b int32) int {
 		return cmp.Or(bounds(a)-bounds(b), int(s.columns.Count(a)-s.columns.Count(b)))
@@ -39,8 +40,10 @@ func (s *Solver) Crash() {
 		}
 		row := int32(-1)
 		for _, e := range column {
-			if d := &s.data[s.ofRow[e.Index]]; !met[e.Index] && d.lower == d.upper && math.Abs(e.Value) >= crashPivot*largest &&
-				(row < 0 || s.rows.Count(e.Index) < s.rows.Count(row)) {
+			d := &s.data[s.ofRow[e.Index]]
+			usable := !met[e.Index] && d.lower == d.upper && math.Abs(e.Value) >= crashPivot*largest
+			shorter := row < 0 || s.rows.Count(e.Index) < s.rows.Count(row)
+			if usable && shorter {
 				row = e.Index
 			}
 		}
@@ -50,6 +53,8 @@ func (s *Solver) Crash() {
 		for _, e := range column {
 			met[e.Index] = true
 		}
-		s.variables[s.ofRow[row]].state, s.variables[v].state, s.basis[row] = AtLower, Basic, v
+		s.variables[s.ofRow[row]].state = AtLower
+		s.variables[v].state = Basic
+		s.basis[row] = v
 	}
 }

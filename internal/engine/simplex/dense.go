@@ -28,7 +28,8 @@ func (s *Solver) Culprit() int {
 
 // Factorize factorizes the basis, and reports whether that needed no repair.
 func (s *Solver) Factorize() bool {
-	s.factored = s.factored && s.factors.Updates() == 0 || s.factors.Factorize(len(s.ofRow), &s.columns, s.basis) == nil
+	fresh := s.factored && s.factors.Updates() == 0
+	s.factored = fresh || s.factors.Factorize(len(s.ofRow), &s.columns, s.basis) == nil
 	return s.factored
 }
 

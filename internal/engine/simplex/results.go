@@ -40,7 +40,11 @@ func (s *Solver) reducedCosts(dst []float64, variables []int32) []float64 {
 // signed returns a multiplier on the variable's bounds, or 0 if its sign asks
 // for a bound that is missing: it is then within the tolerance of 0.
 func (d *datum) signed(multiplier float64) float64 {
-	if multiplier > 0 && d.lower < -math.MaxFloat64 || multiplier < 0 && d.upper > math.MaxFloat64 {
+	bound := d.upper
+	if multiplier > 0 {
+		bound = d.lower
+	}
+	if math.Abs(bound) > math.MaxFloat64 {
 		return 0
 	}
 	return multiplier

@@ -87,7 +87,8 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 		}
 		feasible := s.primalFeasible()
 		wrong, unboxed := s.dualInfeasibilities()
-		if wrong == 0 && (feasible || pass > 1) && s.pointHolds() {
+		worthChecking := feasible || pass > 1
+		if wrong == 0 && worthChecking && s.pointHolds() {
 			return Optimal, nil
 		}
 		s.adapt(pass, feasible && wrong == 0)
@@ -97,10 +98,13 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 
 		var result outcome
 		var err error
-		if feasible && (unboxed > 0 || wrong > 0 && pass > 0) {
+		cleanUp := wrong > 0 && pass > 0 // of what the perturbation has left
+		wantsPrimal := unboxed > 0 || cleanUp
+		firstTry := pass == 0 || anew
+		if feasible && wantsPrimal {
 			result, err = s.primal(ctx)
 		} else {
-			result, err = s.dualPhases(ctx, unboxed > 0 && (pass == 0 || anew))
+			result, err = s.dualPhases(ctx, unboxed > 0 && firstTry)
 		}
 		switch {
 		case err != nil || result == interrupted:

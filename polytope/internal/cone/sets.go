@@ -153,7 +153,10 @@ func Classify(sets [][]int32, inequalities int) (facets, hidden []int32) {
 		}
 	}
 	for i := range int32(inequalities) {
-		outdone := func(j int32) bool { return count[j] < len(sets) && (count[j] > count[i] || j < i) }
+		outdone := func(j int32) bool {
+			preferred := count[j] > count[i] || j < i
+			return preferred && count[j] < len(sets)
+		}
 		switch {
 		case count[i] == len(sets):
 			hidden = append(hidden, i)

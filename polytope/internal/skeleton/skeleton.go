@@ -129,7 +129,10 @@ func (g *Graph) Search(roots []int32, follow func(from, to int32) bool) Tree {
 	for head := 0; head < len(queue); head++ {
 		v := queue[head]
 		for _, w := range g.Lists[v] {
-			if parent[w] < 0 && (follow == nil || follow(v, w)) {
+			if parent[w] >= 0 {
+				continue
+			}
+			if follow == nil || follow(v, w) {
 				parent[w] = v
 				queue = append(queue, w)
 			}

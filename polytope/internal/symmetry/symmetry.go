@@ -128,7 +128,10 @@ func (s *search) single(from []uint64, column int) []uint64 {
 	colours := slices.Clone(from)
 	colours[column] = mix(colours[column] + 1)
 	for classes := 0; ; {
-		next := slices.Clone(colours)
+		next := make([]uint64, len(colours))
+		for j, colour := range colours {
+			next[j] = mix(colour) // or two empty columns, singled out in turn, would look alike
+		}
 		for i, terms := range s.terms {
 			row := uint64(s.kinds[i])
 			for _, e := range terms {

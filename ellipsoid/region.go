@@ -88,22 +88,32 @@ func newRegion(p oracle.Problem, radius float64) (*region, error) {
 		r.offsets = append(r.offsets, kernel.Dot(normal, r.centre)+mat.Dot(left.ColView(k), errs)/value)
 	}
 	r.project(r.centre)
-	if rank, size := len(r.normals), 1.01*math.Sqrt(float64(len(moving))); rank < len(moving) {
-		r.root = mat.NewDense(n, len(moving)-rank, nil)
-		for i, j := range moving {
-			for k := rank; k < len(moving); k++ {
-				r.root.Set(j, k-rank, size*half[j]*right.At(i, k))
-			}
-		}
-		var qr mat.QR
-		qr.Factorize(r.root)
-		var triangle mat.Dense
-		qr.RTo(&triangle)
-		for k := range len(moving) - rank {
-			r.logVolume += math.Log(math.Abs(triangle.At(k, k)))
+	r.span(&right, half, moving)
+	return r, nil
+}
+
+// span makes the first ellipsoid that ball, from the right singular vectors beyond the
+// equations' rank.
+func (r *region) span(right *mat.Dense, half []float64, moving []int) {
+	rank := len(r.normals)
+	dimension := len(moving) - rank
+	if dimension == 0 {
+		return
+	}
+	radius := 1.01 * math.Sqrt(float64(len(moving)))
+	r.root = mat.NewDense(len(half), dimension, nil)
+	for i, j := range moving {
+		for k := range dimension {
+			r.root.Set(j, k, radius*half[j]*right.At(i, rank+k))
 		}
 	}
-	return r, nil
+	var qr mat.QR
+	qr.Factorize(r.root)
+	var triangle mat.Dense
+	qr.RTo(&triangle)
+	for k := range dimension {
+		r.logVolume += math.Log(math.Abs(triangle.At(k, k)))
+	}
 }
 
 // scaledEquations returns the equations in the moving variables, in the given

@@ -1,0 +1,72 @@
+package cutting
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/sepopt/sepopt/internal/engine/simplex"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// tieShare is the reduced cost, relative to its terms, that counts as 0 under a guess.
+const tieShare = 1e-8
+
+// Guess is an estimate of the optimum. A poor one costs time, but does not change the answer.
+type Guess struct {
+	// RowDuals estimates the dual of each of the problem's Rows.
+	RowDuals []float64
+}
+
+func (g *Guess) validate(p oracle.Problem) error {
+	if g == nil {
+		return nil
+	}
+	if len(g.RowDuals) != len(p.Rows) {
+		return fmt.Errorf("%w: the guess has %d duals for %d rows", oracle.ErrInput, len(g.RowDuals), len(p.Rows))
+	}
+	for i, dual := range g.RowDuals {
+		if math.IsNaN(dual) || math.IsInf(dual, 0) {
+			return fmt.Errorf("%w: the guess has the dual %v for row %d", oracle.ErrInput, dual, i)
+		}
+	}
+	return nil
+}
+
+// startFrom sets the basis that is complementary to the guess: what has a reduced cost
+// rests at the bound that this favours, and the rest is basic.
+func (m *master) startFrom(g *Guess) {
+	if g == nil {
+		return
+	}
+	reduced := slices.Clone(m.problem.Objective)
+	sizes := make([]float64, len(reduced))
+	rows := make([]simplex.State, len(m.problem.Rows))
+	for i, row := range m.problem.Rows {
+		dual := g.RowDuals[i]
+		rows[i] = complementary(m.sense*dual, 0)
+		if row.Lower == row.Upper {
+			rows[i] = simplex.AtLower
+		}
+		for k, j := range row.Index {
+			reduced[j] -= dual * row.Coef[k]
+			sizes[j] += math.Abs(dual * row.Coef[k])
+		}
+	}
+	columns := make([]simplex.State, len(reduced))
+	for j, cost := range reduced {
+		columns[j] = complementary(m.sense*cost, tieShare*sizes[j])
+	}
+	m.lp.SetBasis(columns, rows)
+}
+
+func complementary(reducedCost, tie float64) simplex.State {
+	switch {
+	case reducedCost > tie:
+		return simplex.AtLower
+	case reducedCost < -tie:
+		return simplex.AtUpper
+	default:
+		return simplex.Basic
+	}
+}
