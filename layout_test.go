@@ -56,7 +56,7 @@ func TestImportsPointOneWay(t *testing.T) {
 }
 
 func TestTheCheckerSharesNoSolverCode(t *testing.T) {
-	allowed := []string{"./oracle", "./internal/exact", "./internal/kdtree", "./internal/parallel",
+	allowed := []string{"./oracle", "./internal/exact", "./internal/estimate", "./internal/kdtree", "./internal/parallel",
 		"./internal/formats/textfile", "./internal/formats/lpfile", "./internal/formats/netfile", "./internal/formats/tsplib"}
 	imports := dependencies(t)["./certificate"]
 	require.NotEmpty(t, imports)

@@ -10,19 +10,18 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/sepopt/sepopt/internal/testkit"
 )
 
 // The manual's sh and console blocks are run, page by page in one folder, and a console
 // block must show the real output, but for times. Its Go and Python
 // blocks must be part of an example that is run too.
 func TestTheManualWorks(t *testing.T) {
-	for _, tool := range []string{"bash", "python3", "parallel"} {
-		_, err := exec.LookPath(tool)
-		excused := err != nil && os.Getenv("CI") == ""
-		if excused || runtime.GOOS == "windows" {
-			t.Skip(tool, "is not installed")
-		}
+	if runtime.GOOS == "windows" {
+		t.Skip("the manual is written for bash")
 	}
+	testkit.NeedTools(t, "bash", "python3", "parallel")
 	bin := t.TempDir()
 	out, err := exec.CommandContext(t.Context(), "go", "build", "-o", bin, "./cmd/sepopt", "./examples/cover").CombinedOutput()
 	require.NoError(t, err, string(out))

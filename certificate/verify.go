@@ -18,15 +18,20 @@ import (
 
 // Settings tune a check. The zero value suits most.
 type Settings struct {
-	// Format and DecimalMark are those with which the instance was read, if any.
+	// Format, DecimalMark and Columns are those with which the instance was read, if any.
 	Format      string
 	DecimalMark byte
+	Columns     string
 	// Threads limits the goroutines at work; 0 means one for each core.
 	Threads int
 	// Goal and Scale, where set, reject any certificate but one for a flow under that
 	// objective, and with its demands times that factor.
 	Goal  string
 	Scale *big.Rat
+}
+
+func (s Settings) table() textfile.Settings {
+	return textfile.Settings{Format: s.Format, DecimalMark: s.DecimalMark, Columns: s.Columns}
 }
 
 // Verdict is what a certificate proves.
@@ -101,7 +106,7 @@ func (c *Certificate) checker(ctx context.Context, files [2]*textfile.File, s Se
 	workers := parallel.Workers(s.Threads)
 	switch {
 	case c.Problem == "flow" && c.Flow != nil:
-		network, err := netfile.Read(*files[0], files[1], s.Format, s.DecimalMark)
+		network, err := netfile.Read(*files[0], files[1], s.table())
 		if err != nil {
 			return nil, Verdict{}, err
 		}
@@ -111,19 +116,36 @@ func (c *Certificate) checker(ctx context.Context, files [2]*textfile.File, s Se
 	case s.Goal != "" || s.Scale != nil:
 		return nil, Verdict{}, reject("an objective or a scale is asked for, but it is not about a flow")
 	case c.Problem == "lp" && c.LP != nil:
-		data, err := lpfile.Read(*files[0], s.Format)
-		if err != nil {
-			return nil, Verdict{}, err
-		}
-		return linearCheck{c.LP, exact.Reading(data.Numbers.Reading()).LP(data.Problem)}, Verdict{}, data.Numbers.Err()
+		return c.linearChecker(*files[0], s.Format)
 	case c.Problem == "tsp" && c.TSP != nil:
-		in, err := tsplib.Read(*files[0], s.Format, s.DecimalMark)
+		in, err := tsplib.Read(*files[0], s.table())
 		if err != nil {
 			return nil, Verdict{}, err
 		}
 		return subtourCheck{c.TSP, in, ctx, workers}, Verdict{}, in.Numbers.Err()
 	}
 	return nil, Verdict{}, reject("it has no proof for the problem %s", textfile.Quote(c.Problem))
+}
+
+// linearChecker reads an LP as we do now or, if only that gives the certificate's
+// instance, as the release did that wrote it.
+func (c *Certificate) linearChecker(file textfile.File, format string) (checker, Verdict, error) {
+	read := func(conventions lpfile.Conventions) (checker, error) {
+		data, err := lpfile.Read(file, format, conventions)
+		if err != nil {
+			return nil, err
+		}
+		return linearCheck{c.LP, exact.Reading(data.Numbers.Reading()).LP(data.Problem)}, data.Numbers.Err()
+	}
+	current, err := read(lpfile.Current)
+	if err == nil && current.digest() == c.Instance {
+		return current, Verdict{}, nil
+	}
+	if former, formerErr := read(lpfile.Former); formerErr == nil && former.digest() == c.Instance {
+		return former, Verdict{Warning: "the certificate holds under the old conventions of an earlier release: " +
+			"a marked integer without bounds has no upper bound, and only bounds from 1e30 are infinite"}, nil
+	}
+	return current, Verdict{}, err
 }
 
 // judge returns the status and the value that the certificate proves.

@@ -147,7 +147,11 @@ func TestWrittenFilesReadBack(t *testing.T) {
 		for _, write := range []func(io.Writer) error{m.WriteMPS, m.WriteLP} {
 			var file bytes.Buffer
 			require.NoError(t, write(&file))
-			lptest.Check(t, parse(t, file.String()).Problem(), want.Result)
+			got := solve(t, parse(t, file.String()), lp.Settings{})
+			require.Equal(t, want.Status, got.Status)
+			if want.Status == oracle.Optimal {
+				require.InDelta(t, want.Objective, got.Objective, 1e-9*(1+math.Abs(want.Objective)))
+			}
 		}
 	})
 	var file bytes.Buffer
@@ -201,7 +205,7 @@ func TestMPS(t *testing.T) {
 		sides = append(sides, row.Lower, row.Upper)
 	}
 	require.Equal(t, []float64{-inf, inf, 0.2, 0.3, 1, 3, 1, 4, -4, 0}, sides)
-	require.Len(t, m.Warnings, 2)
+	require.Len(t, m.Warnings, 3)
 	for _, sense := range []string{"OBJSENSE\n    MAX", "OBJSENSE\nMAX", "objsense max"} {
 		require.True(t, parse(t, strings.Replace(sampleMPS, "OBJSENSE MAXIMIZE", sense, 1)).Maximize)
 	}
@@ -277,6 +281,7 @@ func TestANearProofOfInfeasibilityIsNone(t *testing.T) {
 
 func FuzzRead(f *testing.F) {
 	f.Add(sampleMPS)
+	f.Add("min end - 2 * x[a-b] st /* c */ a->b: end >= 1 generals end\nend")
 	f.Add("\\* a *\\ max p: 2 + 3x - y\nsubject to\n c: -1 <= x + y <= 4\nbounds\n x free\n -inf <= y <= 1e30\nbinary\n z\nend")
 	f.Fuzz(func(t *testing.T, file string) {
 		m, err := lp.Read(strings.NewReader(file), lp.ReadSettings{})

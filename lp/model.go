@@ -3,7 +3,6 @@ package lp
 import (
 	"cmp"
 	"math/big"
-	"strconv"
 
 	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/oracle"
@@ -17,6 +16,8 @@ type Model struct {
 	Constant    float64
 	Variables   []Variable
 	Constraints []Constraint
+	// Integers lists the variables that must be whole numbers. [Solve] relaxes them.
+	Integers []int
 	// Warnings tell what a reader assumed or ignored.
 	Warnings []string
 
@@ -71,37 +72,3 @@ func (m *Model) Fraction(x float64) *big.Rat { return m.numbers.Exact(x) }
 // CheckExact returns an error if the model is malformed, or if its file had two
 // numbers that floating point cannot tell apart.
 func (m *Model) CheckExact() error { return cmp.Or(m.Problem().Validate(), m.numbers.Err()) }
-
-// fileNames returns names that a file can hold: each one itself where it is legal
-// and new, else mended by legalize and numbered. They avoid the reserved name.
-func fileNames(count int, name func(int) string, prefix, reserved string, legalize func(string) string) []string {
-	names := make([]string, count)
-	used := map[string]bool{"": true, reserved: true}
-	for k := range names {
-		if n := name(k); n != "" && n == legalize(n) && !used[n] {
-			names[k], used[n] = n, true
-		}
-	}
-	for k := range names {
-		if names[k] != "" {
-			continue
-		}
-		stem := legalize(cmp.Or(name(k), prefix+strconv.Itoa(k+1)))
-		for names[k] = stem; used[names[k]]; {
-			names[k] += "_" + strconv.Itoa(k+1)
-		}
-		used[names[k]] = true
-	}
-	return names
-}
-
-// objectiveName is what written files call the objective.
-const objectiveName = "obj"
-
-func (m *Model) namesForFile(legalize func(string) string) (variables, constraints []string) {
-	return fileNames(len(m.Variables), func(j int) string { return m.Variables[j].Name }, "x", "", legalize),
-		fileNames(len(m.Constraints), func(i int) string { return m.Constraints[i].Name }, "c", objectiveName, legalize)
-}
-
-// text formats a finite number so that it reads back unchanged.
-func text(x float64) string { return strconv.FormatFloat(x+0, 'g', -1, 64) }

@@ -36,6 +36,7 @@ type Cause string
 const (
 	TimeLimit      Cause = "time limit"   // the context's deadline
 	Cancellation   Cause = "cancellation" // any other end of the context
+	MemoryLimit    Cause = "memory limit"
 	IterationLimit Cause = "iteration limit"
 	RadiusLimit    Cause = "radius" // the answer lies beyond the ellipsoid method's Radius
 )

@@ -1,6 +1,7 @@
 package polytope
 
 import (
+	"cmp"
 	"context"
 	"math/big"
 	"slices"
@@ -19,7 +20,19 @@ func Product(ctx context.Context, p, q *Polyhedron) (*Representation, error) {
 	if err != nil {
 		return nil, err
 	}
-	a, b := &first.data, &second.data
+	return first.Times(second)
+}
+
+// Times returns the inequalities of the Cartesian product of two representations of kind H. Unlike
+// [Product] it converts nothing, and keeps any redundancy.
+func (r *Representation) Times(other *Representation) (*Representation, error) {
+	if err := cmp.Or(r.check(), other.check()); err != nil {
+		return nil, err
+	}
+	a, b := &r.data, &other.data
+	if a.Generators || b.Generators {
+		return nil, badInput("the factors must be given by inequalities")
+	}
 	return &Representation{polyfile.Data{
 		Width:     a.Width + b.Width - 1,
 		Rows:      append(padded(a.Rows, 0, b.Width-1), padded(b.Rows, a.Width-1, 0)...),

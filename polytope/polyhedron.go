@@ -161,6 +161,9 @@ func (p *Polyhedron) locate(ctx context.Context, rays []int32) ([]exact.Vector, 
 	vectors, err := parallel.Collect(ctx, p.settings.workers(), len(rays), raysPerTask, func(_, from, to int) (part []exact.Vector) {
 		locator := p.cone.NewLocator()
 		for _, ray := range rays[from:to] {
+			if ctx.Err() != nil { // Collect reports it
+				return nil
+			}
 			part = append(part, locator.Ray(p.rays.Sets[ray]))
 		}
 		return part

@@ -239,6 +239,9 @@ func FuzzRead(f *testing.F) {
 	f.Add("H-representation\nlinearity 1 1\nnonnegative\nbegin\n2 3 rational\n1 -1 1/2\n0 1.5 0\nend\n")
 	f.Add("V-representation\nbegin\n***** 2 real\n1 1e3\n0 1\nend\n")
 	f.Add("010\n111\n")
+	f.Add("V = [0 0; 1 0]")
+	f.Add("id,x\n1,2\n")
+	f.Add("V-representation\nlinearity 1 1\nbegin 2 2 integer 1 0 1 1 end\nproject 1 1")
 	f.Fuzz(func(t *testing.T, file string) {
 		r, err := polytope.Read(strings.NewReader(file), polytope.ReadSettings{})
 		if err != nil {

@@ -74,7 +74,8 @@ type ReadSettings struct {
 }
 
 // Read reads a file of cdd or lrs, or a list with a point or a 0/1 string on each
-// line. It may be gzipped. Decimals are the fractions that they spell. An error
+// line. It may be compressed by gzip or bzip2.
+// Decimals are the fractions that they spell. An error
 // names the line and the cause, and the file if r has a Name method.
 func Read(r io.Reader, settings ReadSettings) (*Representation, error) {
 	file, err := textfile.Read(r)
@@ -87,6 +88,9 @@ func Read(r io.Reader, settings ReadSettings) (*Representation, error) {
 	}
 	return &Representation{*data}, nil
 }
+
+// Warnings returns what the reader assumed or ignored.
+func (r *Representation) Warnings() []string { return slices.Clone(r.data.Warnings) }
 
 // Write writes the representation for cdd and lrs.
 func (r *Representation) Write(w io.Writer) error { return r.data.Write(w) }

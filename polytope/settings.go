@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/polytope/internal/cone"
@@ -94,5 +95,5 @@ func stopped(step string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%w while %s: %w", ErrLimit, step, err)
+	return fmt.Errorf("%w while %s: %w", ErrLimit, step, ask.InWords(err))
 }

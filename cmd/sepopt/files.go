@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/csv"
 	"encoding/json"
 	"errors"
@@ -11,31 +12,73 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"syscall"
 	"time"
+
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
 
 	"github.com/sepopt/sepopt/cmd/internal/atomicfile"
 	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
-// namedReader gives a reader the name that errors should use.
-type namedReader struct {
+// input is a file or standard input, with the name that errors should use, and the decompressors
+// that the library does not link.
+type input struct {
 	io.Reader
 	name string
 }
 
-func (r namedReader) Name() string { return r.name }
+func (r input) Name() string { return r.name }
+
+func (r input) Stat() (fs.FileInfo, error) {
+	if file, ok := r.Reader.(*os.File); ok {
+		return file.Stat()
+	}
+	return nil, errors.ErrUnsupported
+}
+
+// largestWindow is the most history that compressed data may ask for.
+const largestWindow = 256 << 20
+
+func (r input) Unpack(kind string, packed *bufio.Reader) (io.ReadCloser, error) {
+	if kind == "zstd" {
+		decoder, err := zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(largestWindow))
+		if err != nil {
+			return nil, err
+		}
+		return decoder.IOReadCloser(), nil
+	}
+	if xzWindow(packed) > largestWindow {
+		return nil, errors.New("its dictionary is too large; unpack it first")
+	}
+	decoder, err := xz.NewReader(packed)
+	return io.NopCloser(decoder), err
+}
+
+// xzWindow returns the dictionary size in the first block's header, which the decoder sets
+// aside unasked. It follows the LZMA2 filter's ID and length.
+func xzWindow(packed *bufio.Reader) int64 {
+	const streamHeader, blockHeader = 12, 28
+	head, _ := packed.Peek(streamHeader + blockHeader) // an error recurs at the next read
+	_, after, _ := bytes.Cut(head[min(streamHeader, len(head)):], []byte{0x21, 0x01})
+	if len(after) == 0 || after[0] > 40 {
+		return 0
+	}
+	return int64(2|after[0]&1) << (after[0]/2 + 11)
+}
 
 // open opens an input file, or standard input for "-".
 func (j *job) open(path string) (io.Reader, func(), error) {
 	if path == "-" {
-		return namedReader{j.stdin, "standard input"}, func() {}, nil
+		return input{j.stdin, "standard input"}, func() {}, nil
 	}
 	file, err := os.Open(path)
 	if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 		return nil, nil, &textfile.Error{File: path, Cause: pathError.Err.Error()}
 	}
-	return file, func() { _ = file.Close() }, err // nothing was written
+	return input{file, path}, func() { _ = file.Close() }, err // nothing was written
 }
 
 // read parses an input file. The time limit and Ctrl-C end the wait for it.
@@ -90,8 +133,13 @@ func (j *job) writeSolution(path string, solution table) error {
 	})
 }
 
+// warning lets the members of a sweep warn at once.
+var warning sync.Mutex
+
 func (j *job) warn(warnings []string) {
-	for _, warning := range warnings {
-		fmt.Fprintf(j.stderr, "sepopt: warning: %s\n", printable(warning))
+	warning.Lock()
+	defer warning.Unlock()
+	for _, text := range warnings {
+		fmt.Fprintf(j.stderr, "sepopt: warning: %s\n", printable(text))
 	}
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/cmd/internal/plot"
+	"github.com/sepopt/sepopt/internal/formats/lpfile"
 	"github.com/sepopt/sepopt/internal/formats/netfile"
-	"github.com/sepopt/sepopt/lp"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/flow"
 )
@@ -19,8 +19,8 @@ import (
 type flowCommand struct {
 	solveOptions
 	formatOptions
-	objective, mps string
-	scale          float64
+	objective, mps, nodes string
+	scale                 float64
 }
 
 func newFlowCommand() *cobra.Command {
@@ -46,12 +46,17 @@ TNTP and CSV networks take their demands from a second file.`,
 	choiceFlag(c, &f.objective, "objective", "", "the `OBJECTIVE`", "max", "concurrent", "mincost")
 	c.Flags().Float64Var(&f.scale, "scale", 1, "multiply every demand by this `FACTOR`")
 	c.Flags().StringVar(&f.mps, "write-mps", "", "do not solve, but write the arc formulation to `FILE`")
+	c.Flags().StringVar(&f.nodes, "nodes", "", "draw the nodes where this `FILE` puts them: TNTP's node file, or CSV")
 	return c
+}
+
+func (f *flowCommand) readSettings() flow.ReadSettings {
+	return flow.ReadSettings{Format: f.format, DecimalMark: f.decimalMark(), Columns: f.columnList()}
 }
 
 func (f *flowCommand) readNetwork(j *job, paths []string) (*flow.Network, error) {
 	return read(j, paths[0], func(network io.Reader) (*flow.Network, error) {
-		settings := flow.ReadSettings{Format: f.format, DecimalMark: f.decimalMark()}
+		settings := f.readSettings()
 		if len(paths) == 1 {
 			return flow.Read(network, nil, settings)
 		}
@@ -67,7 +72,7 @@ func (f *flowCommand) readNetwork(j *job, paths []string) (*flow.Network, error)
 func (f *flowCommand) run(j *job, args []string) error {
 	method, methodErr := oracle.ParseMethod(f.method)
 	objective, objectiveErr := flow.ParseObjective(f.objective)
-	if err := cmp.Or(methodErr, objectiveErr, f.check(), checkOutputs(f.mps)); err != nil {
+	if err := cmp.Or(methodErr, objectiveErr, f.check()); err != nil {
 		return err
 	}
 	if !(f.scale > 0) {
@@ -78,16 +83,22 @@ func (f *flowCommand) run(j *job, args []string) error {
 		return err
 	}
 	j.warn(network.Warnings)
+	var places []plot.Point
+	if f.nodes != "" {
+		places, err = read(j, f.nodes, func(r io.Reader) ([]plot.Point, error) { return network.ReadPositions(r, f.readSettings()) })
+		if err != nil {
+			return err
+		}
+	}
 	shown := j.newProgress()
 	settings := flow.Settings{
 		Objective: objective, Scale: f.scale, Method: method, Gap: f.gap, Exact: f.exact, Threads: f.threads, Progress: shown.solving,
 	}
 	if f.mps != "" {
-		model, err := await(j, "building the arc formulation", func() (*lp.Model, error) { return flow.ArcModel(network, settings) })
-		if err != nil {
-			return err
+		if cmp.Or(objective, network.Objective) != flow.MinCost {
+			j.warn([]string{lpfile.SenseCaveat})
 		}
-		return j.stream(f.mps, model.WriteMPS)
+		return j.stream(f.mps, func(w io.Writer) error { return flow.WriteArcMPS(w, network, settings) })
 	}
 
 	result, err := flow.Solve(j.ctx, network, settings)
@@ -96,12 +107,13 @@ func (f *flowCommand) run(j *job, args []string) error {
 		return err
 	}
 	r := newFlowReport(network, result)
+	r.Columns = network.Columns
 	r.ByDefault = objective == flow.Default && network.Objective == flow.Default
 	if f.solution != "" {
 		err = j.writeSolution(f.solution, newFlowSolution(network, f.scale, result, r.flowFindings))
 	}
 	err = cmp.Or(err, j.writeCertificate(f.certificate, result.Certificate),
-		f.drawSolve(j, shown, result.Summary, func() plot.Picture { return networkPicture(network, result) }))
+		f.drawSolve(j, shown, result.Summary, func() plot.Picture { return networkPicture(network, places, result) }))
 	r.solveReport = j.newSolveReport(result.Summary, f.method)
 	r.setExact(result.Exact)
 	return j.conclude(r, result.Status, err)
@@ -110,11 +122,12 @@ func (f *flowCommand) run(j *job, args []string) error {
 type flowReport struct {
 	solveReport
 	flowFindings
-	ByDefault   bool `json:"goal_by_default"`
-	Nodes       int  `json:"nodes"`
-	Arcs        int  `json:"arcs"`
-	Commodities int  `json:"commodities"`
-	Paths       int  `json:"paths"`
+	ByDefault   bool     `json:"goal_by_default"`
+	Nodes       int      `json:"nodes"`
+	Arcs        int      `json:"arcs"`
+	Commodities int      `json:"commodities"`
+	Paths       int      `json:"paths"`
+	Columns     []string `json:"table_columns,omitempty"`
 }
 
 // flowFindings are in both the report and the solution file.
@@ -168,6 +181,7 @@ func newFlowReport(n *flow.Network, result flow.Result) flowReport {
 func (r flowReport) lines() lines {
 	var head, details lines
 	head.add("network", "%d nodes, %d arcs, %d commodities", r.Nodes, r.Arcs, r.Commodities)
+	head.list("columns", r.Columns)
 	goal := map[string]string{
 		"max": "the largest total flow", "concurrent": "the largest multiple of all demands that fits", "mincost": "the cheapest routing",
 	}[r.Goal]

@@ -44,10 +44,7 @@ func newGenPolytopeCommands() []*cobra.Command {
 		})
 	wedge.Flags().IntVar(&facet, "facet", 0, "the facet's `NUMBER` from 0, as polytope convert --to h lists them")
 	return append(commands, newGenRandom01Command(), wedge,
-		newConstruction("product FILE FILE", "The product of two polyhedra", 2,
-			func(ctx context.Context, p []*polytope.Polyhedron) (*polytope.Representation, error) {
-				return polytope.Product(ctx, p[0], p[1])
-			}),
+		newGenProductCommand(),
 		newConstruction("polar FILE", "The polar of a polytope, about the mean of its vertices", 1,
 			func(ctx context.Context, p []*polytope.Polyhedron) (*polytope.Representation, error) {
 				return polytope.Polar(ctx, p[0])
@@ -95,4 +92,53 @@ func newConstruction(use, short string, inputs int, construct func(context.Conte
 			return j.stream("-", r.Write)
 		}),
 	}
+}
+
+// quickSize is the most vertices that are listed only to remove a factor's redundancy.
+const quickSize = 20_000
+
+func newGenProductCommand() *cobra.Command {
+	return &cobra.Command{
+		Use: "product FILE FILE", Short: "The product of two polyhedra", Args: cobra.ExactArgs(2),
+		Example: "  sepopt gen product examples/cube.ine examples/cube.ine",
+		RunE: new(options).runner(func(j *job, paths []string) error {
+			first, err := readFactor(j, paths[0])
+			if err != nil {
+				return err
+			}
+			second, err := readFactor(j, paths[1])
+			if err != nil {
+				return err
+			}
+			product, err := first.Times(second)
+			if err != nil {
+				return err
+			}
+			return j.stream("-", product.Write)
+		}),
+	}
+}
+
+// readFactor returns a polyhedron's inequalities: without redundancy, if that is cheap to find.
+func readFactor(j *job, path string) (*polytope.Representation, error) {
+	const quickDimension = 60
+	r, err := readPolytope(j, path, "")
+	if err != nil {
+		return nil, err
+	}
+	var settings polytope.Settings
+	if r.Kind() == polytope.H {
+		settings.MaxSize = quickSize
+		if r.Dimension() > quickDimension {
+			return r, nil
+		}
+	}
+	analyzed, err := polytope.Analyze(j.ctx, r, settings)
+	if err == nil {
+		return analyzed.Representation(j.ctx, polytope.H)
+	}
+	if r.Kind() == polytope.H && j.ctx.Err() == nil {
+		return r, nil
+	}
+	return nil, err
 }

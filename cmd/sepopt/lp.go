@@ -60,7 +60,7 @@ func newLPCommand() *cobra.Command {
 }
 
 func (l *lpCommand) run(j *job, args []string) error {
-	if err := cmp.Or(l.check(), checkOutputs(l.convert)); err != nil {
+	if err := l.check(); err != nil {
 		return err
 	}
 	uncertified := l.oracle != "" || l.method == "ellipsoid" || l.method == "pivot"
@@ -74,8 +74,10 @@ func (l *lpCommand) run(j *job, args []string) error {
 	j.warn(model.Warnings)
 	switch {
 	case extension(l.convert) == ".lp":
+		j.warn(model.Caveats("lp"))
 		return j.stream(l.convert, model.WriteLP)
 	case l.convert != "":
+		j.warn(model.Caveats("mps"))
 		return j.stream(l.convert, model.WriteMPS)
 	case l.method == "pivot":
 		return l.runPivot(j, model)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/polytope"
 )
@@ -41,7 +42,7 @@ func main() {
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}
-	os.Exit(run(interruptible(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	os.Exit(run(watchMemory(interruptible()), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
 // run runs one command line, and returns its exit status.
@@ -64,7 +65,10 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	if errors.Is(err, errClosedPipe) {
 		return exitClosedPipe
 	}
-	fmt.Fprintf(stderr, "sepopt: %s\n", printable(err.Error()))
+	fmt.Fprintf(stderr, "sepopt: %s\n", printableLines(ask.InWords(err).Error(), "    "))
+	if ask.Stopped(ctx) == oracle.MemoryLimit {
+		fmt.Fprintln(stderr, "sepopt: that was because memory ran short")
+	}
 	switch {
 	case errors.Is(err, errLimit) || errors.Is(err, polytope.ErrLimit):
 		return exitLimit

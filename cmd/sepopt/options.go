@@ -1,17 +1,15 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"runtime/pprof"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -60,37 +58,27 @@ func (o *solveOptions) check() error {
 		return badUsage("--gap must not be negative")
 	}
 	o.exact = o.exact || o.certificate != ""
-	return cmp.Or(checkOutputs(o.solution, o.certificate), checkPlots(o.plot, o.plotBound))
+	return checkPlots(o.plot, o.plotBound)
 }
 
 // formatOptions settle what an input file leaves open.
-type formatOptions struct{ format, decimal string }
+type formatOptions struct {
+	format, decimal string
+	columns         []string
+}
 
 func (o *formatOptions) register(c *cobra.Command, formats ...string) {
 	choiceFlag(c, &o.format, "format", "", "the input's `FORMAT`, if its content does not tell", formats...)
 	if slices.Contains(formats, "csv") {
 		choiceFlag(c, &o.decimal, "decimal", "", "the decimal `MARK` of a CSV file, if its numbers do not tell", "point", "comma")
+		c.Flags().StringArrayVar(&o.columns, "column", nil, "give a CSV column a role, as `ROLE=TITLE`; may be repeated")
 	}
 }
+
+func (o *formatOptions) columnList() string { return strings.Join(o.columns, ",") }
 
 func (o *formatOptions) decimalMark() byte {
 	return map[string]byte{"point": '.', "comma": ','}[o.decimal]
-}
-
-// checkOutputs fails if a named file plainly cannot be written.
-func checkOutputs(paths ...string) error {
-	for _, path := range paths {
-		if path == "" || path == "-" {
-			continue
-		}
-		if folder, err := os.Stat(filepath.Dir(path)); err != nil || !folder.IsDir() {
-			return badUsage("cannot write %s: its folder does not exist", path)
-		}
-		if info, err := os.Stat(path); err == nil && info.IsDir() {
-			return badUsage("cannot write %s: it is a folder", path)
-		}
-	}
-	return nil
 }
 
 // job is one run of a command.
@@ -108,6 +96,9 @@ func (o *options) runner(do func(j *job, args []string) error) func(*cobra.Comma
 	return func(c *cobra.Command, args []string) (err error) {
 		if o.threads < 0 {
 			return badUsage("--threads must not be negative")
+		}
+		if err := checkOutputs(c, args); err != nil {
+			return err
 		}
 		j := &job{c.Context(), o, c.InOrStdin(), c.OutOrStdout(), c.ErrOrStderr(), time.Now(), 0}
 		if o.timeLimit > 0 {

@@ -35,7 +35,7 @@ func checkPlots(paths ...string) error {
 			return badUsage("a picture's name must end in %s, unlike %s", oneOf(plot.Formats), path)
 		}
 	}
-	return checkOutputs(paths...)
+	return nil
 }
 
 // draw writes a picture if one was asked for.
@@ -115,7 +115,7 @@ func subtourPicture(in *tsp.Instance, result tsp.Result) plot.Picture {
 	return d.picture(title, "cities", in.Cities(), in.Positions(), in.CityName)
 }
 
-func networkPicture(n *flow.Network, result flow.Result) plot.Picture {
+func networkPicture(n *flow.Network, places []plot.Point, result flow.Result) plot.Picture {
 	d := drawing{layers: []plot.Layer{
 		{Label: "unused", Color: plot.Grey, Width: 0.4}, {Label: "under half full", Color: plot.Blue, Width: 0.8},
 		{Label: "over half full", Color: plot.Orange, Width: 1.5}, {Label: "bottleneck", Color: plot.Red, Width: 2.5},
@@ -129,8 +129,13 @@ func networkPicture(n *flow.Network, result flow.Result) plot.Picture {
 		}
 		d.edges = append(d.edges, [3]int{arc.From, arc.To, layer})
 	}
+	for v, place := range places {
+		if math.IsNaN(place[0]) && len(n.Arcs) > 0 { // it has no arcs, and hides behind one that has
+			places[v] = places[n.Arcs[0].From]
+		}
+	}
 	title := fmt.Sprintf("Loads and bottlenecks: %v, %v, %s", result.Goal, result.Status, rounded(result.Objective))
-	return d.picture(title, "nodes", len(n.Nodes), nil, func(v int) string { return n.Nodes[v].Name })
+	return d.picture(title, "nodes", len(n.Nodes), places, func(v int) string { return n.Nodes[v].Name })
 }
 
 func graphPicture(g *polytope.Graph, path []int) plot.Picture {

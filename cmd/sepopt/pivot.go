@@ -56,7 +56,7 @@ func (l *lpCommand) runPivot(j *job, model *lp.Model) (err error) {
 		settings.Step = func(s pivot.Step) {
 			trace.addPoint(exact.Floats(s.X))
 			if l.trace {
-				fmt.Fprintf(j.stderr, "phase %d\n%s\n", s.Phase, printable(s.Dictionary.String()))
+				fmt.Fprintf(j.stderr, "phase %d\n%s\n", s.Phase, printableLines(s.Dictionary.String(), ""))
 			}
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/cmd/internal/plot"
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/internal/formats/polyfile"
 	"github.com/sepopt/sepopt/internal/formats/textfile"
 	"github.com/sepopt/sepopt/polytope"
@@ -70,7 +71,7 @@ func (p *polytopeCommand) command(use, short, example string, args int, run func
 		if p.maxSize < 1 {
 			return badUsage("--max-size must be positive")
 		}
-		if err = cmp.Or(checkOutputs(p.output), checkPlots(p.plot)); err != nil {
+		if err = checkPlots(p.plot); err != nil {
 			return err
 		}
 		if p.input, err = readPolytope(j, args[0], p.format); err != nil {
@@ -82,8 +83,10 @@ func (p *polytopeCommand) command(use, short, example string, args int, run func
 			Method: polytope.Method(slices.Index(polytopeMethods, p.method)), NoSymmetry: p.noSymmetry, MaxSize: p.maxSize, Threads: p.threads,
 			Progress: func(size int) { p.shown.show(func() string { return fmt.Sprintf("%d found", size) }) },
 		}
-		if err = run(j, args); errors.Is(err, polytope.ErrLimit) && p.json {
-			return cmp.Or(p.print(j, limitReport{"limit", err.Error()}), err)
+		err = j.insist("computing", func() error { return run(j, args) })
+		stopped := errors.Is(err, polytope.ErrLimit) || errors.Is(err, errLimit)
+		if stopped && p.json {
+			return cmp.Or(p.print(j, limitReport{"limit", ask.InWords(err).Error()}), err)
 		}
 		return err
 	})
@@ -91,9 +94,13 @@ func (p *polytopeCommand) command(use, short, example string, args int, run func
 }
 
 func readPolytope(j *job, path, format string) (*polytope.Representation, error) {
-	return read(j, path, func(r io.Reader) (*polytope.Representation, error) {
+	representation, err := read(j, path, func(r io.Reader) (*polytope.Representation, error) {
 		return polytope.Read(r, polytope.ReadSettings{Format: format})
 	})
+	if err == nil {
+		j.warn(representation.Warnings())
+	}
+	return representation, err
 }
 
 func (p *polytopeCommand) print(j *job, r report) error {

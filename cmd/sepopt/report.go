@@ -178,6 +178,7 @@ const cycling oracle.Cause = "cycling"
 var stopInWords = map[oracle.Cause]string{
 	oracle.TimeLimit:      "the time limit",
 	oracle.Cancellation:   "an interrupt",
+	oracle.MemoryLimit:    "a shortage of memory",
 	oracle.IterationLimit: "the limit on iterations",
 	oracle.RadiusLimit:    "the radius of the search",
 	cycling:               "cycling",

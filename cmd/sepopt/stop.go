@@ -7,6 +7,9 @@ import (
 	"math"
 	"os"
 	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"runtime/metrics"
 	"sync"
 	"syscall"
 	"time"
@@ -14,6 +17,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/cmd/internal/atomicfile"
+	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/estimate"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -37,9 +42,52 @@ func interruptible() context.Context {
 	return ctx
 }
 
+// watchMemory returns a context that ends when the process nears the memory that it may use, so
+// that it can report what it knows before the runtime or the system ends it.
+func watchMemory(ctx context.Context) context.Context {
+	const (
+		period = 20 * time.Millisecond
+		// The collector tries to stay below collectAt of the limit; at stopAt it has failed.
+		collectAt, stopAt = 0.75, 0.85
+	)
+	if runtime.GOOS != "linux" { // where the limit is only a guess
+		return ctx
+	}
+	ctx, cancel := context.WithCancelCause(ctx)
+	go func() {
+		time.Sleep(period) // most commands are done by then
+		limit := memoryInUse() + estimate.FreeMemory()
+		if os.Getenv("GOMEMLIMIT") == "" {
+			debug.SetMemoryLimit(int64(collectAt * limit))
+		}
+		for memoryInUse() < stopAt*limit {
+			time.Sleep(period)
+		}
+		cancel(ask.ErrMemory)
+	}()
+	return ctx
+}
+
+func memoryInUse() float64 {
+	samples := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
+	metrics.Read(samples)
+	return float64(samples[0].Value.Uint64())
+}
+
 // await returns what the work does, or gives up on it soon after the job has been
 // stopped. The work is then left running, for the process to end.
 func await[T any](j *job, doing string, work func() (T, error)) (T, error) {
+	return awaitFor(j, grace, doing, work)
+}
+
+// insist runs work that watches the job's context itself. One exact step on huge numbers cannot,
+// so it too is given up within a second.
+func (j *job) insist(doing string, work func() error) error {
+	_, err := awaitFor(j, 800*time.Millisecond, doing, func() (struct{}, error) { return struct{}{}, work() })
+	return err
+}
+
+func awaitFor[T any](j *job, grace time.Duration, doing string, work func() (T, error)) (T, error) {
 	type outcome struct {
 		value T
 		err   error

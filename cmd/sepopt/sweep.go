@@ -39,7 +39,7 @@ func newSweepCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return s.run(j, f)
+			return j.insist("checking a member", func() error { return s.run(j, f) })
 		})
 		return c
 	}
@@ -99,7 +99,7 @@ func (s *sweepCommand) load(j *job, family string) (*sweep.State, error) {
 		return nil, err
 	}
 	shard, err := size(above, "the I of --shard I/N", 1, shards)
-	if err = cmp.Or(err, checkOutputs(s.state)); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	if _, err := os.Stat(s.state); errors.Is(err, os.ErrNotExist) {
@@ -188,7 +188,10 @@ func (r sweepReport) lines() (l lines) {
 	l.list("tightest", tightest)
 	l.add("violations", "%d", r.Violations)
 	for _, c := range r.Counterexamples {
-		l.add("violation", "%s\n%s", describe(c), c.Polyhedron)
+		l.add("violation", "%s", describe(c))
+		for line := range strings.Lines(c.Polyhedron) {
+			l.add("", "%s", strings.TrimSpace(line))
+		}
 	}
 	return l
 }

@@ -9,17 +9,26 @@ import (
 	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
-// printable escapes what a terminal would obey instead of showing.
+// printable escapes what a terminal would obey instead of showing, line breaks too.
 func printable(text string) string {
 	var b strings.Builder
 	for _, r := range text {
-		if r == '\n' || unicode.IsGraphic(r) {
+		if unicode.IsGraphic(r) {
 			b.WriteRune(r)
 		} else {
 			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
 		}
 	}
 	return b.String()
+}
+
+// printableLines is printable for a text of our own lines. It indents all but the first.
+func printableLines(text, indent string) string {
+	lines := strings.Split(text, "\n")
+	for k, line := range lines {
+		lines[k] = printable(line)
+	}
+	return strings.Join(lines, "\n"+indent)
 }
 
 // cell returns a user's name such that a spreadsheet will not take it for a formula.

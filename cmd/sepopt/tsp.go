@@ -28,7 +28,7 @@ func newTSPCommand() *cobra.Command {
 		Short: "Find the Held-Karp bound of a travelling salesman instance",
 		Long: `Solve the subtour LP of an instance over the complete graph. No tour is shorter
 than its optimum, the Held-Karp bound. FILE is TSPLIB (TSP or ATSP), or a CSV of
-points (x and y, or latitude and longitude) or of a distance matrix.`,
+points (x and y, or latitude and longitude), of edges or of a distance matrix.`,
 		Example: `  sepopt tsp examples/towns.tsp
   sepopt tsp examples/towns.tsp --tour examples/towns.tour
   sepopt gen tsp 10000 | sepopt tsp - --json`,
@@ -50,13 +50,16 @@ func (t *tspCommand) run(j *job, args []string) error {
 		return err
 	}
 	in, err := read(j, args[0], func(r io.Reader) (*tsp.Instance, error) {
-		return tsp.Read(r, tsp.ReadSettings{Format: t.format, DecimalMark: t.decimalMark()})
+		return tsp.Read(r, tsp.ReadSettings{Format: t.format, DecimalMark: t.decimalMark(), Columns: t.columnList()})
 	})
 	if err != nil {
 		return err
 	}
 	j.warn(in.Warnings())
-	r := tspReport{Name: in.Name(), Cities: in.Cities()}
+	r := tspReport{Name: in.Name(), Cities: in.Cities(), Directed: in.Directed()}
+	if columns := in.Columns(); columns != "" {
+		r.Columns = []string{columns}
+	}
 	if t.tour != "" {
 		if r.Tour, err = t.measureTour(j, in); err != nil {
 			return err
@@ -99,9 +102,11 @@ func (t *tspCommand) measureTour(j *job, in *tsp.Instance) (*tourReport, error) 
 
 type tspReport struct {
 	solveReport
-	Name   string      `json:"name"`
-	Cities int         `json:"cities"`
-	Tour   *tourReport `json:"tour,omitempty"`
+	Name     string      `json:"name"`
+	Cities   int         `json:"cities"`
+	Directed bool        `json:"directed"`
+	Columns  []string    `json:"table_columns,omitempty"`
+	Tour     *tourReport `json:"tour,omitempty"`
 }
 
 // tourReport tells by how much a tour can exceed the shortest one.
@@ -113,7 +118,12 @@ type tourReport struct {
 
 func (r tspReport) lines() lines {
 	var head, details lines
-	head.add("instance", "%s", describe(r.Name, fmt.Sprintf("%d cities", r.Cities)))
+	size := fmt.Sprintf("%d cities", r.Cities)
+	if r.Directed {
+		size += ", directed"
+	}
+	head.add("instance", "%s", describe(r.Name, size))
+	head.list("columns", r.Columns)
 	if t := r.Tour; t != nil {
 		details.add("tour", "%s", rounded(float64(t.Length)))
 		if !math.IsNaN(float64(t.Gap)) {

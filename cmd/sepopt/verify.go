@@ -75,6 +75,7 @@ func newVerifyCommand() *cobra.Command {
 
 func (v *verifyCommand) run(j *job, args []string) error {
 	settings := certificate.Settings{Format: v.format, DecimalMark: v.decimalMark(), Threads: v.threads, Goal: v.objective}
+	settings.Columns = v.columnList()
 	if v.scale != "" {
 		scale, err := textfile.ParseRat(v.scale)
 		if err != nil || scale.Sign() <= 0 {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/sepopt/sepopt/oracle"
@@ -71,8 +72,27 @@ func Stopped(ctx context.Context) oracle.Cause {
 	switch {
 	case errors.Is(ctx.Err(), context.DeadlineExceeded):
 		return oracle.TimeLimit
+	case errors.Is(context.Cause(ctx), ErrMemory):
+		return oracle.MemoryLimit
 	case ctx.Err() != nil:
 		return oracle.Cancellation
 	}
 	return ""
+}
+
+// ErrMemory is the cause with which a context is ended when memory runs short.
+var ErrMemory = errors.New("memory ran short")
+
+// InWords returns an error that wraps the given one, and tells of a context's end as its user would.
+func InWords(err error) error { return worded{err} }
+
+type worded struct{ error }
+
+func (w worded) Unwrap() error { return w.error }
+
+func (w worded) Error() string {
+	return strings.NewReplacer(
+		context.DeadlineExceeded.Error(), "the time limit was reached",
+		context.Canceled.Error(), "the work was interrupted",
+	).Replace(w.error.Error())
 }

@@ -132,6 +132,9 @@ func Independent(vectors []Vector) []int {
 	var places, leads []int
 	var echelon []Vector
 	for place, v := range vectors {
+		if len(echelon) == len(v) {
+			break
+		}
 		for k, row := range echelon {
 			if lead := leads[k]; v[lead].small != 0 {
 				v = t.Combine(row[lead], v, v[lead], row)

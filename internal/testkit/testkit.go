@@ -4,6 +4,7 @@ package testkit
 import (
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"testing"
@@ -78,4 +79,16 @@ func Seeds(usual int) int {
 		return seeds
 	}
 	return usual
+}
+
+// NeedTools skips the test unless the programs are installed. Where CI is set, it fails instead.
+func NeedTools(t *testing.T, tools ...string) {
+	t.Helper()
+	for _, tool := range tools {
+		if _, err := exec.LookPath(tool); err != nil && os.Getenv("CI") != "" {
+			t.Fatal(err)
+		} else if err != nil {
+			t.Skip(tool, "is not installed")
+		}
+	}
 }

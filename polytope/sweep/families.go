@@ -3,9 +3,11 @@ package sweep
 import (
 	"fmt"
 	"math/bits"
+	"runtime"
 
 	"gonum.org/v1/gonum/stat/combin"
 
+	"github.com/sepopt/sepopt/internal/estimate"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/generate"
 	"github.com/sepopt/sepopt/oracle"
@@ -17,6 +19,12 @@ import (
 func Random(dim, points, side, count int, seed uint64) (Family, error) {
 	if min(dim, points, side, count) < 1 || dim > 1000 || points > 1_000_000 {
 		return Family{}, fmt.Errorf("%w: want positive sizes, at most 1000 dimensions, and at most 1000000 points", oracle.ErrInput)
+	}
+	// Each core holds the points of one member, and dictionaries of their size.
+	const bytesPerCoordinate = 150
+	size := bytesPerCoordinate * float64(points) * float64(dim+1) * float64(min(count, runtime.GOMAXPROCS(0)))
+	if err := estimate.Memory(size, fmt.Sprintf("a sweep of %d points in %d dimensions", points, dim)); err != nil {
+		return Family{}, err
 	}
 	id := fmt.Sprintf("random dim=%d points=%d side=%d count=%d seed=%d", dim, points, side, count, seed)
 	return Family{id, func(yield func(Member) bool) {

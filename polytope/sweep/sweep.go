@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/polytope"
@@ -99,7 +100,7 @@ func (s *State) advance(ctx context.Context, batch []numbered, last bool, settin
 	results := make([]*checked, len(batch))
 	err := parallel.For(ctx, workers, len(batch), func(_, k int) { results[k] = check(ctx, batch[k], max(workers/len(batch), 1)) })
 	if err != nil {
-		err = fmt.Errorf("%w: %w", polytope.ErrLimit, err)
+		err = fmt.Errorf("%w: %w", polytope.ErrLimit, ask.InWords(err))
 	}
 	for _, c := range results {
 		if c == nil {

@@ -1,10 +1,13 @@
 package flow
 
 import (
-	"fmt"
+	"io"
 	"math"
 	"slices"
+	"strconv"
 
+	"github.com/sepopt/sepopt/internal/estimate"
+	"github.com/sepopt/sepopt/internal/formats/lpfile"
 	"github.com/sepopt/sepopt/lp"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -16,22 +19,48 @@ func ArcModel(network *Network, settings Settings) (*lp.Model, error) {
 	if err != nil {
 		return nil, err
 	}
+	const bytesPerVariable, bytesPerRow = 400, 300
+	perOrigin := float64(bytesPerVariable*len(in.Arcs) + bytesPerRow*len(in.Nodes))
+	if err := estimate.Memory(perOrigin*float64(len(in.origins)), "the arc formulation"); err != nil {
+		return nil, err
+	}
 	return &in.newArcLP().Model, nil
 }
 
-// arcLP is the arc formulation. Its first rows conserve each flow at each node.
-type arcLP struct {
-	lp.Model
-	in       *instance
-	flows    []arcFlow
-	capacity []int // by arc: its row, or -1 if bounds do the job
+// WriteArcMPS writes the LP of [ArcModel] in free MPS format, without holding it in memory.
+func WriteArcMPS(w io.Writer, network *Network, settings Settings) error {
+	in, err := newInstance(network, settings)
+	if err != nil {
+		return err
+	}
+	f := in.arcForm()
+	columns := func(yield func(lpfile.Column) bool) {
+		var entries []lpfile.Entry
+		for c := range f.columns {
+			entries = entries[:0]
+			for _, e := range c.entries {
+				entries = append(entries, lpfile.Entry{Row: f.rowName(e.row), Value: e.value})
+			}
+			if !yield(lpfile.Column{Name: c.Name, Cost: c.Cost, Lower: c.Lower, Upper: c.Upper, Entries: entries}) {
+				return
+			}
+		}
+	}
+	return lpfile.Stream{
+		Name: in.goal.String(), Objective: "obj", Maximize: in.goal != MinCost,
+		Rows: f.rows, Columns: columns, Numbers: in.numbers,
+	}.WriteMPS(w, false)
 }
 
-// The ways along an arc.
-const (
-	forward = iota
-	backward
-)
+// arcLP is the arc formulation in memory.
+type arcLP struct {
+	lp.Model
+	in    *instance
+	flows []arcFlow
+}
+
+// forward is the first of the two ways along an arc.
+const forward = 0
 
 // arcFlow is a variable for flow along an arc.
 type arcFlow struct{ variable, arc, way, from, to int }
@@ -104,79 +133,160 @@ func (in *instance) openWays(transfers []transfer) func(from, to int) bool {
 }
 
 func (in *instance) newArcLP() *arcLP {
-	m, groups := &arcLP{in: in}, in.transfers()
+	m, f := &arcLP{in: in}, in.arcForm()
 	m.Name, m.Maximize = in.goal.String(), in.goal != MinCost
-	for g := range groups {
-		for v := range in.Nodes {
-			m.AddConstraint(fmt.Sprintf("n%d_%d", g, v), oracle.Row{})
+	for r := range f.rows {
+		m.AddConstraint(r.Name, oracle.Row{Lower: r.Lower, Upper: r.Upper})
+	}
+	for c := range f.columns {
+		c.flow.variable = m.AddVariable(c.Name, c.Cost, c.Lower, c.Upper)
+		if c.isFlow {
+			m.flows = append(m.flows, c.flow)
 		}
-	}
-	m.capacity = slices.Repeat([]int{-1}, len(in.Arcs))
-	for a, arc := range in.Arcs {
-		shared := len(groups) > 1 || arc.Undirected
-		if shared && in.limited(a) {
-			m.capacity[a] = m.AddConstraint(fmt.Sprintf("cap%d", a), oracle.AtMost(nil, nil, arc.Capacity))
+		for _, e := range c.entries {
+			row := &m.Constraints[e.row]
+			row.Index = append(row.Index, c.flow.variable)
+			row.Coef = append(row.Coef, e.value)
 		}
-	}
-	if in.goal == Concurrent {
-		m.AddVariable("lambda", 1, 0, math.Inf(1))
-	}
-	for g, transfers := range groups {
-		m.addTransfers(g, transfers)
-		m.addFlow(g, in.openWays(transfers))
 	}
 	return m
 }
 
-func (m *arcLP) addTerm(row, variable int, coef float64) {
-	c := &m.Constraints[row]
-	c.Index = append(c.Index, variable)
-	c.Coef = append(c.Coef, coef)
+// arcForm makes the rows and columns of the arc formulation. The first rows conserve each
+// group's flow at each node, and the others hold the shared capacities.
+type arcForm struct {
+	*instance
+	groups      [][]transfer
+	shared      []int // the arcs with a row
+	capacityRow []int // by arc; -1 if bounds do the job
 }
 
-func (m *arcLP) addTransfers(group int, transfers []transfer) {
-	const lambda = 0
-	first := group * len(m.in.Nodes)
-	for k, t := range transfers {
-		if m.in.goal == Max {
-			m.AddVariable(fmt.Sprintf("d%d_%d", group, k), t.worth(), 0, t.amount)
+type arcColumn struct {
+	lp.Variable
+	entries []arcEntry // valid until the next column
+	isFlow  bool
+	flow    arcFlow
+}
+
+type arcEntry struct {
+	row   int
+	value float64
+}
+
+func (in *instance) arcForm() *arcForm {
+	f := &arcForm{instance: in, groups: in.transfers(), capacityRow: slices.Repeat([]int{-1}, len(in.Arcs))}
+	for a, arc := range in.Arcs {
+		shared := len(f.groups) > 1 || arc.Undirected
+		if shared && in.limited(a) {
+			f.capacityRow[a] = len(f.groups)*len(in.Nodes) + len(f.shared)
+			f.shared = append(f.shared, a)
 		}
+	}
+	return f
+}
+
+func (f *arcForm) rowName(row int) string {
+	if k := row - len(f.groups)*len(f.Nodes); k >= 0 {
+		return "cap" + strconv.Itoa(f.shared[k])
+	}
+	return groupName("n", row/len(f.Nodes), row%len(f.Nodes))
+}
+
+func groupName(kind string, group, k int) string {
+	return kind + strconv.Itoa(group) + "_" + strconv.Itoa(k)
+}
+
+// balances returns what a group's transfers put in at each node.
+func (f *arcForm) balances(group int) []float64 {
+	balances := make([]float64, len(f.Nodes))
+	for _, t := range f.groups[group] {
 		for v, sign := range t.ends {
-			switch m.in.goal {
-			case Max:
-				m.addTerm(first+v, len(m.Variables)-1, -sign)
-			case Concurrent:
-				m.addTerm(first+v, lambda, -sign*t.amount)
-			default:
-				m.Constraints[first+v].Lower += sign * t.amount
-				m.Constraints[first+v].Upper += sign * t.amount
+			balances[v] += sign * t.amount
+		}
+	}
+	return balances
+}
+
+func (f *arcForm) rows(yield func(lpfile.Row) bool) {
+	for g := range f.groups {
+		for v, balance := range f.balances(g) {
+			if f.goal != MinCost {
+				balance = 0
+			}
+			if !yield(lpfile.Row{Name: groupName("n", g, v), Lower: balance, Upper: balance}) {
+				return
 			}
 		}
 	}
-}
-
-func (m *arcLP) addFlow(group int, open func(from, to int) bool) {
-	in, first := m.in, group*len(m.in.Nodes)
-	add := func(a, way, from, to int) {
-		upper := in.capacity(a)
-		if upper == 0 || !open(from, to) {
+	for _, a := range f.shared {
+		if !yield(lpfile.Row{Name: f.rowName(f.capacityRow[a]), Lower: math.Inf(-1), Upper: f.Arcs[a].Capacity}) {
 			return
 		}
-		if m.capacity[a] >= 0 {
-			upper = math.Inf(1)
+	}
+}
+
+func (f *arcForm) columns(yield func(arcColumn) bool) {
+	if f.goal == Concurrent && !yield(f.lambda()) {
+		return
+	}
+	for g := range f.groups {
+		if f.goal == Max && !f.amountColumns(g, yield) {
+			return
 		}
-		variable := m.AddVariable(fmt.Sprintf("%c%d_%d", "fb"[way], group, a), in.costs[a], in.Arcs[a].Lower, upper)
-		m.flows = append(m.flows, arcFlow{variable, a, way, from, to})
-		m.addTerm(first+from, variable, 1)
-		m.addTerm(first+to, variable, -1)
-		if m.capacity[a] >= 0 {
-			m.addTerm(m.capacity[a], variable, 1)
+		if !f.flowColumns(g, yield) {
+			return
 		}
 	}
-	for a, arc := range in.Arcs {
-		add(a, forward, arc.From, arc.To)
-		if arc.Undirected {
-			add(a, backward, arc.To, arc.From)
+}
+
+func (f *arcForm) lambda() arcColumn {
+	c := arcColumn{Variable: lp.Variable{Name: "lambda", Cost: 1, Upper: math.Inf(1)}}
+	for g := range f.groups {
+		for v, balance := range f.balances(g) {
+			if balance != 0 {
+				c.entries = append(c.entries, arcEntry{g*len(f.Nodes) + v, -balance})
+			}
 		}
 	}
+	return c
+}
+
+func (f *arcForm) amountColumns(group int, yield func(arcColumn) bool) bool {
+	for k, t := range f.groups[group] {
+		c := arcColumn{Variable: lp.Variable{Name: groupName("d", group, k), Cost: t.worth(), Upper: t.amount}}
+		for v, sign := range t.ends {
+			c.entries = append(c.entries, arcEntry{group*len(f.Nodes) + v, -sign})
+		}
+		if !yield(c) {
+			return false
+		}
+	}
+	return true
+}
+
+func (f *arcForm) flowColumns(group int, yield func(arcColumn) bool) bool {
+	open, first := f.openWays(f.groups[group]), group*len(f.Nodes)
+	c := arcColumn{isFlow: true}
+	for a, arc := range f.Arcs {
+		for way, ends := range [2][2]int{{arc.From, arc.To}, {arc.To, arc.From}} {
+			exists := way == forward || arc.Undirected
+			if !exists || f.capacity(a) == 0 || !open(ends[0], ends[1]) {
+				continue
+			}
+			c.Variable = lp.Variable{Name: groupName("fb"[way:way+1], group, a), Cost: f.costs[a], Lower: arc.Lower, Upper: f.capacity(a)}
+			c.flow = arcFlow{arc: a, way: way, from: ends[0], to: ends[1]}
+			c.entries = c.entries[:0]
+			if arc.From != arc.To {
+				c.entries = append(c.entries, arcEntry{first + ends[0], 1}, arcEntry{first + ends[1], -1})
+			}
+			if row := f.capacityRow[a]; row >= 0 {
+				c.entries = append(c.entries, arcEntry{row, 1})
+				c.Upper = math.Inf(1)
+			}
+			if !yield(c) {
+				return false
+			}
+		}
+	}
+	return true
 }

@@ -103,6 +103,8 @@ type ReadSettings struct {
 	Format string
 	// DecimalMark is '.' or ',', for a CSV file.
 	DecimalMark byte
+	// Columns names the columns of CSV files for their roles, as in "cost=toll,demand=tons".
+	Columns string
 }
 
 // Read reads a network, which may be gzipped. TNTP and CSV take their demands from
@@ -120,7 +122,7 @@ func Read(network, demands io.Reader, settings ReadSettings) (*Network, error) {
 			return nil, err
 		}
 	}
-	data, err := netfile.Read(file, second, settings.Format, settings.DecimalMark)
+	data, err := netfile.Read(file, second, textfile.Settings(settings))
 	if err != nil {
 		return nil, err
 	}
@@ -129,10 +131,35 @@ func Read(network, demands io.Reader, settings ReadSettings) (*Network, error) {
 		Arcs:     convert(data.Arcs, func(a netfile.Arc) Arc { return Arc(a) }),
 		Demands:  convert(data.Demands, func(d netfile.Demand) Demand { return Demand(d) }),
 		Warnings: data.Warnings,
+		Columns:  data.Columns,
 		numbers:  data.Numbers,
 	}
 	n.Objective, err = ParseObjective(data.Objective)
 	return n, err
+}
+
+// ReadPositions reads where to draw each node, from TNTP's node file or from a CSV file with the
+// columns node, x and y, or latitude and longitude. A node without arcs may be left out, and
+// then gets NaN.
+func (n *Network) ReadPositions(r io.Reader, settings ReadSettings) ([][2]float64, error) {
+	file, err := textfile.Read(r)
+	if err != nil {
+		return nil, err
+	}
+	names := convert(n.Nodes, func(v Node) string { return v.Name })
+	p, err := netfile.ReadPositions(file, names, textfile.Settings(settings))
+	if err != nil {
+		return nil, err
+	}
+	for _, a := range n.Arcs {
+		for _, v := range []int{a.From, a.To} {
+			if v >= 0 && v < len(names) && math.IsNaN(p.ByNode[v][0]) {
+				return nil, file.Errorf(0, "the node %s is missing", textfile.Quote(names[v]))
+			}
+		}
+	}
+	n.Columns = append(n.Columns, p.Columns)
+	return p.ByNode, nil
 }
 
 func convert[S, T any](items []S, f func(S) T) []T {

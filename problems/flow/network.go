@@ -20,6 +20,8 @@ type Network struct {
 	Objective Objective
 	// Warnings tell what a reader assumed or ignored.
 	Warnings []string
+	// Columns tells for each table that was read which columns were used for what.
+	Columns []string
 
 	numbers *textfile.Spellings
 }

@@ -1,7 +1,6 @@
 package tsp
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -150,7 +149,7 @@ func FromGraph(g graph.Weighted) (*Instance, error) {
 			head := heads.Node().ID()
 			to, _ := slices.BinarySearch(ids, head)
 			weight, _ := g.Weight(id, head)
-			arcs[city] = append(arcs[city], arc{int32(to), weight})
+			arcs[city] = append(arcs[city], arc{To: int32(to), Weight: weight})
 		}
 	}
 	_, directed := g.(graph.Directed)
@@ -176,7 +175,7 @@ func FromIterator(g oracle.Iterator) (*Instance, error) {
 			if w < 0 || w >= n {
 				err = badInput("vertex %d has the neighbour %d, outside [0, %d)", v, w, n)
 			}
-			arcs[v] = append(arcs[v], arc{int32(w), float64(cost)})
+			arcs[v] = append(arcs[v], arc{To: int32(w), Weight: float64(cost)})
 			return err != nil
 		})
 		if err != nil {
@@ -189,22 +188,14 @@ func FromIterator(g oracle.Iterator) (*Instance, error) {
 func fromArcs(arcs [][]arc, directed func(*Instance) bool) (*Instance, error) {
 	for from, list := range arcs {
 		for _, a := range list {
-			if err := checkWeight(from, int(a.to), a.weight); err != nil && int(a.to) != from {
+			if err := checkWeight(from, int(a.To), a.Weight); err != nil && int(a.To) != from {
 				return nil, err
 			}
 		}
-		list = slices.DeleteFunc(list, func(a arc) bool { return int(a.to) == from || math.IsInf(a.weight, 1) })
-		slices.SortFunc(list, func(a, b arc) int { return cmp.Or(cmp.Compare(a.to, b.to), cmp.Compare(a.weight, b.weight)) })
-		arcs[from] = slices.CompactFunc(list, func(a, b arc) bool { return a.to == b.to })
 	}
-	in := &Instance{data: tsplib.Instance{Cities: len(arcs)}, arcs: arcs}
-	in.weight = func(from, to int) float64 {
-		k, found := slices.BinarySearchFunc(arcs[from], to, func(a arc, to int) int { return int(a.to) - to })
-		if !found {
-			return math.Inf(1)
-		}
-		return arcs[from][k].weight
-	}
+	in := &Instance{data: tsplib.Instance{Cities: len(arcs), Arcs: arcs}}
+	in.data.SortArcs()
+	in.weight = in.data.Distance
 	in.data.Directed = directed(in)
 	if err := checkSize(len(arcs), in.Directed()); err != nil {
 		return nil, badInput("%w", err)
@@ -212,13 +203,4 @@ func fromArcs(arcs [][]arc, directed func(*Instance) bool) (*Instance, error) {
 	return in, nil
 }
 
-func (in *Instance) asymmetric() bool {
-	for from, list := range in.arcs {
-		for _, a := range list {
-			if in.weight(int(a.to), from) != a.weight {
-				return true
-			}
-		}
-	}
-	return false
-}
+func (in *Instance) asymmetric() bool { return in.data.Asymmetric() }

@@ -18,33 +18,30 @@ type Instance struct {
 	data tsplib.Instance
 	// weight is +Inf for a missing edge.
 	weight func(i, j int) float64
-	// arcs lists the edges at each city in rising order, if the graph is sparse.
-	arcs [][]arc
 }
 
-type arc struct {
-	to     int32
-	weight float64
-}
+type arc = tsplib.Arc
 
-// ReadSettings settle what a file leaves open. The zero value recognises both.
+// ReadSettings settle what a file leaves open. The zero value recognises all.
 type ReadSettings struct {
-	// Format is "tsplib" or "csv", or for a CSV file without a header, "xy",
-	// "latlon" or "matrix".
+	// Format is "tsplib" or "csv", or for a CSV file without a header, "xy", "xyz",
+	// "latlon", "matrix", "edges" or, for directed edges, "arcs".
 	Format string
 	// DecimalMark is '.' or ',', for a CSV file.
 	DecimalMark byte
+	// Columns names the columns of a CSV file for their roles, as in "x=east,y=north".
+	Columns string
 }
 
-// Read reads a TSPLIB file of type TSP or ATSP, or a CSV file of points or of a
-// distance matrix. It may be gzipped. An error names the line and the cause, and
-// the file if r has a Name method.
+// Read reads a TSPLIB file of type TSP or ATSP, or a CSV file of points, of edges or of a
+// distance matrix. It may be compressed by gzip or bzip2. An error names the line and the
+// cause, and the file if r has a Name method.
 func Read(r io.Reader, settings ReadSettings) (*Instance, error) {
 	file, err := textfile.Read(r)
 	if err != nil {
 		return nil, err
 	}
-	data, err := tsplib.Read(file, settings.Format, settings.DecimalMark)
+	data, err := tsplib.Read(file, textfile.Settings(settings))
 	if err != nil {
 		return nil, err
 	}
@@ -114,8 +111,11 @@ func (in *Instance) Positions() (positions [][2]float64) {
 // Warnings returns what looked wrong in the file, though it could be read.
 func (in *Instance) Warnings() []string { return slices.Clone(in.data.Warnings) }
 
-// ReadTour reads a tour of the instance: a TSPLIB tour file, or a plain list of
-// city names.
+// Columns tells which columns of a CSV file were used for what, and which were ignored.
+func (in *Instance) Columns() string { return in.data.Columns }
+
+// ReadTour reads a tour of the instance: a TSPLIB tour file, one of Concorde's, or a
+// plain list of city names.
 func (in *Instance) ReadTour(r io.Reader) ([]int, error) {
 	file, err := textfile.Read(r)
 	if err != nil {

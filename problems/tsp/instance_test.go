@@ -61,12 +61,12 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		head + "1 0 0\n2 1 1\n3 2 2\n4 5 5":                 ":8: NODE_COORD_SECTION has more than",
 		head + "1 0 0\n2 NaN 1\n3 2 2":                      `:6: the coordinate "NaN" is not a number`,
 		head + "1 0 0\n1 1 1\n3 2 2":                        ":6: city 1 is repeated",
-		head + "1 0 0 0\n2 1 1 1\n3 2 2 2":                  "EUC_2D needs 2 coordinates",
+		head + "1 0 0\n2 1 1 1\n3 2 2":                      ":6: want a city number and 2 coordinates",
 		matrix + "0 1 2\n1 0 3\n2 3":                        ":7: EDGE_WEIGHT_SECTION ends after 8 of the 9",
 		matrix + "0 1 2\n7 0 3\n2 3 0":                      ":6: the weight from city 2 to 1 is 7",
 		matrix + "0 1 2\nnan 0 3\n2 3 0":                    `:6: the weight "nan" is not a number`,
 		"EDGE_WEIGHT_TYPE: XRAY1":                           `:1: unknown EDGE_WEIGHT_TYPE "XRAY1"`,
-		"TYPE: CVRP":                                        ":1: the TYPE is",
+		"TYPE: SOP":                                         ":1: the TYPE is",
 		"DIMENSION: 1000000000000":                          ":1: DIMENSION",
 		"DIMENSION: 3\nFIXED_EDGES_SECTION\n1 2":            ":3: FIXED_EDGES_SECTION does not end",
 		strings.Replace(head, "3", "2", 1) + "1 0 0\n2 1 1": "at least 3 cities",
@@ -169,7 +169,15 @@ func FuzzRead(f *testing.F) {
 	f.Add("TYPE: ATSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1", "TOUR_SECTION\n2\n1")
 	f.Add("name;x;y\na;0;0\nb;1,5;0\nc;0;2\n", "a\nb\nc")
 	f.Add(",a,b,c\na,,1,9\nb,9,,2\nc,3.5,inf,\n", "")
+	f.Add("from,to,weight,type\na,b,1,directed\nb,c,2,mutual\nc,a,3,\n", "city,leg\na,1\nb,2\nc,3")
+	f.Add("V1 V2 V3 V4\n1 0 1 2 3\n2 0 0 4 5\n3 0 0 0 6\n4 0 0 0 0", "4 4\n0 1 1\n1 2 4\n2 3 6\n3 0 3")
+	f.Add("3\n1 0 0\n2 3 0\n3 0 4", "3\n0 1 2")
 	f.Fuzz(func(t *testing.T, file, tour string) {
+		for _, format := range []string{"xy", "xyz", "latlon", "matrix", "arcs"} {
+			if _, err := tsp.Read(strings.NewReader(file), tsp.ReadSettings{Format: format}); err != nil {
+				require.ErrorIs(t, err, oracle.ErrInput)
+			}
+		}
 		in, err := tsp.Read(strings.NewReader(file), tsp.ReadSettings{})
 		if err == nil {
 			if _, err := tsp.Solve(t.Context(), in, tsp.Settings{}); err != nil {

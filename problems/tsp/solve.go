@@ -130,9 +130,9 @@ func formulate(ctx context.Context, in *Instance, settings Settings, workers int
 func (in *Instance) dimension() int {
 	n := in.Cities()
 	arcs := n * (n - 1)
-	if in.arcs != nil {
+	if in.data.Arcs != nil {
 		arcs = 0
-		for _, list := range in.arcs {
+		for _, list := range in.data.Arcs {
 			arcs += len(list)
 		}
 	}

@@ -34,10 +34,10 @@ func (t table) weight(from, to int32) float64 { return t.Instance.weight(int(fro
 
 // visit calls do for each edge from a city to the cities from first on.
 func (t table) visit(from, first int32, do func(to int32, weight float64)) {
-	if t.arcs != nil {
-		for _, a := range t.arcs[from] {
-			if a.to >= first {
-				do(a.to, a.weight)
+	if t.data.Arcs != nil {
+		for _, a := range t.data.Arcs[from] {
+			if a.To >= first {
+				do(a.To, a.Weight)
 			}
 		}
 		return
@@ -75,23 +75,23 @@ func (t table) startingEdges(ctx context.Context, workers int) ([]edge, error) {
 		for from := int32(first); from < int32(last); from++ {
 			// Ties go to the cities that follow this one, which spreads them evenly.
 			before := func(a, b arc) bool {
-				if a.weight != b.weight {
-					return a.weight < b.weight
+				if a.Weight != b.Weight {
+					return a.Weight < b.Weight
 				}
-				return (a.to-from+n)%n < (b.to-from+n)%n
+				return (a.To-from+n)%n < (b.To-from+n)%n
 			}
 			lightest = lightest[:0]
 			t.visit(from, 0, func(to int32, weight float64) {
 				place := len(lightest)
-				for place > 0 && before(arc{to, weight}, lightest[place-1]) {
+				for place > 0 && before(arc{To: to, Weight: weight}, lightest[place-1]) {
 					place--
 				}
 				if place < startingDegree {
-					lightest = slices.Insert(lightest[:min(len(lightest), startingDegree-1)], place, arc{to, weight})
+					lightest = slices.Insert(lightest[:min(len(lightest), startingDegree-1)], place, arc{To: to, Weight: weight})
 				}
 			})
 			for _, a := range lightest {
-				edges = append(edges, edge{from, a.to})
+				edges = append(edges, edge{from, a.To})
 			}
 		}
 		return edges
@@ -112,13 +112,13 @@ func (t table) tour() []int32 {
 		for visited[unvisited] {
 			unvisited++
 		}
-		nearest := arc{int32(unvisited), math.Inf(1)}
+		nearest := arc{To: int32(unvisited), Weight: math.Inf(1)}
 		t.visit(current, int32(unvisited), func(to int32, weight float64) {
-			if weight < nearest.weight && !visited[to] {
-				nearest = arc{to, weight}
+			if weight < nearest.Weight && !visited[to] {
+				nearest = arc{To: to, Weight: weight}
 			}
 		})
-		tour = append(tour, nearest.to)
+		tour = append(tour, nearest.To)
 	}
 	return tour
 }

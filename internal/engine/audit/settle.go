@@ -34,7 +34,7 @@ const (
 // tolerances, and then in fractions. The result then has Exact, unless it has a Warning.
 func Settle(ctx context.Context, lp LP, solver *simplex.Solver, status simplex.Status) oracle.Result {
 	if status != simplex.Interrupted && !lp.NeedsFractions() {
-		if r, granted := lp.read(solver, status); granted {
+		if r, granted := lp.read(solver, status); granted && !lp.overlooks(r) {
 			return r
 		}
 		var err error
@@ -42,7 +42,7 @@ func Settle(ctx context.Context, lp LP, solver *simplex.Solver, status simplex.S
 		if err != nil {
 			status = simplex.Interrupted
 		}
-		if r, granted := lp.read(solver, status); granted {
+		if r, granted := lp.read(solver, status); granted && !lp.overlooks(r) {
 			return r
 		}
 	}
@@ -68,6 +68,32 @@ func (lp LP) NeedsFractions() bool {
 		numbers = append(numbers, row.Coef...)
 	}
 	return !slices.ContainsFunc(numbers, Computed)
+}
+
+// overlooks reports whether an answer passes only as far as the audit can see: whether a row
+// or a column is tight at it, with a stated side or cost that is lost beside its other terms.
+func (lp LP) overlooks(r oracle.Result) bool {
+	lost := func(number, size float64) bool {
+		return number != 0 && math.Abs(number) <= Tolerance*size && !Computed(number)
+	}
+	for i := 0; i < lp.rowCount() && r.X != nil; i++ {
+		row := lp.row(i)
+		violation, size := Miss(row, r.X)
+		sideLost := lost(row.Lower, size) || lost(row.Upper, size)
+		if sideLost && violation >= -Tolerance*size {
+			return true
+		}
+	}
+	if r.Status != oracle.Optimal {
+		return false
+	}
+	l := lp.reduce(r.RowDuals, 1, 1)
+	for j, cost := range lp.Objective {
+		if lost(cost, l.terms[j]) && math.Abs(l.reduced[j]) <= Tolerance*l.terms[j] {
+			return true
+		}
+	}
+	return false
 }
 
 // read returns the solver's answer, refined if need be, and whether it passes the audit.

@@ -14,9 +14,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
+	"github.com/sepopt/sepopt/internal/estimate"
 	"github.com/sepopt/sepopt/internal/kernel"
 	"github.com/sepopt/sepopt/internal/sparse"
 )
@@ -78,7 +80,7 @@ func Analyze(ctx context.Context, rows int, columns *sparse.Matrix) (*Normal, er
 	sparse.Transpose(&f.byRow, columns, make([]int32, rows), 0)
 	graph := make([][]int32, rows)
 	seen := sparse.Filled(nil, rows, int32(-1))
-	entries := 0
+	entries, nextCheck := 0, 1<<22
 	for i := range int32(rows) {
 		seen[i] = i
 		for _, a := range f.byRow.At(i) {
@@ -93,6 +95,12 @@ func Analyze(ctx context.Context, rows int, columns *sparse.Matrix) (*Normal, er
 			}
 		}
 		entries += len(graph[i])
+		if entries > nextCheck { // the ordering needs as much again
+			nextCheck *= 2
+			if err := estimate.Memory(3*4*float64(entries), "ordering the Cholesky factor"); err != nil {
+				return nil, fmt.Errorf("%w; use the simplex method", err)
+			}
+		}
 		if entries > maxEntries || ctx.Err() != nil {
 			return nil, cmp.Or(ctx.Err(), ErrTooLarge)
 		}
@@ -204,6 +212,9 @@ func (f *Normal) layOut(ctx context.Context, n int) error {
 		if entries > maxEntries || ctx.Err() != nil {
 			return cmp.Or(ctx.Err(), ErrTooLarge)
 		}
+	}
+	if err := estimate.Memory(8*float64(entries), "the Cholesky factor"); err != nil {
+		return fmt.Errorf("%w; use the simplex method", err)
 	}
 	// A block runs on into the next, so that a kernel may read past its end.
 	storage := make([]float64, entries+kernel.PanelRows)

@@ -35,14 +35,14 @@ func (f *Normal) Factorize(ctx context.Context, theta []float64) error {
 		}
 	}
 	for k := range f.nodes {
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
 		s := &f.nodes[k]
 		for place, i := range s.rows {
 			f.place[i] = int32(place)
 		}
 		for c := range s.width {
+			if ctx.Err() != nil { // one column may sum millions of terms
+				return ctx.Err()
+			}
 			f.assemble(s.column(c), s.first+c)
 		}
 		for _, p := range waiting[k] {

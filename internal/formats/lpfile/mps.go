@@ -2,6 +2,7 @@ package lpfile
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -21,32 +22,43 @@ func isSection(word string) bool { return slices.Contains(sections, strings.ToUp
 
 type mpsReader struct {
 	*builder
-	fixed     bool
-	section   string
-	objective string // the name of its row
-	hasCost   map[int]bool
-	kinds     []byte             // by row
-	sides     [2]map[int]float64 // by row: its right-hand side and its range
-	sets      map[string]string  // by section: the name of the set that counts
-	integer   bool
-	dropped   int // entries of other sets
+	fixed      bool
+	rows       map[string]int
+	section    string
+	objective  string // the name of its row
+	hasCost    map[int]bool
+	kinds      []byte             // by row
+	sides      [2]map[int]float64 // by row: its right-hand side and its range
+	sets       map[string]string  // by section: the name of the set that counts
+	lastSets   map[string]string
+	integer    bool        // between markers
+	unbounded  map[int]int // the line of each marked variable that has no bound so far
+	senseGiven bool
 }
 
 // objectiveRow stands for the objective among the rows.
 const objectiveRow = -1
 
-func readMPS(file textfile.File, fixed bool) (*Data, error) {
-	r := &mpsReader{builder: newBuilder(file), fixed: fixed, hasCost: map[int]bool{}, sets: map[string]string{}, sides: [2]map[int]float64{{}, {}}}
-	for r.section != "ENDATA" && r.Next() {
+func readMPS(b *builder, fixed bool) (*Data, error) {
+	r := &mpsReader{
+		builder: b, fixed: fixed, rows: map[string]int{}, hasCost: map[int]bool{}, unbounded: map[int]int{},
+		sets: map[string]string{}, lastSets: map[string]string{}, sides: [2]map[int]float64{{}, {}},
+	}
+	for r.Next() {
 		words := r.Words()
 		switch {
-		case len(words) == 0 || words[0][0] == '*' && (r.Raw()[0] == '*' || !fixed):
+		case len(words) == 0:
+		case r.Raw()[0] == '*':
+			r.comment()
+		case r.section == "ENDATA":
+			r.warn(r.Number(), "the text after ENDATA is ignored")
+		case words[0][0] == '*' && !r.namesRow(words):
+			r.warn(r.Number(), "an indented line that begins with * is taken for a comment")
 		case r.isHeader(words):
 			r.header(words)
 		default:
-			words = r.fields(words)
-			if len(words) > 0 {
-				r.data(words)
+			if fields := r.fields(words); len(fields) > 0 {
+				r.data(fields)
 			}
 		}
 	}
@@ -58,26 +70,45 @@ func readMPS(file textfile.File, fixed bool) (*Data, error) {
 		r.checkRow(r.Rows[i])
 	}
 	r.Constant = 0 - r.sides[0][objectiveRow]
-	if math.IsInf(r.Constant, 0) {
-		r.Fail("the objective's constant is infinite")
-	}
-	if r.dropped > 0 {
-		r.warn(0, "only the first set of each of RHS, RANGES and BOUNDS is used; %d lines are ignored", r.dropped)
+	for _, j := range slices.Sorted(maps.Keys(r.unbounded)) {
+		r.Upper[j] = 1
+		r.warn(r.unbounded[j], "the integer variable %s has no bound, and is taken to lie in [0, 1]",
+			textfile.Quote(r.VariableNames[j]))
 	}
 	return r.finish(true)
 }
+
+// comment heeds the one in which PuLP gives the sense.
+func (r *mpsReader) comment() {
+	const pulp = "*SENSE:MAX"
+	if !r.senseGiven && r.section == "" && strings.HasPrefix(strings.ToUpper(strings.Join(r.Words(), "")), pulp) {
+		r.Maximize = true
+	}
+}
+
+// namesRow tells data whose first name begins with * from an indented comment.
+func (r *mpsReader) namesRow(words []string) bool {
+	if len(words) != 3 && len(words) != 5 {
+		return false
+	}
+	_, known := r.rows[words[1]]
+	return known || isMarker(words[1])
+}
+
+func isMarker(word string) bool { return strings.EqualFold(word, "'MARKER'") }
 
 // isHeader tells a section's line from data, which free MPS need not indent.
 func (r *mpsReader) isHeader(words []string) bool {
 	key := strings.ToUpper(words[0])
 	indented := r.Raw()[0] <= ' '
+	inPreamble := strings.HasPrefix(r.section, "OBJ")
 	switch {
 	case !isSection(key) && !slices.Contains(refused, key):
-		return !indented && len(words) == 1 && !strings.HasPrefix(r.section, "OBJ")
-	case len(words) == 1:
+		return !indented && len(words) == 1 && !inPreamble
+	case len(words) == 1, r.section == "", inPreamble && key == "NAME":
 		return true
 	default:
-		return r.section == "" || !indented && (len(words) == 2 && key != "RHS" || slices.Contains(refused, key) && len(words) < 3)
+		return !indented && len(words) == 2 && key != "RHS"
 	}
 }
 
@@ -85,7 +116,7 @@ func (r *mpsReader) header(words []string) {
 	r.section = strings.ToUpper(words[0])
 	switch {
 	case slices.Contains(refused, r.section):
-		r.Fail("the section %s is not supported: this is no linear program", r.section)
+		r.Fail("the section %s is not supported: this is no linear program; remove it to solve the rest", r.section)
 	case !isSection(r.section):
 		r.Fail("unknown section %s", textfile.Quote(words[0]))
 	case len(words) > 1 && r.section == "NAME":
@@ -97,25 +128,44 @@ func (r *mpsReader) header(words []string) {
 
 // fields returns a data line's non-empty fields, without a comment after a $.
 func (r *mpsReader) fields(words []string) []string {
-	if line := r.Raw(); r.fixed && !strings.HasPrefix(r.section, "OBJ") {
-		words = words[:0]
-		for k, field := range fixedFields {
-			if field[0] >= len(line) {
-				break
-			}
-			if word := strings.TrimSpace(line[field[0]:min(field[1], len(line))]); strings.HasPrefix(word, "$") && k > 1 {
-				break
-			} else if word != "" {
-				words = append(words, word)
-			}
-			if field[1] < len(line) && line[field[1]] != ' ' || line[field[0]-1] != ' ' {
-				r.Fail("the line does not keep to the columns of fixed MPS")
-			}
-		}
+	if r.fixed && !strings.HasPrefix(r.section, "OBJ") {
+		words = r.fixedFields(words[:0])
 	}
 	for k := 2; k < len(words); k++ {
-		if _, isRow := r.rows[words[k]]; words[k][0] == '$' && !isRow {
+		if words[k][0] != '$' {
+			continue
+		}
+		_, isRow := r.rows[words[k]]
+		_, isColumn := r.variables[words[k]]
+		if !isRow && !isColumn {
 			return words[:k]
+		}
+	}
+	return words
+}
+
+// fixedFields cuts the line at the columns. A blank column name repeats the last.
+func (r *mpsReader) fixedFields(words []string) []string {
+	const nameField = 1
+	line := r.Raw()
+	blank := func(at int) bool { return at >= len(line) || line[at] == ' ' }
+	for k, field := range fixedFields {
+		if field[0] >= len(line) {
+			break
+		}
+		word := strings.TrimSpace(line[field[0]:min(field[1], len(line))])
+		if k > nameField && strings.HasPrefix(word, "$") {
+			break
+		}
+		repeats := k == nameField && r.section == "COLUMNS" && len(r.VariableNames) > 0
+		if word == "" && repeats {
+			word = r.VariableNames[len(r.VariableNames)-1]
+		}
+		if word != "" {
+			words = append(words, word)
+		}
+		if !blank(field[0]-1) || !blank(field[1]) {
+			r.Fail("the line does not keep to the columns of fixed MPS")
 		}
 	}
 	return words
@@ -126,6 +176,7 @@ func (r *mpsReader) data(words []string) {
 	case "OBJSENSE", "OBJSENS":
 		sense := strings.ToUpper(words[0])
 		r.Maximize = strings.HasPrefix(sense, "MAX")
+		r.senseGiven = true
 		if !r.Maximize && !strings.HasPrefix(sense, "MIN") {
 			r.Fail("want MIN or MAX, not %s", textfile.Quote(words[0]))
 		}
@@ -151,11 +202,19 @@ func (r *mpsReader) rowLine(words []string) {
 		r.Fail("want a row's type, which is N, L, G or E, and its name")
 		return
 	}
-	_, repeated := r.rows[words[1]]
-	if kind == "N" && !repeated && (r.objective == "" || r.objective == words[1]) {
-		r.objective, r.rows[words[1]] = words[1], objectiveRow
+	if _, repeated := r.rows[words[1]]; repeated {
+		r.Fail("the row name %s is repeated", textfile.Quote(words[1]))
+	}
+	wanted := r.objective == "" || r.objective == words[1]
+	if kind == "N" && wanted {
+		r.objective = words[1]
+		r.rows[words[1]] = objectiveRow
 		return
 	}
+	if kind == "N" {
+		r.warn(r.Number(), "the N row %s is not the objective, and constrains nothing; OBJNAME chooses", textfile.Quote(words[1]))
+	}
+	r.rows[words[1]] = len(r.Rows)
 	r.addRow(words[1], oracle.Row{})
 	r.kinds = append(r.kinds, kind[0])
 }
@@ -178,16 +237,20 @@ func (r *mpsReader) columnLine(words []string) {
 	if _, found := r.rows[r.objective]; !found && r.objective != "" {
 		r.Fail("OBJNAME names %s, which is no N row", textfile.Quote(r.objective))
 	}
-	if len(words) == 3 && strings.EqualFold(words[1], "'MARKER'") {
-		r.integer = strings.EqualFold(words[2], "'INTORG'")
+	if at := slices.IndexFunc(words, isMarker); at >= 0 {
+		r.marker(strings.Join(words[at+1:], " "))
 		return
 	}
+	next := len(r.Objective)
 	j := r.variable(words[0])
 	if j < len(r.Objective)-1 {
 		r.Fail("the column name %s is repeated; its lines must be together", textfile.Quote(words[0]))
 	}
-	if r.integer {
-		r.relaxed[j] = true
+	if r.integer && j == next {
+		r.Integers = append(r.Integers, j)
+		if r.MarkedAreBinary {
+			r.unbounded[j] = r.Number()
+		}
 	}
 	r.pairs(words[1:], func(i int, number string) {
 		value, repeated := r.Float(number, "the coefficient"), r.hasCost[j]
@@ -205,10 +268,25 @@ func (r *mpsReader) columnLine(words []string) {
 	})
 }
 
-// inFirstSet reports whether a line belongs to its section's first set.
+func (r *mpsReader) marker(kind string) {
+	switch strings.ToUpper(strings.Trim(kind, "'")) {
+	case "INTORG":
+		r.integer = true
+	case "INTEND":
+		r.integer = false
+	case "SOSORG", "SOSEND":
+		r.Fail("SOS markers are not supported: this is no linear program; remove them to solve the rest")
+	default:
+		r.Fail("unknown marker %s", textfile.Quote(kind))
+	}
+}
+
+// inFirstSet reports whether a line belongs to its section's first set. A blank name repeats the last.
 func (r *mpsReader) inFirstSet(name string) bool {
+	name = cmp.Or(name, r.lastSets[r.section])
+	r.lastSets[r.section] = name
 	if first, known := r.sets[r.section]; known && first != name {
-		r.dropped++
+		r.warn(r.Number(), "only the first set of %s is used, and this line is ignored", r.section)
 		return false
 	}
 	r.sets[r.section] = name
@@ -230,7 +308,15 @@ func (r *mpsReader) sideLine(words []string) {
 		if _, repeated := values[i]; repeated {
 			r.Fail("a row has two values in %s", r.section)
 		}
-		values[i] = r.bound(number, "the value")
+		free := i == objectiveRow || r.kinds[i] == 'N'
+		if free && r.section == "RANGES" {
+			r.warn(r.Number(), "the range of an N row is ignored")
+		}
+		if i == objectiveRow {
+			values[i] = r.Float(number, "the objective's constant")
+		} else {
+			values[i] = r.bound(number, "the value")
+		}
 	})
 }
 
@@ -241,9 +327,9 @@ func (r *mpsReader) rowBounds(i int) (lower, upper float64) {
 		width = math.Inf(1)
 	}
 	switch kind := r.kinds[i]; {
-	case kind == 'N' || math.IsInf(rhs, 1) && kind == 'L' || math.IsInf(rhs, -1) && kind == 'G':
+	case kind == 'N', math.IsInf(rhs, 1) && kind == 'L', math.IsInf(rhs, -1) && kind == 'G':
 		return math.Inf(-1), math.Inf(1)
-	case kind == 'L' || kind == 'E' && width < 0:
+	case kind == 'L', kind == 'E' && width < 0:
 		return r.Sum(rhs, -math.Abs(width)), rhs
 	default:
 		return rhs, r.Sum(rhs, math.Abs(width))
@@ -255,8 +341,10 @@ func (r *mpsReader) boundLine(words []string) {
 	var value float64
 	// The set's name may be left out, and a type that needs no value may have one.
 	names := words[1:]
-	if _, endsInColumn := r.variables[words[len(words)-1]]; len(names) == 3 || !slices.Contains([]string{"FR", "MI", "PL", "BV"}, kind) ||
-		len(names) == 2 && !endsInColumn && textfile.IsNumeric(names[1]) {
+	_, endsInColumn := r.variables[words[len(words)-1]]
+	needsValue := !slices.Contains([]string{"FR", "MI", "PL", "BV"}, kind)
+	endsInValue := len(names) == 2 && !endsInColumn && textfile.IsNumeric(names[1])
+	if needsValue || endsInValue || len(names) == 3 {
 		names = words[min(1, len(words)-1) : len(words)-1]
 		value = r.bound(words[len(words)-1], "the bound")
 	}
@@ -271,17 +359,18 @@ func (r *mpsReader) boundLine(words []string) {
 	if r.Err() != nil || !r.inFirstSet(strings.Join(names[:len(names)-1], "")) {
 		return
 	}
-	if slices.Contains([]string{"BV", "LI", "UI", "SC"}, kind) {
-		r.relaxed[j] = true
+	delete(r.unbounded, j)
+	if slices.Contains([]string{"BV", "LI", "UI", "SI"}, kind) {
+		r.Integers = append(r.Integers, j)
 	}
 	switch kind {
 	case "LO", "LI":
 		r.setLower(j, value)
 	case "UP", "UI":
 		r.setUpper(j, value)
-	case "SC": // 0, or within the bounds
+	case "SC", "SI": // 0, or within the bounds
 		r.setUpper(j, cmp.Or(value, math.Inf(1)))
-		r.semiContinuous = append(r.semiContinuous, j)
+		r.SemiContinuous = append(r.SemiContinuous, j)
 	case "FX":
 		r.setLower(j, value)
 		r.setUpper(j, value)

@@ -1,96 +1,214 @@
 package netfile
 
 import (
+	"math"
 	"slices"
-	"strings"
 
 	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
-// The titles that a column may have.
 var (
-	fromTitles     = []string{"from", "source", "origin", "tail", "fromnode", "initnode", "src", "start"}
-	toTitles       = []string{"to", "target", "destination", "head", "sink", "tonode", "termnode", "dst", "dest", "end"}
-	capacityTitles = []string{"capacity", "cap"}
-	costTitles     = []string{"cost", "unitcost", "weight", "time", "length", "distance"}
-	demandTitles   = []string{"demand", "amount", "volume", "quantity", "trips", "flow", "value"}
-	nameTitles     = []string{"name", "id", "label"}
+	arcRoles = append([]textfile.Role{
+		textfile.From, textfile.To,
+		{
+			Name: "lower", Numeric: true,
+			Titles: []string{"lower", "lowerbound", "lb", "low", "min", "minimum", "minflow", "mincapacity", "mincap"},
+		},
+		{
+			Name: "capacity", Required: true, Numeric: true,
+			Titles:    []string{"capacity", "cap"},
+			Words:     []string{"capacity", "cap"},
+			Fallbacks: []string{"upper", "ub", "maxflow", "max", "bandwidth", "limit"},
+		},
+		{
+			Name: "cost", Numeric: true,
+			Titles:    []string{"cost", "unitcost"},
+			Words:     []string{"cost", "costs", "price", "tariff"},
+			Fallbacks: []string{"weight", "time", "length", "distance"},
+		},
+		{Name: "name", Titles: []string{"name", "id", "label"}},
+	}, textfile.Directions...)
+
+	demandRoles = []textfile.Role{
+		renamed(textfile.From, "origin"), renamed(textfile.To, "destination"),
+		{
+			Name: "demand", Required: true, Numeric: true,
+			Titles: []string{"demand", "amount", "volume", "quantity", "trips", "flow", "value"},
+			Words:  []string{"demand", "amount", "volume", "quantity", "trips", "flow", "traffic"},
+		},
+		{Name: "commodity", Titles: []string{"name", "id", "label", "commodity"}},
+	}
+
+	// lowerWords hint at a lower bound, but are too common to be taken for one.
+	lowerWords = []string{"lower", "min", "minimum", "reverse"}
 )
 
-func (n *Network) readCSV(arcs, demands textfile.File, decimalMark byte) error {
-	t, h, err := openTable(arcs, decimalMark, capacityTitles)
+func renamed(role textfile.Role, name string) textfile.Role {
+	role.Name = name
+	return role
+}
+
+type csvReader struct {
+	*Network
+	settings textfile.Settings
+	choices  textfile.Choices
+	names    typedNames
+}
+
+func (n *Network) readCSV(arcs, demands textfile.File, s textfile.Settings) error {
+	choices, err := parseChoices(arcs, s)
 	if err != nil {
 		return err
 	}
-	names := typedNames{n, map[string]int{}, map[string]string{}}
-	node := func(r textfile.Record, column int, create bool) int { return names.node(t, r, column, create) }
-	checked := func(r textfile.Record, x float64, what string) float64 {
-		if x < 0 {
-			t.Fail(r, "%s %v is negative", what, x)
-		}
-		return x
-	}
-
-	from := h.Column(fromTitles)
-	to := h.Column(toTitles)
-	name := h.Column(nameTitles)
-	capacity := h.NumberColumn(capacityTitles)
-	cost := h.NumberColumn(costTitles)
-	undirected := h.Column([]string{"undirected", "twoway"})
-	directed := h.Column([]string{"directed", "oneway"})
-	for _, r := range t.Rows {
-		a := Arc{Name: r.Cell(name), From: node(r, from, true), To: node(r, to, true)}
-		a.Capacity = checked(r, t.Limit(r, capacity, `the capacity ("inf" for none)`), "the capacity")
-		a.Undirected = truth(t, r, undirected, false) || !truth(t, r, directed, true)
-		if cost >= 0 {
-			a.Cost = t.Float(r, cost, "the cost")
-		}
-		n.Arcs = textfile.Append(n.Arcs, a)
-	}
-	if t.Err() != nil {
-		return t.Err()
-	}
-	if cost < 0 {
-		n.Warnings = append(n.Warnings, arcs.Errorf(h.Line, "there is no cost column, so all costs are 0").Error())
-	} else if h.Cells[cost] != costTitles[0] && h.Column(costTitles[slices.Index(costTitles, h.Cells[cost])+1:]) >= 0 {
-		n.Warnings = append(n.Warnings, arcs.Errorf(h.Line, `the column %q is taken for the cost; to use another, title it "cost"`, h.Cells[cost]).Error())
-	}
-
-	if t, h, err = openTable(demands, decimalMark, demandTitles); err != nil {
+	c := csvReader{n, s, choices, typedNames{n, map[string]int{}, map[string]string{}}}
+	if err := c.readArcs(arcs); err != nil {
 		return err
 	}
-	from = h.Column(fromTitles)
-	to = h.Column(toTitles)
-	name = h.Column(nameTitles)
-	demand := h.NumberColumn(demandTitles)
-	if len(t.Rows) == 0 {
-		t.Fail(h.Record, "there are no demands below the header")
+	return c.readDemands(demands)
+}
+
+func parseChoices(file textfile.File, s textfile.Settings) (textfile.Choices, error) {
+	return file.ParseChoices(s.Columns, arcRoles, demandRoles, planeRoles, globeRoles)
+}
+
+func openTable(file textfile.File, s textfile.Settings) (*textfile.Table, error) {
+	if err := file.Foreign(); err != nil {
+		return nil, err
 	}
+	t, err := file.Table()
+	t.DecimalMark = s.DecimalMark
+	return t, err
+}
+
+func (c csvReader) adopt(table string, h textfile.Header) {
+	c.Columns = append(c.Columns, table+": "+h.Note())
+	c.Warnings = append(c.Warnings, h.Doubts()...)
+}
+
+func notNegative(t *textfile.Table, r textfile.Record, x float64, what string) float64 {
+	if x < 0 {
+		t.Fail(r, "%s %v is negative", what, x)
+	}
+	return x
+}
+
+func (c csvReader) readArcs(file textfile.File) error {
+	t, err := openTable(file, c.settings)
+	if err != nil {
+		return err
+	}
+	h, found := t.FindHeader(arcRoles, c.choices)
+	if !found {
+		return file.Errorf(1, "want a CSV header with the columns from, to and capacity; "+
+			"--column names one with another title, and --column capacity= does without")
+	}
+	h.SettleDirection()
 	for _, r := range t.Rows {
-		n.Demands = textfile.Append(n.Demands,
-			Demand{r.Cell(name), node(r, from, false), node(r, to, false), checked(r, t.Limit(r, demand, "the demand"), "the demand")})
+		c.Arcs = textfile.Append(c.Arcs, c.arc(t, h, r))
+	}
+	c.adopt("arcs", h)
+	if _, waived := c.choices["cost"]; h.Column("cost") < 0 && !waived {
+		c.Warnings = append(c.Warnings, file.Warning(h.Line, "there is no cost column, so all costs are 0"))
+	}
+	if title := h.IgnoredWith(lowerWords); title != "" {
+		c.Warnings = append(c.Warnings, file.Warning(h.Line,
+			"the column %s is ignored; --column lower=TITLE names a lower bound", textfile.Quote(title)))
 	}
 	return t.Err()
 }
 
-func openTable(file textfile.File, decimalMark byte, third []string) (*textfile.Table, textfile.Header, error) {
-	t, err := file.Table()
-	if err != nil {
-		return nil, textfile.Header{}, err
+func (c csvReader) arc(t *textfile.Table, h textfile.Header, r textfile.Record) Arc {
+	a := Arc{Name: r.Cell(h.Column("name")), Capacity: math.Inf(1), Undirected: h.Undirected(r)}
+	a.From = c.names.node(t, r, h.Column("from"), true)
+	a.To = c.names.node(t, r, h.Column("to"), true)
+	if column := h.Column("capacity"); column >= 0 {
+		a.Capacity = notNegative(t, r, t.Limit(r, column, `the capacity ("inf" for none)`), "the capacity")
 	}
-	t.DecimalMark = decimalMark
-	h, found := t.FindHeader(fromTitles, toTitles, third)
-	if !found {
-		return nil, h, file.Errorf(1, "want a CSV header with the columns from, to and %s", third[0])
+	if column := h.Column("cost"); column >= 0 {
+		a.Cost = t.Float(r, column, "the cost")
 	}
-	return t, h, nil
+	if column := h.Column("lower"); r.Cell(column) != "" {
+		a.Lower = notNegative(t, r, t.Float(r, column, "the lower bound"), "the lower bound")
+	}
+	if a.Lower > a.Capacity {
+		t.Fail(r, "the lower bound %v is above the capacity %v", a.Lower, a.Capacity)
+	}
+	if a.Lower > 0 && a.Undirected {
+		t.Fail(r, "an undirected link cannot have a lower bound")
+	}
+	return a
 }
 
-func truth(t *textfile.Table, r textfile.Record, column int, empty bool) bool {
-	word := strings.ToLower(r.Cell(column))
-	yes := slices.Contains([]string{"yes", "y", "true", "1"}, word)
-	if !yes && !slices.Contains([]string{"no", "n", "false", "0", ""}, word) {
-		t.Fail(r, "want yes or no, not %s", textfile.Quote(word))
+func (c csvReader) readDemands(file textfile.File) error {
+	t, err := openTable(file, c.settings)
+	if err != nil {
+		return err
 	}
-	return yes || word == "" && empty
+	h, found := t.FindHeader(demandRoles, c.choices)
+	if !found {
+		return c.readDemandMatrix(t)
+	}
+	if len(t.Rows) == 0 {
+		t.Fail(h.Record, "there are no demands below the header")
+	}
+	for _, r := range t.Rows {
+		c.Demands = textfile.Append(c.Demands, Demand{
+			Name:   r.Cell(h.Column("commodity")),
+			From:   c.names.node(t, r, h.Column("origin"), false),
+			To:     c.names.node(t, r, h.Column("destination"), false),
+			Amount: notNegative(t, r, t.Limit(r, h.Column("demand"), "the demand"), "the demand"),
+		})
+	}
+	c.adopt("demands", h)
+	return t.Err()
+}
+
+// readDemandMatrix reads a row for each origin and a column for each destination.
+func (c csvReader) readDemandMatrix(t *textfile.Table) error {
+	top := slices.IndexFunc(t.Rows, func(r textfile.Record) bool { return len(r.Cells) > 1 && c.names.has(r.Cells[1]) })
+	if top < 0 || top == len(t.Rows)-1 {
+		return t.Errorf(1, "want a CSV header with the columns from, to and demand, "+
+			"or a matrix with the destinations above it and the origins beside it")
+	}
+	above := t.Rows[top]
+	t.Rows = t.Rows[top+1:]
+	if len(t.Rows[0].Cells) == len(above.Cells)+1 { // R leaves out the corner
+		above.Cells = slices.Insert(above.Cells, 0, "")
+	} else if corner := above.Cells[0]; c.names.has(corner) && corner != "0" {
+		return t.Errorf(above.Line, "want a header with the columns from, to and demand; or for a matrix, empty this corner")
+	}
+	for column := 1; column < len(above.Cells); column++ {
+		t.MarkNumeric(column)
+	}
+	within := 0
+	for _, r := range t.Rows {
+		if len(r.Cells) > len(above.Cells) {
+			t.Fail(r, "the row has %d cells, but the header has %d", len(r.Cells), len(above.Cells))
+			break
+		}
+		for column := 1; column < len(r.Cells); column++ {
+			if r.Cells[column] == "" || r.Cells[column] == "-" {
+				continue
+			}
+			d := Demand{Amount: notNegative(t, r, t.Limit(r, column, "the demand"), "the demand")}
+			if d.Amount == 0 {
+				continue
+			}
+			d.From = c.names.node(t, r, 0, false)
+			d.To = c.names.node(t, above, column, false)
+			if d.From == d.To {
+				within++
+			} else {
+				c.Demands = textfile.Append(c.Demands, d)
+			}
+		}
+	}
+	if len(c.Demands) == 0 {
+		t.Fail(above, "the matrix has no demands")
+	}
+	if within > 0 {
+		c.Warnings = append(c.Warnings, t.Warning(0, "the %d demands on the diagonal use no arc, and are dropped", within))
+	}
+	c.Columns = append(c.Columns, "demands: a matrix, from each row to each column")
+	return t.Err()
 }

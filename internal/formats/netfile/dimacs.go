@@ -82,7 +82,7 @@ func (r *dimacsReader) nodeLine(words []string) {
 	case r.Objective != "max":
 		r.Nodes[v].Supply = r.Float(words[2], "the supply")
 		r.supplies = append(r.supplies, r.Nodes[v].Supply)
-	case role != "s" && role != "t" || repeated:
+	case role != "s" && role != "t", repeated:
 		r.Fail("want one node marked s and one marked t")
 	default:
 		r.ends[role] = v

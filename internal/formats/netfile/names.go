@@ -52,3 +52,8 @@ func (t typedNames) node(table *textfile.Table, r textfile.Record, column int, c
 	t.index[name], n.Nodes = len(n.Nodes), textfile.Append(n.Nodes, Node{Name: name})
 	return len(n.Nodes) - 1
 }
+
+func (t typedNames) has(name string) bool {
+	_, known := t.index[norm.NFC.String(name)]
+	return known
+}

@@ -28,9 +28,9 @@ func sample(t testing.TB, name string) string {
 
 func read(network, demands string) (*Network, error) {
 	if demands == "" {
-		return Read(textfile.File{Name: "first", Text: network}, nil, "", 0)
+		return Read(textfile.File{Name: "first", Text: network}, nil, textfile.Settings{})
 	}
-	return Read(textfile.File{Name: "first", Text: network}, &textfile.File{Name: "second", Text: demands}, "", 0)
+	return Read(textfile.File{Name: "first", Text: network}, &textfile.File{Name: "second", Text: demands}, textfile.Settings{})
 }
 
 func TestEveryFormatGivesTheTriangle(t *testing.T) {
@@ -96,7 +96,12 @@ func FuzzRead(f *testing.F) {
 	for name, demands := range samples {
 		f.Add(sample(f, name), sample(f, demands))
 	}
+	f.Add("u v lower cap_mw type\nA B 0 2 mutual\nB C 1 3 directed", ",A,B,C\nA,0,1,2\nB,,0,3")
+	f.Add("", "Node\tX\tY\t;\n1\t0\t2\t;")
 	f.Fuzz(func(t *testing.T, network, demands string) {
+		if _, err := ReadPositions(textfile.File{Text: demands}, []string{"1"}, textfile.Settings{}); err != nil {
+			require.ErrorIs(t, err, oracle.ErrInput)
+		}
 		n, err := read(network, demands)
 		if err != nil {
 			require.ErrorIs(t, err, oracle.ErrInput)

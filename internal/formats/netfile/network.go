@@ -4,6 +4,7 @@ package netfile
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,6 +19,7 @@ type Network struct {
 	Demands   []Demand
 	Objective string // that the file names, if any
 	Warnings  []string
+	Columns   []string // for each table, which were used for what
 	Numbers   *textfile.Spellings
 }
 
@@ -46,14 +48,17 @@ type Demand struct {
 // Formats are the formats that Read takes.
 var Formats = []string{"dimacs", "tntp", "sndlib", "xml", "mmcf", "csv"}
 
-// Read reads a network, and for TNTP and CSV its demands from a second file. An
-// empty format is recognised by the content, and a decimal mark of 0 likewise.
-func Read(file textfile.File, demands *textfile.File, format string, decimalMark byte) (*Network, error) {
+// Read reads a network, and for TNTP and CSV its demands from a second file.
+func Read(file textfile.File, demands *textfile.File, s textfile.Settings) (*Network, error) {
 	if strings.TrimSpace(file.Text) == "" {
 		return nil, file.Errorf(0, "the file is empty")
 	}
+	if err := file.Foreign(); err != nil {
+		return nil, err
+	}
+	format := s.Format
 	if format == "" {
-		format = recognise(file)
+		format = recognise(file, demands != nil)
 	}
 	switch needsDemands := format == "tntp" || format == "csv"; {
 	case !slices.Contains(Formats, format):
@@ -81,7 +86,7 @@ func Read(file textfile.File, demands *textfile.File, format string, decimalMark
 	case "mmcf":
 		err = n.readMMCF(file.Scan())
 	default:
-		err = n.readCSV(file, *demands, decimalMark)
+		err = n.readCSV(file, *demands, s)
 	}
 	if err != nil {
 		return nil, err
@@ -89,28 +94,43 @@ func Read(file textfile.File, demands *textfile.File, format string, decimalMark
 	return n, nil
 }
 
-func recognise(file textfile.File) string {
-	s := file.Scan()
-	for s.Next() {
-		line := strings.ToLower(s.Line())
-		words := s.Split(line)
-		switch {
-		case len(words) == 0 || line[0] == '#' || line[0] == 'c' && !strings.ContainsAny(line, ",;") || words[0] == "c":
-		case strings.HasPrefix(line, "?sndlib") || strings.HasPrefix(line, "nodes ("):
-			return "sndlib"
-		case strings.HasPrefix(line, "<?xml") || strings.HasPrefix(line, "<network") || strings.HasPrefix(line, "<!--"):
-			return "xml"
-		case line[0] == '<' || line[0] == '~':
-			return "tntp"
-		case words[0] == "p" || words[0] == "a" || words[0] == "n":
-			return "dimacs"
-		case !slices.ContainsFunc(words, func(w string) bool { _, err := strconv.Atoi(w); return err != nil }):
-			return "mmcf"
-		default:
-			return "csv"
+// signs are lines that only one format has. A title above a table has none of them.
+var signs = []struct {
+	format string
+	line   *regexp.Regexp
+}{
+	{"sndlib", regexp.MustCompile(`(?i)^(\?sndlib|nodes\s*\($)`)},
+	{"xml", regexp.MustCompile(`(?i)^<(\?xml|network\b|!--)`)},
+	{"tntp", regexp.MustCompile(`(?i)^<\s*(number\s+of|first\s+thru|total\s+od|end\s+of)`)},
+	{"dimacs", regexp.MustCompile(`(?i)^p\s+\w+\s+\d+\s+\d+$`)},
+}
+
+func recognise(file textfile.File, hasDemands bool) string {
+	var plain []string // the first lines that no format takes for comments
+	for s := file.Scan(); len(plain) < 30 && s.Next(); {
+		line := s.Line()
+		for _, sign := range signs {
+			if sign.line.MatchString(line) {
+				return sign.format
+			}
+		}
+		comment := line[0]|0x20 == 'c' && !strings.ContainsAny(line, ",;\t")
+		if !comment && line[0] != '#' && line[0] != '~' {
+			plain = append(plain, line)
 		}
 	}
-	return "dimacs"
+	switch {
+	case hasDemands && len(plain) > 0 && plain[0][0] == '<':
+		return "tntp"
+	case hasDemands:
+		return "csv"
+	case len(plain) == 0 || regexp.MustCompile(`(?i)^[pan](\s+[\w.-]+)*\s+[\dst.-]+$`).MatchString(plain[0]):
+		return "dimacs"
+	case strings.Trim(plain[0], "0123456789 \t+-") == "":
+		return "mmcf"
+	default:
+		return "csv"
+	}
 }
 
 // numberNodes makes that many nodes, named from 1. Since a header's claim must

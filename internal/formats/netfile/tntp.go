@@ -2,6 +2,8 @@ package netfile
 
 import (
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sepopt/sepopt/internal/formats/textfile"
@@ -26,6 +28,7 @@ func scanTNTP(s *textfile.Scanner, metadata func(key, value string), data func(l
 
 func (n *Network) readTNTP(s, trips *textfile.Scanner) error {
 	links, firstThrough, ended := -1, 1, false
+	var lines []int32 // of the links, whose ends are numbers as written until all are known
 	scanTNTP(s, func(key, value string) {
 		switch key {
 		case "NUMBER OF NODES":
@@ -44,12 +47,14 @@ func (n *Network) readTNTP(s, trips *textfile.Scanner) error {
 		switch {
 		case n.Nodes == nil || links < 0:
 			s.Fail("<NUMBER OF NODES> and <NUMBER OF LINKS> must come before the links")
-		case len(w) < 5 || rest != "" || ended && !closed:
+		case len(w) < 5, rest != "", ended && !closed:
 			s.Fail(`want "FROM TO CAPACITY LENGTH TIME ... ;", but the line is cut off or malformed`)
 		default:
 			n.Arcs = textfile.Append(n.Arcs, Arc{
-				From: n.node(s, w[0]), To: n.node(s, w[1]), Capacity: arcCapacity(s, w[2]), Cost: s.Float(w[4], "the free-flow time"),
+				From: nodeNumber(s, w[0]), To: nodeNumber(s, w[1]),
+				Capacity: arcCapacity(s, w[2]), Cost: s.Float(w[4], "the free-flow time"),
 			})
+			lines = append(lines, int32(s.Number()))
 		}
 		ended = closed
 	})
@@ -60,13 +65,61 @@ func (n *Network) readTNTP(s, trips *textfile.Scanner) error {
 	if s.Err() != nil {
 		return s.Err()
 	}
-	for v := range min(firstThrough-1, len(n.Nodes)) {
-		n.Nodes[v].NoThrough = true
+	numbers := n.numberTNTPNodes(s, lines)
+	for v, number := range numbers {
+		n.Nodes[v].NoThrough = number < firstThrough
 	}
-	return n.readTrips(trips)
+	if s.Err() != nil {
+		return s.Err()
+	}
+	return n.readTrips(trips, numbers)
 }
 
-func (n *Network) readTrips(s *textfile.Scanner) error {
+func nodeNumber(s *textfile.Scanner, word string) int {
+	return s.Int(word, "unknown node: the number", 0, math.MaxInt)
+}
+
+// numberTNTPNodes turns the links' ends into nodes, and returns the rising number of each node.
+// If those are not 1 to the number of nodes, they are the ones that the links use.
+func (n *Network) numberTNTPNodes(s *textfile.Scanner, lines []int32) []int {
+	count := len(n.Nodes)
+	stray := slices.IndexFunc(n.Arcs, func(a Arc) bool { return min(a.From, a.To) < 1 || max(a.From, a.To) > count })
+	var numbers []int
+	if stray < 0 {
+		for v := range count {
+			numbers = append(numbers, v+1)
+		}
+	} else {
+		for _, a := range n.Arcs {
+			numbers = append(numbers, a.From, a.To)
+		}
+		slices.Sort(numbers)
+		numbers = slices.Compact(numbers)
+		if len(numbers) > count {
+			s.FailAt(int(lines[stray]), "unknown node: the links use %d nodes, but <NUMBER OF NODES> says %d", len(numbers), count)
+			return nil
+		}
+		n.Nodes = n.Nodes[:len(numbers)]
+		for v, number := range numbers {
+			n.Nodes[v].Name = strconv.Itoa(number)
+		}
+	}
+	for k := range n.Arcs {
+		a := &n.Arcs[k]
+		a.From, _ = slices.BinarySearch(numbers, a.From)
+		a.To, _ = slices.BinarySearch(numbers, a.To)
+	}
+	return numbers
+}
+
+func (n *Network) readTrips(s *textfile.Scanner, numbers []int) error {
+	node := func(number int) int {
+		v, known := slices.BinarySearch(numbers, number)
+		if !known {
+			s.Fail("unknown node %d: the network does not have it", number)
+		}
+		return v
+	}
 	origin, stated, total := -1, math.NaN(), 0.0
 	scanTNTP(s, func(key, value string) {
 		if key == "TOTAL OD FLOW" {
@@ -75,7 +128,7 @@ func (n *Network) readTrips(s *textfile.Scanner) error {
 	}, func(line string) {
 		if w := s.Split(line); len(w) > 0 && strings.EqualFold(w[0], "origin") {
 			if hasWords(s, w, "Origin NODE") {
-				origin = n.node(s, w[1])
+				origin = nodeNumber(s, w[1])
 			}
 			return
 		}
@@ -84,10 +137,11 @@ func (n *Network) readTrips(s *textfile.Scanner) error {
 		}
 		for entry := range strings.SplitSeq(strings.TrimSuffix(line, ";"), ";") {
 			to, trips, _ := strings.Cut(entry, ":")
-			d := Demand{From: origin, To: n.node(s, strings.TrimSpace(to)), Amount: amount(s, strings.TrimSpace(trips), "the demand")}
-			total += d.Amount
-			if d.Amount > 0 && d.From != d.To {
-				n.Demands = textfile.Append(n.Demands, d)
+			destination := nodeNumber(s, strings.TrimSpace(to))
+			volume := amount(s, strings.TrimSpace(trips), "the demand")
+			total += volume
+			if volume > 0 && origin != destination {
+				n.Demands = textfile.Append(n.Demands, Demand{From: node(origin), To: node(destination), Amount: volume})
 			}
 		}
 	})

@@ -28,6 +28,7 @@ func (n *Network) readXML(file textfile.File) error {
 	decoder := xml.NewDecoder(strings.NewReader(file.Text))
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // decoded already
 	trim, restricted := strings.TrimSpace, 0
+	rooted := false
 	for b.Err() == nil {
 		token, err := decoder.Token()
 		line, _ := decoder.InputPos()
@@ -44,10 +45,17 @@ func (n *Network) readXML(file textfile.File) error {
 			b.FailAt(syntax.Line, "bad XML: %s", syntax.Msg)
 		case errors.Is(err, io.EOF) && len(n.Nodes) == 0:
 			b.Fail("the file has no <node>")
+		case errors.Is(err, io.EOF) && len(n.Demands) == 0:
+			b.Fail("the file has no <demand>")
 		case errors.Is(err, io.EOF):
 			return b.finish(restricted)
 		case err != nil:
 			b.Fail("bad XML: %v", err)
+		case kind != "" && !rooted:
+			rooted = true
+			if kind != "network" {
+				b.Fail("this XML file's root is <%s>, not SNDlib's <network>; export its edges as CSV", kind)
+			}
 		case kind == "node":
 			b.addNode(e.ID)
 		case kind == "link":

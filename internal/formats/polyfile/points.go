@@ -4,32 +4,159 @@ import (
 	"cmp"
 	"math/big"
 	"regexp"
+	"slices"
 	"strings"
+
+	"github.com/sepopt/sepopt/internal/formats/textfile"
 )
 
-// readPoints reads a point on each line, or in each pair of brackets: numbers, or one
-// string of 0s and 1s.
+// readPoints reads a list of points: in brackets, as programs print them, or one on each line.
 func (r *reader) readPoints() {
 	r.data.Generators = true
-	spaced := strings.NewReplacer(",", " ", ";", " ", "(", " ", "[", " ")
-	bitStrings := !strings.ContainsFunc(withoutComments(r.Text), func(c rune) bool { return c != '0' && c != '1' && c != '\n' })
+	text := withoutComments(r.Text)
+	head, _, _ := strings.Cut(text, "\n")
+	titled := !strings.ContainsAny(head, "0123456789") && !strings.ContainsAny(strings.TrimPrefix(text, head), openers)
+	switch {
+	case strings.Trim(text, "01\n") == "":
+		for r.Next() {
+			if !isComment(r.Line()) {
+				r.addPoint(strings.Split(r.Line(), ""))
+			}
+		}
+	case strings.ContainsAny(text, openers) && !titled:
+		r.readBrackets()
+	default:
+		r.readLines()
+	}
+	if len(r.data.Rows) == 0 {
+		r.Fail("the file has no points")
+	}
+}
+
+const openers, closers = "([{", ")]}"
+
+var separators = strings.NewReplacer(",", " ", ";", " ", `"`, " ")
+
+// decimalComma matches a line that has a bare comma beside another separator.
+var decimalComma = regexp.MustCompile(`\d,\d+[ \t;]+[-+\d]|\d[ \t;]+[-+]?\d+,\d`)
+
+func (r *reader) coordinates(text string) []string {
+	if strings.Contains(text, ",") && decimalComma.MatchString(text) {
+		r.Fail("a comma between digits may be a decimal mark here; write decimal points")
+	}
+	return r.Split(separators.Replace(text))
+}
+
+// readLines reads a point on each line. A header may show the first column to be a label.
+func (r *reader) readLines() {
+	labelled, titles := false, 0
+	for r.Next() {
+		if isComment(r.Line()) && !spreadsheetError.MatchString(r.Line()) {
+			continue
+		}
+		if emptyCell.MatchString(r.Line()) {
+			r.Fail("a coordinate is missing")
+		}
+		words := r.coordinates(r.Line())
+		switch {
+		case len(words) == 0:
+		case len(r.data.Rows) == 0 && !slices.ContainsFunc(words, textfile.IsNumeric):
+			cornerless := strings.IndexAny(strings.TrimLeft(r.Line(), `"`), ",;") == 0
+			labelled = cornerless || slices.Contains(labelTitles, strings.ToLower(words[0]))
+			titles = len(strings.FieldsFunc(r.Line(), func(c rune) bool { return c == ',' || c == ';' }))
+			if labelled {
+				r.warn("the first column is taken for labels, not coordinates")
+			}
+		case len(r.data.Rows) == 0 && strings.HasPrefix(r.Line(), ",0,1"): // the header of pandas
+			labelled = true
+			r.warn("the first row and column are taken for labels, not coordinates")
+		case titles > len(words):
+			r.Fail("the row has %d cells, but the header has %d", len(words), titles)
+		case labelled:
+			r.addPoint(words[1:])
+		default:
+			r.addPoint(words)
+		}
+	}
+}
+
+var (
+	spreadsheetError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])`)
+	emptyCell        = regexp.MustCompile(`\d,,+[-\d]`)
+)
+
+var labelTitles = []string{"id", "name", "label", "index", "point", "vertex", "no", "nr"}
+
+// group is the text within an innermost pair of brackets.
+type group struct {
+	text  string
+	line  int
+	depth int
+}
+
+// frame is what may stand around the brackets: an assignment, a function's name, or a type.
+var frame = regexp.MustCompile(`^[\s,;]*((\w+\s*(:?=|<-)\s*)?[A-Za-z_][\w.]*|\w+\s*(:?=|<-)|dtype=\w+)?[\s,;]*$`)
+
+// innermostGroups checks that the brackets match, and that no number stands outside the innermost.
+func (r *reader) innermostGroups() (groups []group) {
+	var open []byte
+	var text strings.Builder
+	innermost, line := false, 0
+	flush := func() {
+		if !frame.MatchString(text.String()) {
+			r.Fail("%s stands outside the brackets of a point", textfile.Quote(strings.TrimSpace(text.String())))
+		}
+		text.Reset()
+	}
 	for r.Next() {
 		if isComment(r.Line()) {
 			continue
 		}
-		for point := range strings.FieldsFuncSeq(r.Line(), func(c rune) bool { return c == ')' || c == ']' }) {
-			if decimalComma.MatchString(point) {
-				r.Fail("a comma between digits may be a decimal mark here; write decimal points")
-			}
-			if bitStrings {
-				r.addPoint(strings.Split(point, ""))
-			} else if words := r.Split(spaced.Replace(point)); len(words) > 0 {
-				r.addPoint(words)
+		for _, c := range []byte(r.Line() + "\n") {
+			opener, closer := strings.IndexByte(openers, c), strings.IndexByte(closers, c)
+			switch {
+			case opener >= 0:
+				flush()
+				open = append(open, closers[opener])
+				innermost, line = true, r.Number()
+			case closer < 0:
+				text.WriteByte(c)
+			case len(open) == 0 || open[len(open)-1] != c:
+				r.Fail("the bracket %c closes none", c)
+			default:
+				if innermost {
+					groups = append(groups, group{text.String(), line, len(open)})
+					text.Reset()
+				}
+				flush()
+				open, innermost = open[:len(open)-1], false
 			}
 		}
 	}
-	if len(r.data.Rows) == 0 {
-		r.Fail("the file has no points")
+	if len(open) > 0 {
+		r.Fail("the file is cut off inside brackets")
+	}
+	flush()
+	return groups
+}
+
+// readBrackets reads a point from each innermost pair, or from each row of a single matrix.
+func (r *reader) readBrackets() {
+	groups := r.innermostGroups()
+	for _, g := range groups {
+		r.SetNumber(g.line)
+		if g.depth != groups[0].depth {
+			r.Fail("the points are not nested alike")
+		}
+		rows := []string{g.text}
+		if len(groups) == 1 && g.depth == 1 {
+			rows = strings.FieldsFunc(g.text, func(c rune) bool { return c == ';' || c == '\n' })
+		}
+		for _, row := range rows {
+			if words := r.coordinates(row); len(words) > 0 {
+				r.addPoint(words)
+			}
+		}
 	}
 }
 
@@ -42,9 +169,6 @@ func (r *reader) addPoint(words []string) {
 		r.addRow(append([]*big.Rat{big.NewRat(1, 1)}, row...))
 	}
 }
-
-// decimalComma matches a line that has a bare comma beside another separator.
-var decimalComma = regexp.MustCompile(`\d,\d+[ \t;]+[-+\d]|\d[ \t;]+[-+]?\d+,\d`)
 
 func withoutComments(text string) string {
 	var kept strings.Builder

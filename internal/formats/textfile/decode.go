@@ -20,9 +20,9 @@ var plainText = strings.NewReplacer(
 func decode(data []byte) string {
 	switch head := string(data[:min(len(data), 2)]); {
 	case len(head) < 2:
-	case head == "\xff\xfe" || head[0] != 0 && head[1] == 0:
+	case head == "\xff\xfe", head[0] != 0 && head[1] == 0:
 		data, _ = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder().Bytes(data)
-	case head == "\xfe\xff" || head[0] == 0 && head[1] != 0:
+	case head == "\xfe\xff", head[0] == 0 && head[1] != 0:
 		data, _ = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder().Bytes(data)
 	}
 	if !utf8.Valid(data) {

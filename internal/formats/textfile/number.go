@@ -36,8 +36,8 @@ func decimal(word string) (string, error) {
 	}
 	for i := range len(word) {
 		switch c := word[i]; {
-		case c >= '0' && c <= '9' || c == '.' || c == '-' || c == '+':
-		case i > 0 && (c|0x20 == 'e' || c|0x20 == 'd'):
+		case c >= '0' && c <= '9', c == '.', c == '-', c == '+':
+		case i > 0 && c|0x20 == 'e', i > 0 && c|0x20 == 'd':
 			exponent, err := strconv.Atoi(word[i+1:])
 			if errors.Is(err, strconv.ErrSyntax) {
 				return "", errNotNumber

@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -104,7 +105,8 @@ func (s *Scanner) Int(word, what string, least, most int) int {
 		// Spreadsheets write 7 as 7.0.
 		x, err := ParseFloat(word)
 		n = int(max(-1e18, min(x, 1e18)))
-		if err != nil || float64(n) != x && n > -1e18 && n < 1e18 {
+		fractional := float64(n) != x && math.Abs(x) < 1e18
+		if err != nil || fractional {
 			s.Fail("%s %s is not a whole number", what, Quote(word))
 			return least
 		}
@@ -130,3 +132,6 @@ func Quote(word string) string {
 
 // SetNumber sets the line that errors name, for a reader that counts lines itself.
 func (s *Scanner) SetNumber(line int) { s.number = line }
+
+// Ahead returns the text after the current line.
+func (s *Scanner) Ahead() string { return s.rest }

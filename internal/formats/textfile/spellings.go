@@ -39,10 +39,13 @@ func (s *Spellings) note(text string) {
 }
 
 func (s *Spellings) record(f File, line int, word string, x float64) {
-	if s == nil || s.err != nil || !s.long && (math.Abs(x) > 0x1p-1000 || word == "0") {
+	if s == nil || s.err != nil {
 		return
 	}
-	s.remember(f, line, word, x)
+	mayUnderflow := math.Abs(x) <= 0x1p-1000 && word != "0"
+	if s.long || mayUnderflow {
+		s.remember(f, line, word, x)
+	}
 }
 
 func (s *Spellings) remember(f File, line int, word string, x float64) {
@@ -92,7 +95,8 @@ func (s *Spellings) Exact(x float64) *big.Rat {
 
 // Sum returns the float that stands for the exact sum of two of the file's numbers.
 func (s *Scanner) Sum(a, b float64) float64 {
-	if a == 0 || b == 0 || math.IsInf(a+b, 0) || math.IsNaN(a+b) {
+	finite := math.Abs(a+b) <= math.MaxFloat64
+	if a == 0 || b == 0 || !finite {
 		return a + b
 	}
 	sum := new(big.Rat).Add(s.Numbers.Exact(a), s.Numbers.Exact(b))

@@ -8,11 +8,10 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 )
 
-// Table is a CSV file as a spreadsheet may have saved it: with commas, semicolons
-// or tabs, with decimal points or commas, and with empty rows. Like a Scanner it
+// Table is a CSV file as a spreadsheet may have saved it: with commas, semicolons,
+// tabs or spaces, with decimal points or commas, and with empty rows. Like a Scanner it
 // keeps the first error.
 type Table struct {
 	File
@@ -22,6 +21,13 @@ type Table struct {
 	separator   rune
 	columns     []int // that hold numbers
 	err         error
+}
+
+// Settings settle what a file that may be a table leaves open. The content decides the rest.
+type Settings struct {
+	Format      string
+	DecimalMark byte
+	Columns     string // as ParseChoices takes them
 }
 
 // Record is a row of a table, with the space around its cells removed.
@@ -38,7 +44,10 @@ func (r Record) Cell(column int) string {
 	return r.Cells[column]
 }
 
-// Table parses the file as CSV.
+// spaces is the separator of a table whose cells stand between runs of spaces and tabs.
+const spaces = ' '
+
+// Table parses the file as CSV, or as columns between spaces.
 func (f File) Table() (*Table, error) {
 	t := &Table{File: f}
 	text, skipped := f.Text, 0
@@ -49,6 +58,14 @@ func (f File) Table() (*Table, error) {
 	} else {
 		t.separator = guessSeparator(text)
 	}
+	if t.separator == spaces {
+		t.splitAtSpaces(text, skipped)
+		return t, nil
+	}
+	return t, t.splitCSV(text, skipped)
+}
+
+func (t *Table) splitCSV(text string, skipped int) error {
 	reader := csv.NewReader(strings.NewReader(text))
 	reader.Comma = t.separator
 	reader.FieldsPerRecord = -1
@@ -57,12 +74,12 @@ func (f File) Table() (*Table, error) {
 	for {
 		cells, err := reader.Read()
 		if errors.Is(err, io.EOF) {
-			return t, nil
+			return nil
 		}
 		if parseError, ok := errors.AsType[*csv.ParseError](err); ok {
-			return nil, f.Errorf(parseError.StartLine+skipped, "%v", parseError.Err)
+			return t.Errorf(parseError.StartLine+skipped, "%v", parseError.Err)
 		} else if err != nil {
-			return nil, f.Errorf(1, "%v", err)
+			return t.Errorf(1, "%v", err)
 		}
 		for k := range cells {
 			cells[k] = strings.TrimSpace(cells[k])
@@ -76,24 +93,53 @@ func (f File) Table() (*Table, error) {
 	}
 }
 
-// guessSeparator returns the separator that the most of the first lines hold,
-// outside quotes. A comma wins only outright, as it may be a decimal mark.
+var spacedCell = regexp.MustCompile(`"[^"]*"|\S+`)
+
+func (t *Table) splitAtSpaces(text string, skipped int) {
+	number := skipped
+	for line := range strings.Lines(text) {
+		number++
+		line = strings.TrimPrefix(strings.TrimSpace(line), "#") // as NumPy and gnuplot mark a header
+		cells := strings.Fields(line)
+		if strings.Contains(line, `"`) {
+			cells = spacedCell.FindAllString(line, -1)
+			for k, cell := range cells {
+				cells[k] = strings.Trim(cell, `"`)
+			}
+		}
+		if len(cells) > 0 {
+			t.Rows = append(t.Rows, Record{number, cells})
+		}
+	}
+}
+
+var (
+	quoted = regexp.MustCompile(`"[^"]*"`)
+	// spacedNumbers matches numbers, perhaps with decimal commas, that only spaces separate.
+	spacedNumbers = regexp.MustCompile(`^[-+]?\d+,\d+( +[-+]?\d+(,\d+)?)+$`)
+)
+
+// guessSeparator returns the separator that the most of the first lines hold, outside
+// quotes. A comma wins only outright, as it may be a decimal mark. Spaces win only if no
+// other is in more than a title or two.
 func guessSeparator(text string) rune {
 	const sample = 200
-	counts, lines := map[rune]int{}, 0
+	counts := map[rune]int{}
+	lines, filled := 0, 0
+	var last string
 	for line := range strings.Lines(text) {
 		lines++
 		if lines > sample {
 			break
 		}
-		var bare strings.Builder
-		for k, part := range strings.Split(line, `"`) {
-			if k%2 == 0 {
-				bare.WriteString(part)
-			}
+		line = strings.TrimSpace(quoted.ReplaceAllString(line, "_"))
+		if line == "" {
+			continue
 		}
-		for _, separator := range "\t;|," {
-			if strings.ContainsRune(strings.TrimSpace(bare.String()), separator) {
+		filled++
+		last = line
+		for _, separator := range "\t;|, " {
+			if strings.ContainsRune(line, separator) {
 				counts[separator]++
 			}
 		}
@@ -103,6 +149,10 @@ func guessSeparator(text string) rune {
 		if counts[separator] > 0 && 10*counts[separator] >= 7*counts[best] {
 			best = separator
 		}
+	}
+	rare := !strings.ContainsRune(last, best) && 2*counts[best] < filled
+	if rare || spacedNumbers.MatchString(last) {
+		return spaces
 	}
 	return best
 }
@@ -117,75 +167,8 @@ func (t *Table) Fail(r Record, format string, args ...any) {
 	}
 }
 
-// Header holds the titles of the columns, in lower case and with only their letters
-// and digits. A unit in brackets is left out.
-type Header struct {
-	Record
-	table *Table
-}
-
-// headerRows is how far down a header is looked for.
-const headerRows = 30
-
-// FindHeader looks for the first row that has a column for each list of titles.
-// If there is one, it and the rows above it are removed from Rows.
-func (t *Table) FindHeader(required ...[]string) (Header, bool) {
-	for k, row := range t.Rows[:min(len(t.Rows), headerRows)] {
-		h := Header{Record{Line: row.Line}, t}
-		for _, cell := range row.Cells {
-			h.Cells = append(h.Cells, normalTitle(cell))
-		}
-		lacks := func(titles []string) bool {
-			return !slices.ContainsFunc(titles, func(title string) bool { return slices.Contains(h.Cells, title) })
-		}
-		if slices.ContainsFunc(required, lacks) {
-			continue
-		}
-		t.Rows = t.Rows[k+1:]
-		for _, r := range t.Rows {
-			if len(r.Cells) > len(h.Cells) {
-				t.Fail(r, "the row has %d cells, but the header has %d; quote a cell that holds a %q", len(r.Cells), len(h.Cells), t.separator)
-			}
-		}
-		return h, true
-	}
-	return Header{}, false
-}
-
-func normalTitle(title string) string {
-	if unit := strings.IndexAny(title, "(["); unit > 0 {
-		title = title[:unit]
-	}
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, title)
-}
-
-// Column returns the column with the first of the titles that is present, or -1.
-func (h Header) Column(titles []string) int {
-	for _, title := range titles {
-		if column := slices.Index(h.Cells, title); column >= 0 {
-			if slices.Contains(h.Cells[column+1:], title) {
-				h.table.Fail(h.Record, "two columns are titled %s", Quote(title))
-			}
-			return column
-		}
-	}
-	return -1
-}
-
-// NumberColumn is Column for a column of numbers. All such columns together
-// settle the decimal mark, so name them before the first call of Float.
-func (h Header) NumberColumn(titles []string) int {
-	column := h.Column(titles)
-	h.table.MarkNumeric(column)
-	return column
-}
-
-// MarkNumeric is NumberColumn for a table without a header.
+// MarkNumeric names a column of numbers. All such columns together settle the decimal mark,
+// so name them before the first call of Float.
 func (t *Table) MarkNumeric(column int) { t.columns = append(t.columns, column) }
 
 var (
@@ -209,7 +192,8 @@ func (t *Table) settleMark() {
 			switch {
 			case last < 0 || !IsNumeric(cell):
 			case ambiguous.MatchString(cell):
-				if word == "" && (cell[last] == ',' || t.separator == ';') {
+				commaLocale := cell[last] == ',' || t.separator == ';'
+				if word == "" && commaLocale {
 					doubtful, word = r, cell
 				}
 			case strings.Count(cell, cell[last:last+1]) > 1: // so it groups thousands
@@ -275,3 +259,14 @@ func IsInfinity(word string) bool {
 	return !IsNumeric(strings.TrimPrefix(word, "+")) &&
 		slices.Contains([]string{"inf", "infinity", "infinite", "unlimited", "∞"}, strings.ToLower(strings.TrimPrefix(word, "+")))
 }
+
+// IsNumber reports whether a cell is a number under either decimal mark.
+func IsNumber(cell string) bool {
+	_, err := ParseFloat(withoutMarks.Replace(cell))
+	return err == nil || errors.Is(err, errTooLarge)
+}
+
+var withoutMarks = strings.NewReplacer(",", "", ".", "", " ", "", "'", "")
+
+// Spaced reports whether spaces separate the cells.
+func (t *Table) Spaced() bool { return t.separator == spaces }

@@ -4,9 +4,6 @@
 package textfile
 
 import (
-	"bufio"
-	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -23,7 +20,7 @@ const (
 	MaxBytes = 2 << 30
 	// MaxCount is the most cities, nodes, arcs, rows or columns that a file may claim.
 	MaxCount = 100_000_000
-	// A gzip file may expand freely up to freeExpansion bytes, and beyond that by
+	// A compressed file may expand freely up to freeExpansion bytes, and beyond that by
 	// the factor maxExpansion. Real instances stay below 50.
 	freeExpansion = 32 << 20
 	maxExpansion  = 200
@@ -82,7 +79,7 @@ func cause(err error) error {
 	return err
 }
 
-// Read reads and decodes all of r, which may be gzipped. If r has a Name method,
+// Read reads and decodes all of r, which may be compressed. If r has a Name method,
 // as an [os.File] does, errors use that name.
 func Read(r io.Reader) (File, error) {
 	file := File{Name: "input"}
@@ -90,74 +87,30 @@ func Read(r io.Reader) (File, error) {
 		file.Name = named.Name()
 	}
 	data, err := readAll(r)
-	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
-		return file, file.Errorf(0, "this is a spreadsheet's own file or a zip archive; save it as CSV, or unpack it")
+	if err != nil {
+		return file, file.Errorf(0, "%v", cause(err))
 	}
-	if err == nil {
-		file.Text = decode(data)
-		if at := strings.IndexByte(file.Text, 0); at >= 0 {
-			return file, file.Errorf(1+strings.Count(file.Text[:at], "\n"), "this is not a text file: it holds a zero byte")
-		}
-		return file, nil
+	if advice := foreignBinary(data); advice != "" {
+		return file, file.Errorf(0, "%s", advice)
 	}
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		err = errors.New("the gzip data is cut off")
+	file.Text = decode(data)
+	if at := strings.IndexByte(file.Text, 0); at >= 0 {
+		line := 1 + strings.Count(file.Text[:at], "\n")
+		return file, file.Errorf(line, "this is not a text file: it holds a zero byte")
 	}
-	return file, file.Errorf(0, "%v", cause(err))
+	return file, nil
 }
 
-var errTooMuchText = fmt.Errorf("the text is larger than the limit of %d GiB", MaxBytes>>30)
-
-func readAll(r io.Reader) ([]byte, error) {
-	const chunkSize = 1 << 20
-	if file, ok := r.(fs.File); ok {
-		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > MaxBytes {
-			return nil, errTooMuchText
-		}
-	}
-	packed := &countingReader{reader: r}
-	buffered := bufio.NewReader(packed)
-	var source io.Reader = buffered
-	if magic, _ := buffered.Peek(2); string(magic) == "\x1f\x8b" { // an error recurs below
-		unzipped, err := gzip.NewReader(buffered)
-		if err != nil {
-			return nil, err
-		}
-		source = unzipped
-	}
-	// Chunks are joined at the end, so an endless stream costs the limit only once.
-	var chunks [][]byte
-	var size int64
-	for {
-		var chunk bytes.Buffer
-		chunk.Grow(int(min(size, chunkSize)) + bytes.MinRead)
-		n, err := io.CopyN(&chunk, source, chunkSize)
-		chunks = append(chunks, chunk.Bytes())
-		size = size + n
-		switch {
-		case size > MaxBytes:
-			return nil, errTooMuchText
-		case size > freeExpansion && size > maxExpansion*packed.count:
-			return nil, fmt.Errorf("the gzip data expands more than %d times; if that is meant, unpack it first", maxExpansion)
-		case errors.Is(err, io.EOF) || err == nil && len(chunks) == 1 && isBinary(chunks[0]):
-			return bytes.Join(chunks, nil), nil
-		case err != nil:
-			return nil, err
-		}
-	}
+// Warning returns a remark on a line of the file, worded as an error is.
+func (f File) Warning(line int, format string, args ...any) string {
+	return f.Errorf(line, format, args...).Error()
 }
 
-// isBinary spots a zero character in any of the encodings, so that an endless
-// stream of them is not read to the limit.
-func isBinary(data []byte) bool { return bytes.Contains(data, []byte{0, 0, 0}) }
-
-type countingReader struct {
-	reader io.Reader
-	count  int64
-}
-
-func (c *countingReader) Read(p []byte) (int, error) {
-	n, err := c.reader.Read(p)
-	c.count += int64(n)
-	return n, err
+// Head returns the first lines that are not blank, without the space around them.
+func (f File) Head(lines int) []string {
+	var head []string
+	for s := f.Scan(); len(head) < lines && s.Next(); {
+		head = append(head, s.Line())
+	}
+	return head
 }

@@ -4,6 +4,7 @@
 package tsplib
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -12,7 +13,7 @@ import (
 	"github.com/sepopt/sepopt/internal/kdtree"
 )
 
-// Instance has either Points and a Metric, or a Matrix. Cities count from 0.
+// Instance has either Points and a Metric, or a Matrix, or Arcs. Cities count from 0.
 type Instance struct {
 	Name     string
 	Cities   int
@@ -22,15 +23,20 @@ type Instance struct {
 	Points []kdtree.Point
 	Metric Metric
 	Matrix []float64 // by rows; +Inf for a missing edge
+	Arcs   [][]Arc   // by city, in order
 
 	Fixed    [][2]int       // edges that every tour must use
 	Display  []kdtree.Point // where to draw the cities, if the file says
 	Warnings []string
+	Columns  string              // which of a table's were used for what
 	Numbers  *textfile.Spellings // of the matrix
 }
 
 // Distance returns the weight of the edge from i to j.
 func (in *Instance) Distance(i, j int) float64 {
+	if in.Arcs != nil {
+		return weightTo(in.Arcs[i], j)
+	}
 	if in.Points == nil {
 		return in.Matrix[i*in.Cities+j]
 	}
@@ -60,7 +66,8 @@ func (in *Instance) Digest(weight func(i, j int) float64) string {
 	}
 	for i := range in.Cities {
 		for j := range in.Cities {
-			if j > i || j < i && in.Directed {
+			backwards := j < i && in.Directed
+			if j > i || backwards {
 				d.Numbers(in.Number(weight(i, j)))
 			}
 		}
@@ -99,7 +106,7 @@ func (m Metric) Distance(p, q *kdtree.Point) float64 {
 	if !m.Spherical() {
 		return m.AtLeast(math.Abs(p[0]-q[0]), math.Abs(p[1]-q[1]), math.Abs(p[2]-q[2]))
 	}
-	if q[0] < p[0] || q[0] == p[0] && q[1] < p[1] {
+	if cmp.Or(cmp.Compare(q[0], p[0]), cmp.Compare(q[1], p[1])) < 0 {
 		p, q = q, p // so that rounding cannot make the distance asymmetric
 	}
 	latP := m.radians(p[0])

@@ -44,7 +44,7 @@ func (r *reader) matrix() {
 	shape, known := layouts[r.weightFormat]
 	n, full := r.in.Cities, r.weightFormat == "FULL_MATRIX"
 	if !known {
-		r.Fail("EDGE_WEIGHT_SECTION needs an EDGE_WEIGHT_FORMAT before it, such as FULL_MATRIX")
+		r.Fail("EDGE_WEIGHT_SECTION needs an EDGE_WEIGHT_FORMAT, such as FULL_MATRIX")
 		return
 	}
 	r.in.Numbers = new(textfile.Spellings)
@@ -59,7 +59,9 @@ func (r *reader) matrix() {
 				return
 			}
 			weight := r.Float(word, "the weight")
-			if i, j := len(weights)/n, len(weights)%n; full && !r.in.Directed && j < i && weights[j*n+i] != weight {
+			i, j := len(weights)/n, len(weights)%n
+			mirrors := full && !r.in.Directed && j < i
+			if mirrors && weights[j*n+i] != weight {
 				r.Fail("the weight from city %d to %d is %v, but back it is %v; an asymmetric matrix needs TYPE: ATSP",
 					i+1, j+1, weight, weights[j*n+i])
 			}

@@ -1,7 +1,9 @@
 package tsplib
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sepopt/sepopt/internal/formats/textfile"
@@ -16,6 +18,7 @@ var weightTypes = map[string]struct {
 	"EUC_2D": {Rounded, 2}, "EUC_3D": {Rounded, 3}, "CEIL_2D": {Ceiling, 2},
 	"MAN_2D": {Manhattan, 2}, "MAN_3D": {Manhattan, 3}, "MAX_2D": {Maximum, 2}, "MAX_3D": {Maximum, 3},
 	"ATT": {ATT, 2}, "GEO": {Geo, 2}, "GEOM": {GeoMetres, 2},
+	"EXACT_2D": {Euclidean, 2}, "EXACT_3D": {Euclidean, 3},
 }
 
 // reader reads the keyword lines and the sections of a TSPLIB file.
@@ -25,29 +28,69 @@ type reader struct {
 	seen                     map[string]bool
 	weightType, weightFormat string
 	coordinates              []kdtree.Point
-	axes                     int // of the coordinates
+	firstCity                int // the number of the first city: 0 or 1
 	coordinatesLine          int
 	lineOf                   []int32 // by city: the line of its coordinates
 }
 
 func readTSPLIB(file textfile.File) (*Instance, error) {
-	r := &reader{Scanner: file.Scan(), seen: map[string]bool{}}
+	r := &reader{Scanner: file.Scan(), seen: map[string]bool{}, firstCity: 1}
+	// The sections come second, as the lines that describe them may follow them.
+	var sections []textfile.Scanner
+	inSection := false
 	for r.Next() {
+		if textfile.IsNumeric(r.Line()) && inSection {
+			continue
+		}
 		key, value := keyword(r.Line())
 		if key == "EOF" {
+			if r.Next() {
+				r.warn("the text after EOF is ignored")
+			}
 			break
 		}
-		if r.seen[key] && key != "COMMENT" {
-			r.Fail("%s appears twice", key)
+		if strings.HasSuffix(key, "_SECTION") {
+			sections = append(sections, *r.Scanner)
+			inSection = true
+		} else if !isNotNumber(key) {
+			inSection = false
+			r.entry(key, value)
 		}
-		r.seen[key] = true
-		r.entry(key, value)
 	}
+	if r.Err() != nil {
+		return nil, r.Err()
+	}
+	end := r.Number()
+	// Fixed edges come last, as the coordinates tell how the cities are numbered.
+	for _, fixedEdges := range []bool{false, true} {
+		for _, start := range sections {
+			key, _ := keyword(start.Line())
+			if r.Err() == nil && fixedEdges == (key == "FIXED_EDGES_SECTION") {
+				r.Scanner = &start
+				r.section(key)
+			}
+		}
+	}
+	r.SetNumber(end)
 	r.finish()
 	if r.Err() != nil {
 		return nil, r.Err()
 	}
 	return &r.in, nil
+}
+
+func (r *reader) warn(format string, args ...any) {
+	const most = 10
+	if len(r.in.Warnings) < most {
+		r.in.Warnings = append(r.in.Warnings, r.Warning(r.Number(), format, args...))
+	}
+}
+
+func (r *reader) once(key string) {
+	if r.seen[key] {
+		r.Fail("%s appears twice", key)
+	}
+	r.seen[key] = true
 }
 
 // keyword splits "KEY : value", in which the colon is optional.
@@ -67,18 +110,20 @@ func firstWord(value string) string {
 }
 
 func (r *reader) entry(key, value string) {
-	if strings.HasSuffix(key, "_SECTION") && !r.seen["DIMENSION"] {
-		r.Fail("%s comes before DIMENSION", textfile.Quote(key))
+	if key == "COMMENT" {
 		return
 	}
+	r.once(key)
 	switch word := firstWord(value); key {
 	case "NAME":
 		r.in.Name = strings.Clone(value)
-	case "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "EDGE_DATA_FORMAT":
+	case "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "EDGE_DATA_FORMAT":
 	case "TYPE":
-		r.in.Directed = word == "ATSP"
-		if !r.in.Directed && word != "TSP" {
-			r.Fail("the TYPE is %s; only TSP and ATSP are supported", textfile.Quote(value))
+		r.in.Directed = word == "ATSP" || word == "ACVRP"
+		if strings.Contains(word, "VRP") {
+			r.warn("this is a vehicle routing instance: only its cities are used, not its demands and capacity")
+		} else if word != "TSP" && word != "ATSP" {
+			r.Fail("the TYPE is %s; only TSP, ATSP and the cities of a CVRP are supported", textfile.Quote(value))
 		}
 	case "DIMENSION":
 		r.in.Cities = r.Int(word, "DIMENSION", 1, textfile.MaxCount)
@@ -92,19 +137,42 @@ func (r *reader) entry(key, value string) {
 			r.Fail("unknown EDGE_WEIGHT_FORMAT %s", textfile.Quote(value))
 		}
 		r.weightFormat = word
+	default:
+		if textfile.IsNumeric(key) || value == "" {
+			r.Fail("unknown or unsupported keyword %s", textfile.Quote(key))
+		}
+		r.warn("the keyword %s is ignored", textfile.Quote(key))
+	}
+}
+
+func (r *reader) section(key string) {
+	r.once(key)
+	if _, value := keyword(r.Line()); value != "" {
+		r.Fail("the data must begin on the line after %s", key)
+	}
+	if !r.seen["DIMENSION"] {
+		r.Fail("%s needs a DIMENSION", textfile.Quote(key))
+		return
+	}
+	switch key {
 	case "NODE_COORD_SECTION":
 		r.coordinatesLine = r.Number()
-		r.coordinates, r.axes = r.points(key)
+		r.coordinates = r.points(key, weightTypes[r.weightType].axes)
 	case "DISPLAY_DATA_SECTION":
-		r.in.Display, _ = r.points(key)
+		r.in.Display = r.points(key, 0)
 	case "EDGE_WEIGHT_SECTION":
 		r.matrix()
 	case "FIXED_EDGES_SECTION":
 		r.fixedEdges()
+	case "EDGE_DATA_SECTION":
+		r.Fail("EDGE_DATA_SECTION is not supported; give the edges as a CSV file with from, to and weight")
 	default:
-		r.Fail("unknown or unsupported keyword %s", textfile.Quote(key))
+		r.warn("the section %s is ignored", textfile.Quote(key))
 	}
 }
+
+// isNotNumber spots the words that a section's reader must refuse, not take for keywords.
+func isNotNumber(word string) bool { return word == "NAN" || word == "INF" || word == "INFINITY" }
 
 // nextData moves to the next line of a section, and reports whether there is
 // one. A section ends at a line that begins with a keyword.
@@ -112,33 +180,41 @@ func nextData(s *textfile.Scanner) bool {
 	if !s.Next() {
 		return false
 	}
-	if line := s.Line(); !textfile.IsNumeric(line) {
-		if word := firstWord(line); word != "NAN" && word != "INF" && word != "INFINITY" {
-			s.Back()
-			return false
-		}
+	if line := s.Line(); !textfile.IsNumeric(line) && !isNotNumber(firstWord(line)) {
+		s.Back()
+		return false
 	}
 	return true
 }
 
-// points reads the lines "city x y" or "city x y z", in any order of the cities.
-func (r *reader) points(section string) (points []kdtree.Point, axes int) {
+// points reads the lines "city x y" or "city x y z", in any order of the cities, which count
+// from 0 or 1. With 0 axes the first line tells how many there are.
+func (r *reader) points(section string, axes int) []kdtree.Point {
 	type record struct{ city, line int32 }
 	var records []record
+	var points []kdtree.Point
+	first, values := int32(1), 0
 	for nextData(r.Scanner) {
 		words := r.Words()
-		if axes == 0 && (len(words) == 3 || len(words) == 4) {
-			axes = len(words) - 1
+		if values == 0 {
+			values = len(words)
+			axes = cmp.Or(axes, min(max(values-1, 2), 3))
+			if values > axes+1 {
+				r.warn("the cities have %d coordinates here, so the values after those are ignored", axes)
+			}
 		}
+		stray := len(words) > values && textfile.IsNumeric(words[len(words)-1])
 		if len(records) == r.in.Cities {
 			r.Fail("%s has more than the %d cities of DIMENSION", section, r.in.Cities)
-		} else if len(words) != axes+1 || axes == 0 {
-			r.Fail("want a city number and %d coordinates, but the line has %d values", max(axes, 2), len(words))
+		} else if len(words) <= axes || stray {
+			r.Fail("want a city number and %d coordinates, but the line has %d values", axes, len(words))
 		}
 		if r.Err() != nil {
-			return nil, 0
+			return nil
 		}
-		records = append(records, record{int32(r.Int(words[0], "the city number", 1, r.in.Cities) - 1), int32(r.Number())})
+		city := int32(r.Int(words[0], "the city number", 0, r.in.Cities))
+		first = min(first, city)
+		records = append(records, record{city, int32(r.Number())})
 		var p kdtree.Point
 		for axis := range axes {
 			p[axis] = r.Float(words[axis+1], "the coordinate")
@@ -147,38 +223,47 @@ func (r *reader) points(section string) (points []kdtree.Point, axes int) {
 	}
 	if len(records) < r.in.Cities {
 		r.Fail("%s ends after %d of the %d cities of DIMENSION", section, len(records), r.in.Cities)
-		return nil, 0
+		return nil
 	}
 	byCity := make([]kdtree.Point, len(points))
 	lineOf := make([]int32, len(points))
 	for k, record := range records {
-		if first := lineOf[record.city]; first != 0 {
-			r.FailAt(int(record.line), "city %d is repeated; it is first on line %d", record.city+1, first)
+		city := record.city - first
+		if int(city) == len(points) {
+			r.FailAt(int(record.line), "the city numbers go from 0 to %d, which is one too many", city)
+			return nil
 		}
-		byCity[record.city], lineOf[record.city] = points[k], record.line
+		if lineOf[city] != 0 {
+			r.FailAt(int(record.line), "city %d is repeated; it is first on line %d", record.city, lineOf[city])
+		}
+		byCity[city], lineOf[city] = points[k], record.line
 	}
+	r.firstCity = int(first)
 	if section == "NODE_COORD_SECTION" {
 		r.lineOf = lineOf
 	}
-	return byCity, axes
+	return byCity
 }
 
 func (r *reader) fixedEdges() {
+	last := r.firstCity + r.in.Cities - 1
 	for nextData(r.Scanner) && r.Line() != "-1" {
 		words := r.Words()
 		if len(words) != 2 {
 			r.Fail("want the two cities of a fixed edge, but the line has %d values", len(words))
 			return
 		}
-		from := r.Int(words[0], "the city number", 1, r.in.Cities)
-		to := r.Int(words[1], "the city number", 1, r.in.Cities)
+		from := r.Int(words[0], "the city number", r.firstCity, last)
+		to := r.Int(words[1], "the city number", r.firstCity, last)
 		if from == to {
 			r.Fail("the fixed edge joins city %d to itself", from)
 		}
-		r.in.Fixed = append(r.in.Fixed, [2]int{from - 1, to - 1})
+		r.in.Fixed = append(r.in.Fixed, [2]int{from - r.firstCity, to - r.firstCity})
 	}
 	if r.Line() != "-1" {
 		r.Fail("FIXED_EDGES_SECTION does not end with -1")
+	} else if nextData(r.Scanner) {
+		r.Fail("data after the end of FIXED_EDGES_SECTION")
 	}
 }
 
@@ -199,8 +284,6 @@ func (r *reader) finish() {
 		r.Fail("the file has an EDGE_WEIGHT_SECTION, but its EDGE_WEIGHT_TYPE is %s", r.weightType)
 	case r.coordinates == nil:
 		r.Fail("the file ends without a NODE_COORD_SECTION")
-	case r.axes != kind.axes:
-		r.FailAt(r.coordinatesLine+1, "%s needs %d coordinates, but the cities have %d", r.weightType, kind.axes, r.axes)
 	default:
 		r.in.Points, r.in.Metric = r.coordinates, kind.metric
 		for city, p := range r.in.Points {
@@ -211,6 +294,9 @@ func (r *reader) finish() {
 			}
 		}
 		r.warnOfRounding()
+	}
+	for city := 0; r.firstCity == 0 && city < r.in.Cities && r.Err() == nil; city++ {
+		r.in.Names = append(r.in.Names, strconv.Itoa(city))
 	}
 }
 

@@ -1,40 +1,107 @@
 package tsplib
 
-import "github.com/sepopt/sepopt/internal/formats/textfile"
+import (
+	"slices"
+	"strconv"
+	"strings"
 
-// ReadTour reads a tour of that many cities: a TSPLIB tour file, or just the
-// city numbers. If the cities have names, it may also be one name on each line.
+	"github.com/sepopt/sepopt/internal/formats/textfile"
+)
+
+// visit is an entry of a tour file.
+type visit struct {
+	word string
+	line int
+}
+
+// ReadTour reads a tour of that many cities: a TSPLIB tour file, one of Concorde's, or just
+// the city numbers from 0 or 1. If the cities have names, it may also be one name on each line,
+// or a table with a column "city".
 func ReadTour(file textfile.File, cities int, names []string) ([]int, error) {
 	s := file.Scan()
 	byName := make(map[string]int, len(names))
 	for city, name := range names {
 		byName[name] = city
 	}
+	visits, tabled := tableVisits(file)
+	inTSPLIB := false
+	if !tabled {
+		visits, inTSPLIB = listedVisits(s, cities, byName)
+	}
+	visits = withoutConcordesCounts(visits, cities)
+	if len(visits) == cities+1 && visits[0].word == visits[cities].word {
+		visits = visits[:cities]
+	}
+	unnamed := func(v visit) bool {
+		_, named := byName[v.word]
+		return !named
+	}
+	numbered := inTSPLIB || slices.ContainsFunc(visits, unnamed)
+	first := 1
+	if slices.ContainsFunc(visits, func(v visit) bool { return v.word == "0" }) {
+		first = 0
+	}
+
 	var tour []int
 	lineOf := make([]int, cities)
-	visit := func(city int) {
-		if closes := len(tour) == cities && city == tour[0]; closes {
-			return
+	end := s.Number()
+	for _, v := range visits {
+		s.SetNumber(v.line)
+		city, named := byName[v.word]
+		isNumber := numbered && textfile.IsNumeric(v.word)
+		if !named || isNumber {
+			city = s.Int(v.word, "the city number", first, cities-1+first) - first
 		}
 		if lineOf[city] != 0 {
-			s.Fail("city %d is repeated; it is first on line %d", city+1, lineOf[city])
+			s.Fail("city %s is repeated; it is first on line %d", v.word, lineOf[city])
 		}
-		lineOf[city] = s.Number()
+		lineOf[city] = v.line
 		tour = append(tour, city)
 	}
-	for ended := false; !ended && s.Next(); {
-		if city, named := byName[s.Line()]; named {
-			visit(city)
-			continue
+	if len(tour) < cities {
+		s.FailAt(end, "the tour ends after %d of %d cities", len(tour), cities)
+	}
+	if s.Err() != nil {
+		return nil, s.Err()
+	}
+	return tour, nil
+}
+
+func tableVisits(file textfile.File) (visits []visit, found bool) {
+	if head := file.Head(1); len(head) == 0 || !strings.ContainsAny(head[0], ",;") {
+		return nil, false
+	}
+	t, err := file.Table()
+	if err != nil {
+		return nil, false
+	}
+	h, found := t.FindHeader([]textfile.Role{{Name: "city", Required: true, Titles: []string{"city", "name"}}}, nil)
+	for _, r := range t.Rows {
+		visits = append(visits, visit{r.Cell(h.Column("city")), r.Line})
+	}
+	return visits, found
+}
+
+func listedVisits(s *textfile.Scanner, cities int, byName map[string]int) (visits []visit, inTSPLIB bool) {
+	ended := false
+	add := func(word string) {
+		switch {
+		case word == "-1":
+			ended = true
+		case ended:
+			s.Fail("a second tour; a file holds one")
+		default:
+			visits = append(visits, visit{word, s.Number()})
 		}
-		switch key, value := keyword(s.Line()); {
+	}
+	for s.Next() {
+		key, value := keyword(s.Line())
+		switch _, named := byName[s.Line()]; {
+		case named:
+			add(s.Line())
 		case textfile.IsNumeric(key):
-			for _, word := range s.Words() {
-				ended = word == "-1"
-				if ended {
-					break
-				}
-				visit(s.Int(word, "the city number", 1, cities) - 1)
+			for _, word := range s.Split(strings.ReplaceAll(s.Line(), ",", " ")) {
+				add(word)
 			}
 		case key == "DIMENSION":
 			if claimed := s.Count(firstWord(value), key); claimed != cities {
@@ -42,17 +109,32 @@ func ReadTour(file textfile.File, cities int, names []string) ([]int, error) {
 			}
 		case key == "EOF":
 			ended = true
+		case key == "TOUR_SECTION":
+			inTSPLIB = true
 		case key == "TYPE" && firstWord(value) != "TOUR":
 			s.Fail("the TYPE is %s, not TOUR", textfile.Quote(value))
-		case key != "NAME" && key != "COMMENT" && key != "TYPE" && key != "TOUR_SECTION":
+		case !slices.Contains([]string{"NAME", "COMMENT", "TYPE"}, key):
 			s.Fail("%s is no city and no keyword of a tour file", textfile.Quote(s.Line()))
 		}
 	}
-	if len(tour) < cities {
-		s.Fail("the tour ends after %d of %d cities", len(tour), cities)
+	return visits, inTSPLIB
+}
+
+// withoutConcordesCounts leaves the cities of its two forms, which count them from 0: their
+// number and then the cities, or that number twice and then each edge with its length.
+func withoutConcordesCounts(visits []visit, cities int) []visit {
+	if len(visits) <= cities || visits[0].word != strconv.Itoa(cities) {
+		return visits
 	}
-	if s.Err() != nil {
-		return nil, s.Err()
+	if len(visits) == 2+3*cities && visits[1].word == visits[0].word {
+		var tails []visit
+		for edge := range slices.Chunk(visits[2:], 3) {
+			tails = append(tails, edge[0])
+		}
+		return tails
 	}
-	return tour, nil
+	if slices.ContainsFunc(visits, func(v visit) bool { return v.word == "0" }) {
+		return visits[1:]
+	}
+	return visits
 }

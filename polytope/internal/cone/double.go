@@ -60,8 +60,14 @@ func describe(ctx context.Context, rank int, rows []exact.Vector, s Settings) (*
 		}
 		added, err := parallel.Collect(ctx, s.Workers, len(fewer), raysPerTask, func(worker, from, to int) (added []newRay) {
 			for _, p := range fewer[from:to] {
+				if ctx.Err() != nil { // Collect reports it
+					return nil
+				}
 				f := &finders[worker]
-				for k, q := range f.neighbours(&d.tight, p, rank) {
+				for k, q := range f.neighbours(ctx, &d.tight, p, rank) {
+					if ctx.Err() != nil {
+						return nil
+					}
 					if inside, outside := p, int(q); values[p].Sign()*values[q].Sign() < 0 {
 						if values[p].Sign() < 0 {
 							inside, outside = outside, inside

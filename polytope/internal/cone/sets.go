@@ -45,15 +45,21 @@ type neighbourFinder struct {
 	common     []uint64 // of each one found
 }
 
+// candidatesPerCheck is how often the search for neighbours looks whether it has been stopped.
+const candidatesPerCheck = 256
+
 // neighbours returns the rays adjacent to ray p, among all extreme rays of a cone
 // of that rank. The sets that p shares with them are the 2-faces at p, so they
 // are the maximal ones that it shares with any, and have at least rank-2 members.
-func (f *neighbourFinder) neighbours(b *bitRows, p, rank int) []int32 {
+func (f *neighbourFinder) neighbours(ctx context.Context, b *bitRows, p, rank int) []int32 {
 	own, words := b.at(p), b.words
 	f.collect(b, own, rank-2)
 	slices.Sort(f.candidates)
 	f.found, f.common = f.found[:0], f.common[:0]
-	for _, candidate := range slices.Backward(f.candidates) {
+	for k, candidate := range slices.Backward(f.candidates) {
+		if k%candidatesPerCheck == candidatesPerCheck-1 && ctx.Err() != nil {
+			break
+		}
 		q, start := int(uint32(candidate)), len(f.common)
 		if q == p {
 			continue
@@ -126,7 +132,7 @@ func Adjacency(ctx context.Context, sets [][]int32, inequalities, rank, workers 
 	lists := make([][]int32, len(sets))
 	finders := make([]neighbourFinder, workers)
 	err := parallel.For(ctx, workers, len(sets), func(worker, p int) {
-		lists[p] = append([]int32{}, finders[worker].neighbours(&b, p, rank)...)
+		lists[p] = append([]int32{}, finders[worker].neighbours(ctx, &b, p, rank)...)
 	})
 	if err != nil {
 		return nil, err

@@ -171,6 +171,9 @@ func (v *visitor) visit(ctx context.Context, t task, set []int32) error {
 	v.neighbours, v.ends = v.neighbours[:0], v.ends[:0]
 	if len(set) < len(d.NonBasic) {
 		for c := 1; c < len(d.NonBasic); c++ {
+			if ctx.Err() != nil {
+				return ctx.Err()
+			}
 			v.neighbours = append(append(v.neighbours, d.NonBasic[1:c]...), d.NonBasic[c+1:]...)
 			v.follow(d, func(i int) exact.Int { return d.At(i, c) })
 		}
@@ -187,6 +190,9 @@ func (v *visitor) visit(ctx context.Context, t task, set []int32) error {
 		return err
 	}
 	for p, direction := range edges.rays {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
 		v.neighbours = edges.tightVariables(v.neighbours, p, variables)
 		v.follow(d, func(i int) exact.Int { return v.test.Dot(d.Row(i)[1:], direction) })
 	}

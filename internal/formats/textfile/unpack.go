@@ -1,0 +1,129 @@
+package textfile
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"regexp"
+
+	"github.com/sepopt/sepopt/internal/estimate"
+)
+
+// Unpacker is a reader that brings the decompressors which the library does not link.
+type Unpacker interface {
+	// Unpack returns the content of "xz" or "zstd" data.
+	Unpack(kind string, packed *bufio.Reader) (io.ReadCloser, error)
+}
+
+// compressions are known by their first bytes.
+var compressions = []struct{ kind, magic string }{
+	{"gzip", "\x1f\x8b"},
+	{"xz", "\xfd7zXZ\x00"},
+	{"zstd", "\x28\xb5\x2f\xfd"},
+	{"zstd", "\x50\x2a\x4d\x18"}, // a skippable frame, as pzstd writes first
+}
+
+var bzip2Magic = regexp.MustCompile(`^BZh[1-9](1AY&SY|\x17rE8P)`)
+
+func compression(packed *bufio.Reader) string {
+	head, _ := packed.Peek(10) // an error recurs at the next read
+	for _, c := range compressions {
+		if bytes.HasPrefix(head, []byte(c.magic)) {
+			return c.kind
+		}
+	}
+	if bzip2Magic.Match(head) {
+		return "bzip2"
+	}
+	return ""
+}
+
+func unpack(r io.Reader, kind string, packed *bufio.Reader) (io.ReadCloser, error) {
+	switch kind {
+	case "":
+		return io.NopCloser(packed), nil
+	case "gzip":
+		return gzip.NewReader(packed)
+	case "bzip2":
+		return io.NopCloser(bzip2.NewReader(packed)), nil
+	}
+	if unpacker, able := r.(Unpacker); able {
+		return unpacker.Unpack(kind, packed)
+	}
+	return nil, errors.New("only the command unpacks it; from Go, pass a reader that does")
+}
+
+var errTooMuchText = fmt.Errorf("the text is larger than the limit of %d GiB", MaxBytes>>30)
+
+func readAll(r io.Reader) ([]byte, error) {
+	if file, ok := r.(interface{ Stat() (fs.FileInfo, error) }); ok {
+		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > MaxBytes {
+			return nil, errTooMuchText
+		}
+	}
+	packed := &countingReader{reader: r}
+	buffered := bufio.NewReader(packed)
+	kind := compression(buffered)
+	var data []byte
+	source, err := unpack(r, kind, buffered)
+	if err == nil {
+		data, err = readLimited(source, packed)
+		_ = source.Close() // nothing was written
+	}
+	switch {
+	case err == nil || kind == "":
+		return data, err
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return nil, fmt.Errorf("the %s data is cut off", kind)
+	default:
+		return nil, fmt.Errorf("the %s data: %w", kind, err)
+	}
+}
+
+// readLimited joins its chunks at the end, so an endless stream costs the limit only once.
+func readLimited(source io.Reader, packed *countingReader) ([]byte, error) {
+	const chunkSize = 1 << 20
+	var chunks [][]byte
+	var size int64
+	for {
+		var chunk bytes.Buffer
+		chunk.Grow(int(min(size, chunkSize)) + bytes.MinRead)
+		n, err := io.CopyN(&chunk, source, chunkSize)
+		chunks = append(chunks, chunk.Bytes())
+		size += n
+		switch {
+		case size > MaxBytes:
+			return nil, errTooMuchText
+		case size > freeExpansion && size > maxExpansion*packed.count:
+			return nil, fmt.Errorf("it expands more than %d times; if that is meant, unpack it first", maxExpansion)
+		case errors.Is(err, io.EOF), err == nil && len(chunks) == 1 && isBinary(chunks[0]):
+			return bytes.Join(chunks, nil), nil
+		case err != nil:
+			return nil, err
+		}
+		// Joining and decoding each make a copy.
+		if err := estimate.Memory(2*float64(size), "reading on"); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// isBinary spots a zero character in any of the encodings, so that an endless
+// stream of them is not read to the limit.
+func isBinary(data []byte) bool { return bytes.Contains(data, []byte{0, 0, 0}) }
+
+type countingReader struct {
+	reader io.Reader
+	count  int64
+}
+
+func (c *countingReader) Read(p []byte) (int, error) {
+	n, err := c.reader.Read(p)
+	c.count += int64(n)
+	return n, err
+}
