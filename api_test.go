@@ -32,7 +32,21 @@ func describe(object types.Object) (lines []string) {
 		lines = append(lines, "type "+name+" struct")
 		for k := range fields.NumFields() {
 			if f := fields.Field(k); f.Exported() {
-				lines = append(lines, strings.TrimSpace(fmt.Sprint("field ", name, ".", f.Name(), " ", types.TypeString(f.Type(), short), " ", fields.Tag(k))))
+				lines = append(
+					lines,
+					strings.TrimSpace(
+						fmt.Sprint(
+							"field ",
+							name,
+							".",
+							f.Name(),
+							" ",
+							types.TypeString(f.Type(), short),
+							" ",
+							fields.Tag(k),
+						),
+					),
+				)
 			}
 		}
 	} else {
@@ -47,7 +61,8 @@ func describe(object types.Object) (lines []string) {
 }
 
 func TestTheAPIIsKept(t *testing.T) {
-	out, err := exec.CommandContext(t.Context(), "go", "list", "-export", "-f", "{{.Name}} {{.ImportPath}} {{.Export}}", "./...").Output()
+	out, err := exec.CommandContext(t.Context(), "go", "list", "-export", "-f", "{{.Name}} {{.ImportPath}} {{.Export}}", "./...").
+		Output()
 	require.NoError(t, err)
 	var lines []string
 	for line := range strings.Lines(string(out)) {
@@ -55,7 +70,8 @@ func TestTheAPIIsKept(t *testing.T) {
 		if fields[0] == "main" || strings.Contains(fields[1], "/internal/") {
 			continue
 		}
-		p, err := importer.ForCompiler(token.NewFileSet(), "gc", func(string) (io.ReadCloser, error) { return os.Open(fields[2]) }).Import(fields[1])
+		p, err := importer.ForCompiler(token.NewFileSet(), "gc", func(string) (io.ReadCloser, error) { return os.Open(fields[2]) }).
+			Import(fields[1])
 		require.NoError(t, err)
 		for _, name := range p.Scope().Names() {
 			if token.IsExported(name) {

@@ -15,7 +15,8 @@ const module = "github.com/sepopt/sepopt/"
 // dependencies returns all that each of our packages imports, directly or not.
 func dependencies(t *testing.T) map[string][]string {
 	t.Helper()
-	out, err := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...").Output()
+	out, err := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Deps " "}}`, "./...").
+		Output()
 	require.NoError(t, err)
 	all := map[string][]string{}
 	for line := range strings.Lines(string(out)) {
@@ -56,8 +57,17 @@ func TestImportsPointOneWay(t *testing.T) {
 }
 
 func TestTheCheckerSharesNoSolverCode(t *testing.T) {
-	allowed := []string{"./oracle", "./internal/exact", "./internal/estimate", "./internal/kdtree", "./internal/parallel",
-		"./internal/formats/textfile", "./internal/formats/lpfile", "./internal/formats/netfile", "./internal/formats/tsplib"}
+	allowed := []string{
+		"./oracle",
+		"./internal/exact",
+		"./internal/estimate",
+		"./internal/kdtree",
+		"./internal/parallel",
+		"./internal/formats/textfile",
+		"./internal/formats/lpfile",
+		"./internal/formats/netfile",
+		"./internal/formats/tsplib",
+	}
 	imports := dependencies(t)["./certificate"]
 	require.NotEmpty(t, imports)
 	for _, imported := range imports {

@@ -23,7 +23,8 @@ func TestTheManualWorks(t *testing.T) {
 	}
 	testkit.NeedTools(t, "bash", "python3", "parallel")
 	bin := t.TempDir()
-	out, err := exec.CommandContext(t.Context(), "go", "build", "-o", bin, "./cmd/sepopt", "./examples/cover").CombinedOutput()
+	out, err := exec.CommandContext(t.Context(), "go", "build", "-o", bin, "./cmd/sepopt", "./examples/cover").
+		CombinedOutput()
 	require.NoError(t, err, string(out))
 	out, err = exec.CommandContext(t.Context(), filepath.Join(bin, "cover")).Output()
 	require.NoError(t, err)

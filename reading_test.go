@@ -61,11 +61,23 @@ var formats = []struct {
 	write func(n int) (file, second string)
 }{
 	{"tsplib", readCities, func(n int) (string, string) {
-		return fmt.Sprintf("DIMENSION: %d\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n", n) + lines(n, "%d %d.5 %s"), ""
+		return fmt.Sprintf(
+			"DIMENSION: %d\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n",
+			n,
+		) + lines(
+			n,
+			"%d %d.5 %s",
+		), ""
 	}},
 	{"tsplib-matrix", readCities, func(n int) (string, string) {
-		return fmt.Sprintf("DIMENSION: %d\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n",
-			int(math.Sqrt(float64(n)))) + square(n, "123", " "), ""
+		return fmt.Sprintf(
+			"DIMENSION: %d\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: FULL_MATRIX\nEDGE_WEIGHT_SECTION\n",
+			int(math.Sqrt(float64(n))),
+		) + square(
+			n,
+			"123",
+			" ",
+		), ""
 	}},
 	{"csv-points", readCities, func(n int) (string, string) { return "name,x,y\n" + lines(n, "town %d,%d.5,%s"), "" }},
 	{"csv-matrix", readCities, func(n int) (string, string) { return square(n, "12.5", ","), "" }},
@@ -76,13 +88,34 @@ var formats = []struct {
 		return fmt.Sprintln(n, n, n) + lines(n, "%d %d 5 %s") + lines(n, "%d %d %s"), ""
 	}},
 	{"tntp", readNetwork, func(n int) (string, string) {
-		return fmt.Sprintf("<NUMBER OF ZONES> %d\n<NUMBER OF NODES> %[1]d\n<FIRST THRU NODE> 1\n<NUMBER OF LINKS> %[1]d\n<END OF METADATA>\n", n) +
-				lines(n, "%d %d %s 6 6 0.15 4 0 0 1 ;"),
-			fmt.Sprintf("<NUMBER OF ZONES> %d\n<END OF METADATA>\n", n) + lines(n, "Origin %d\n%d : %s;")
+		return fmt.Sprintf(
+				"<NUMBER OF ZONES> %d\n<NUMBER OF NODES> %[1]d\n<FIRST THRU NODE> 1\n<NUMBER OF LINKS> %[1]d\n<END OF METADATA>\n",
+				n,
+			) +
+				lines(
+					n,
+					"%d %d %s 6 6 0.15 4 0 0 1 ;",
+				),
+			fmt.Sprintf(
+				"<NUMBER OF ZONES> %d\n<END OF METADATA>\n",
+				n,
+			) + lines(
+				n,
+				"Origin %d\n%d : %s;",
+			)
 	}},
 	{"sndlib", readNetwork, func(n int) (string, string) {
-		return "?SNDlib native format; type: network; version: 1.0\nNODES (\n" + lines(n, "N%d ( 1 2 )") + ")\nLINKS (\n" +
-			lines(n, "L%d ( N%[1]d N%d ) %s 0 1 0 ( )") + ")\nDEMANDS (\n" + lines(n, "D%d ( N%[1]d N%d ) 1 %s UNLIMITED") + ")\n", ""
+		return "?SNDlib native format; type: network; version: 1.0\nNODES (\n" + lines(
+			n,
+			"N%d ( 1 2 )",
+		) + ")\nLINKS (\n" +
+			lines(
+				n,
+				"L%d ( N%[1]d N%d ) %s 0 1 0 ( )",
+			) + ")\nDEMANDS (\n" + lines(
+			n,
+			"D%d ( N%[1]d N%d ) 1 %s UNLIMITED",
+		) + ")\n", ""
 	}},
 	{"xml", readNetwork, func(n int) (string, string) {
 		const ends = "<source>N%[1]d</source><target>N%d</target>"
@@ -94,10 +127,25 @@ var formats = []struct {
 		return "from,to,capacity\n" + lines(n, "N%d,N%d,%s"), "from,to,demand\n" + lines(n, "N%d,N%d,%s")
 	}},
 	{"mps", readModel, func(n int) (string, string) {
-		return "NAME A\nROWS\n N cost\n" + lines(n, " G r%d") + "COLUMNS\n" + lines(n, " x%d cost 1 r%d %s") + "RHS\n" + lines(n, " rhs r%d 1") + "ENDATA\n", ""
+		return "NAME A\nROWS\n N cost\n" + lines(
+			n,
+			" G r%d",
+		) + "COLUMNS\n" + lines(
+			n,
+			" x%d cost 1 r%d %s",
+		) + "RHS\n" + lines(
+			n,
+			" rhs r%d 1",
+		) + "ENDATA\n", ""
 	}},
 	{"lp", readModel, func(n int) (string, string) {
-		return "minimize\n" + lines(n, " + x%d") + "subject to\n" + lines(n, " c%d: x%[1]d + 2.5 x%d >= %s") + "end\n", ""
+		return "minimize\n" + lines(
+			n,
+			" + x%d",
+		) + "subject to\n" + lines(
+			n,
+			" c%d: x%[1]d + 2.5 x%d >= %s",
+		) + "end\n", ""
 	}},
 	{"cdd", readPolytope, func(n int) (string, string) {
 		return fmt.Sprintf("V-representation\nbegin\n%d 6 rational\n", n) + lines(n, "1 %d %d %s/7 0 1") + "end\n", ""

@@ -51,12 +51,20 @@ func solveLP(file string, settings lp.Settings) lp.Result {
 }
 
 func solveTSP(ctx context.Context, file string, progress func(oracle.Summary)) tsp.Result {
-	return must(tsp.Solve(ctx, must(tsp.Read(strings.NewReader(file), tsp.ReadSettings{})), tsp.Settings{Exact: true, Progress: progress}))
+	return must(
+		tsp.Solve(
+			ctx,
+			must(tsp.Read(strings.NewReader(file), tsp.ReadSettings{})),
+			tsp.Settings{Exact: true, Progress: progress},
+		),
+	)
 }
 
 func solveFlow(file string, objective flow.Objective, scale float64) flow.Result {
 	network := must(flow.Read(strings.NewReader(file), nil, flow.ReadSettings{}))
-	return must(flow.Solve(context.Background(), network, flow.Settings{Objective: objective, Scale: scale, Exact: true}))
+	return must(
+		flow.Solve(context.Background(), network, flow.Settings{Objective: objective, Scale: scale, Exact: true}),
+	)
 }
 
 func randomLP(random *rand.Rand, shape lptest.Shape) string {
@@ -127,7 +135,11 @@ func TestEveryExactAnswerVerifies(t *testing.T) {
 func TestExactArithmeticOverrulesFloatingPoint(t *testing.T) {
 	require.Equal(t, oracle.Infeasible, solveLP("min x\nst\n x >= 1.000000000001\n x <= 1\nend", lp.Settings{}).Status)
 	require.Equal(t, oracle.Unbounded, solveLP("min x - 1.000000000001 y\nst\n x - y >= 0\nend", lp.Settings{}).Status)
-	require.Equal(t, "12345678901234567891/10", solveLP("min x\nst\n x >= 1234567890123456789.1\nend", lp.Settings{}).Exact.Objective.RatString())
+	require.Equal(
+		t,
+		"12345678901234567891/10",
+		solveLP("min x\nst\n x >= 1234567890123456789.1\nend", lp.Settings{}).Exact.Objective.RatString(),
+	)
 }
 
 func TestTheBitModelAgreesWithTheExactSimplex(t *testing.T) {

@@ -24,7 +24,12 @@ func ExampleVerify() {
 		log.Fatal(err)
 	}
 	for _, instance := range []string{file, strings.Replace(file, "4y", "5y", 1)} {
-		verdict, err := certificate.Verify(ctx, result.Certificate, []io.Reader{strings.NewReader(instance)}, certificate.Settings{})
+		verdict, err := certificate.Verify(
+			ctx,
+			result.Certificate,
+			[]io.Reader{strings.NewReader(instance)},
+			certificate.Settings{},
+		)
 		if err != nil {
 			fmt.Println(err)
 			continue

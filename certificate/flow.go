@@ -61,7 +61,10 @@ func (p *Flow) subject(n *netfile.Network, settings Settings) (Verdict, error) {
 		changes = append(changes, fmt.Sprintf("the objective %s, where the file has %s", goal, n.Objective))
 	}
 	if settings.Scale == nil && scale.Cmp(whole(1)) != 0 {
-		changes = append(changes, fmt.Sprintf("the scale %.60s, which multiplies the file's demands", scale.RatString()))
+		changes = append(
+			changes,
+			fmt.Sprintf("the scale %.60s, which multiplies the file's demands", scale.RatString()),
+		)
 	}
 	verdict := Verdict{Goal: goal, Scale: scale}
 	if changes != nil {

@@ -36,7 +36,11 @@ func TestKnownForgeries(t *testing.T) {
 	scaled := must(verify(stored("min.forged.json"), stored("min.dimacs")))
 	require.Equal(t, big.NewRat(3, 1), scaled.Scale)
 	require.Contains(t, scaled.Warning, "the scale 3")
-	require.Contains(t, must(verify(stored("min.max.json"), stored("min.dimacs"))).Warning, "where the file has mincost")
+	require.Contains(
+		t,
+		must(verify(stored("min.max.json"), stored("min.dimacs"))).Warning,
+		"where the file has mincost",
+	)
 }
 
 func TestKeysThatReadersDisagreeOnAreRejected(t *testing.T) {
@@ -45,7 +49,10 @@ func TestKeysThatReadersDisagreeOnAreRejected(t *testing.T) {
 		require.ErrorIs(t, err, certificate.ErrRejected, key)
 		require.ErrorContains(t, err, "the key", key)
 	}
-	_, err := verify(strings.Replace(stored("min.dupkey.json"), `"1","VALUE":"16"`, `"16","note":"{\":"`, 1), stored("min.dimacs"))
+	_, err := verify(
+		strings.Replace(stored("min.dupkey.json"), `"1","VALUE":"16"`, `"16","note":"{\":"`, 1),
+		stored("min.dimacs"),
+	)
 	require.NoError(t, err)
 }
 
@@ -74,7 +81,9 @@ func randomSubject(t *testing.T, random *rand.Rand) subject {
 	case 3:
 		file = randomTransshipment(random)
 	default:
-		file = text(func(w io.Writer) error { return generate.Flow(w, 2+random.IntN(6), 1+random.IntN(3), random.Uint64()) })
+		file = text(
+			func(w io.Writer) error { return generate.Flow(w, 2+random.IntN(6), 1+random.IntN(3), random.Uint64()) },
+		)
 	}
 	return subject{file, func(goal string, scale *big.Rat) *certificate.Certificate {
 		factor, _ := scale.Float64()
@@ -206,7 +215,10 @@ func mutateStructure(random *rand.Rand, c *certificate.Certificate, huge *big.Ra
 	case c.TSP != nil: // a set of one city has the degree's own row, so these two cancel
 		city := random.IntN(len(c.TSP.CityDuals))
 		add(&c.TSP.CityDuals[city], new(big.Rat).Neg(huge))
-		c.TSP.Subsets = append(c.TSP.Subsets, certificate.Subset{Cities: []int{city}, Dual: certificate.Fraction{Rat: huge}})
+		c.TSP.Subsets = append(
+			c.TSP.Subsets,
+			certificate.Subset{Cities: []int{city}, Dual: certificate.Fraction{Rat: huge}},
+		)
 	}
 }
 

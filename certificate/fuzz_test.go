@@ -63,9 +63,15 @@ func prove(ctx context.Context, kind uint8, file string) (*certificate.Certifica
 // Whatever is read is either refused, or answered with a proof that holds.
 func FuzzSolveAndVerify(f *testing.F) {
 	f.Add(uint8(linearKind), "max 2 + 3x - y\nst\n -1 <= x + 1e-3y <= 4\n x - 70y >= 2e5\nbounds\n y free\nend")
-	f.Add(uint8(linearKind), "ROWS\n N c\n E a\n L b\nCOLUMNS\n x c 1 a 2\n y c -1e3 b 0.5\n y a 1\nRHS\n r a 4 b 9\nRANGES\n r a -2\nBOUNDS\n UP b x 3\nENDATA")
+	f.Add(
+		uint8(linearKind),
+		"ROWS\n N c\n E a\n L b\nCOLUMNS\n x c 1 a 2\n y c -1e3 b 0.5\n y a 1\nRHS\n r a 4 b 9\nRANGES\n r a -2\nBOUNDS\n UP b x 3\nENDATA",
+	)
 	for _, metric := range []string{"EUC_2D", "CEIL_2D", "ATT", "GEO", "MAN_2D"} {
-		f.Add(uint8(citiesKind), "DIMENSION: 6\nEDGE_WEIGHT_TYPE: "+metric+"\nNODE_COORD_SECTION\n1 0 0\n2 1 1e1\n3 2 5\n4 70 0\n5 71 9\n6 75 3.5")
+		f.Add(
+			uint8(citiesKind),
+			"DIMENSION: 6\nEDGE_WEIGHT_TYPE: "+metric+"\nNODE_COORD_SECTION\n1 0 0\n2 1 1e1\n3 2 5\n4 70 0\n5 71 9\n6 75 3.5",
+		)
 	}
 	f.Add(uint8(citiesKind), "x,y\n0,0\n1e-3,1\n2,5e2\n7,0\n7,9\n")
 	f.Add(uint8(citiesKind), "lat,lon\n0,0\n89,1\n-20,179\n7,-179\n")

@@ -43,7 +43,11 @@ func BenchmarkOracleCalls(b *testing.B) {
 				if method == oracle.Ellipsoid {
 					result, err = ellipsoid.Solve(b.Context(), p, ellipsoid.Settings{Gap: gap, NoPolish: true})
 				} else {
-					result, err = cutting.Solve(b.Context(), p, cutting.Settings{Gap: gap, Center: method == oracle.Center})
+					result, err = cutting.Solve(
+						b.Context(),
+						p,
+						cutting.Settings{Gap: gap, Center: method == oracle.Center},
+					)
 				}
 				require.NoError(b, err)
 				b.ReportMetric(float64(result.Stats.OracleCalls), "calls")

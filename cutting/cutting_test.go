@@ -78,7 +78,11 @@ func TestSmallProblems(t *testing.T) {
 func TestHiddenRowsEndWithAProof(t *testing.T) {
 	testkit.ForSeeds(t, 1500, func(random *rand.Rand) {
 		p := lptest.Random(random, lptest.Shape{Rows: 40, Columns: 12, Density: 0.4, Degenerate: random.IntN(2) == 0})
-		result, err := cutting.Solve(t.Context(), lptest.Hide(p, random.IntN(4), 1+random.IntN(3)), cutting.Settings{Center: random.IntN(3) == 0})
+		result, err := cutting.Solve(
+			t.Context(),
+			lptest.Hide(p, random.IntN(4), 1+random.IntN(3)),
+			cutting.Settings{Center: random.IntN(3) == 0},
+		)
 		require.NoError(t, err)
 		lptest.Check(t, p, result)
 	})
@@ -98,14 +102,22 @@ func TestABrokenOracleIsAnError(t *testing.T) {
 		"has the right-hand side +Inf":            {RHS: inf},
 		"1 indices but 0 coefficients":            {Index: []int{0}},
 	} {
-		result, err := cutting.Solve(t.Context(), oracle.Problem{Objective: one, Oracle: always(cut)}, cutting.Settings{})
+		result, err := cutting.Solve(
+			t.Context(),
+			oracle.Problem{Objective: one, Oracle: always(cut)},
+			cutting.Settings{},
+		)
 		require.ErrorIs(t, err, oracle.ErrContract)
 		require.ErrorContains(t, err, want)
 		require.Equal(t, oracle.Limit, result.Status)
 		require.Equal(t, 1, result.Stats.OracleCalls)
 	}
 
-	_, err := cutting.Solve(t.Context(), oracle.Problem{Objective: one, Oracle: always(oracle.Cut{Index: []int{0}, Coef: one, RHS: 1})}, cutting.Settings{})
+	_, err := cutting.Solve(
+		t.Context(),
+		oracle.Problem{Objective: one, Oracle: always(oracle.Cut{Index: []int{0}, Coef: one, RHS: 1})},
+		cutting.Settings{},
+	)
 	require.ErrorIs(t, err, oracle.ErrContract, "a cut that is repeated without end")
 
 	failure := errors.New("out of order")
@@ -115,7 +127,10 @@ func TestABrokenOracleIsAnError(t *testing.T) {
 }
 
 func TestAMarginalCutHidesNoOther(t *testing.T) {
-	cuts := []oracle.Cut{{Index: []int{0}, Coef: []float64{1}, RHS: 1e-13}, {Index: []int{1}, Coef: []float64{1}, RHS: 4}}
+	cuts := []oracle.Cut{
+		{Index: []int{0}, Coef: []float64{1}, RHS: 1e-13},
+		{Index: []int{1}, Coef: []float64{1}, RHS: 4},
+	}
 	firstViolated := oracle.Func(func(_ context.Context, x []float64) ([]oracle.Cut, error) {
 		for k, c := range cuts {
 			if c.Violation(x) > 0 {
@@ -154,7 +169,11 @@ func TestLimitsKeepAValidBound(t *testing.T) {
 		require.NoError(t, err)
 		ctx, cancel := context.WithCancel(t.Context())
 		defer cancel()
-		cancelled, err := cutting.Solve(ctx, lptest.Hide(p, 0, 1), cutting.Settings{Progress: func(oracle.Summary) { cancel() }})
+		cancelled, err := cutting.Solve(
+			ctx,
+			lptest.Hide(p, 0, 1),
+			cutting.Settings{Progress: func(oracle.Summary) { cancel() }},
+		)
 		require.NoError(t, err)
 		require.Equal(t, oracle.IterationLimit, limited.StoppedBy)
 		require.Equal(t, oracle.Cancellation, cancelled.StoppedBy)
@@ -197,7 +216,10 @@ func TestAnOracleThatGivesUpAcceptsNothing(t *testing.T) {
 }
 
 func TestABigMCutIsNotTakenForRounding(t *testing.T) {
-	closed := oracle.Problem{Objective: []float64{1, 1}, Rows: []oracle.Row{oracle.Equal([]int{0, 1}, []float64{8, 1e8}, -1)}}
+	closed := oracle.Problem{
+		Objective: []float64{1, 1},
+		Rows:      []oracle.Row{oracle.Equal([]int{0, 1}, []float64{8, 1e8}, -1)},
+	}
 	require.Equal(t, oracle.Infeasible, solve(t, lptest.Hide(closed, 0, 1)).Status)
 
 	// x ≤ M·(y - z), where y = z = 1.

@@ -106,7 +106,12 @@ func (l *loop) priceExactly(ctx context.Context, solved *refine.Solution) (bool,
 
 // exactDuals returns what the pricer is told of an optimum, or of a proof of infeasibility.
 func (m *master) exactDuals(solved refine.Solution) (oracle.Duals, []*big.Rat) {
-	duals := oracle.Duals{Cuts: m.cuts, Dropped: m.dropped, CostWeight: 1, Tolerance: pricingTolerance * m.lp.CostUnit()}
+	duals := oracle.Duals{
+		Cuts:       m.cuts,
+		Dropped:    m.dropped,
+		CostWeight: 1,
+		Tolerance:  pricingTolerance * m.lp.CostUnit(),
+	}
 	values := solved.RowDuals
 	if solved.Status == oracle.Infeasible {
 		duals.CostWeight, duals.Tolerance = 0, pricingTolerance

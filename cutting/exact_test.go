@@ -24,7 +24,11 @@ func (atLeast) SeparateExact(_ context.Context, x []*big.Rat) ([]oracle.Cut, err
 func TestOnlyAnExactOracleCompletesAProof(t *testing.T) {
 	rough := oracle.Func(oracle.FromRows([]oracle.Row{oracle.AtLeast([]int{0}, []float64{1}, 1)}).Separate)
 	for want, o := range map[string]oracle.Oracle{"1/10": rough, "100000000001/1000000000000": atLeast{rough}} {
-		result, err := cutting.Solve(t.Context(), oracle.Problem{Objective: []float64{0.1}, Oracle: o}, cutting.Settings{Exact: true})
+		result, err := cutting.Solve(
+			t.Context(),
+			oracle.Problem{Objective: []float64{0.1}, Oracle: o},
+			cutting.Settings{Exact: true},
+		)
 		require.NoError(t, err)
 		require.Equal(t, want, result.Exact.Objective.RatString())
 		require.Equal(t, want != "1/10", result.Exact.Complete)
@@ -62,7 +66,12 @@ func TestCombinatorsKeepRays(t *testing.T) {
 	for _, o := range []oracle.Oracle{
 		oracle.FirstOf(none, raysOnly), oracle.Intersect(raysOnly, none), &oracle.Meter{Oracle: raysOnly},
 	} {
-		require.InEpsilon(t, 1e20, solve(t, oracle.Problem{Objective: []float64{1}, Maximize: true, Oracle: o}).Objective, 1e-12)
+		require.InEpsilon(
+			t,
+			1e20,
+			solve(t, oracle.Problem{Objective: []float64{1}, Maximize: true, Oracle: o}).Objective,
+			1e-12,
+		)
 	}
 	plain := &oracle.Meter{Oracle: oracle.FirstOf(none)}
 	require.Equal(t, oracle.Unbounded, solve(t, oracle.Problem{Objective: []float64{-1}, Oracle: plain}).Status)

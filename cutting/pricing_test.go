@@ -80,7 +80,11 @@ func TestABrokenPricerIsAnError(t *testing.T) {
 		"column 0 has the index 0": {Cost: -1, Index: []int{0}, Coef: []float64{1}},
 		"has the cost NaN":         {Cost: math.NaN()},
 	} {
-		_, err := cutting.Solve(t.Context(), oracle.Problem{Pricer: fixedPricer{Columns: []oracle.Column{column}}}, cutting.Settings{})
+		_, err := cutting.Solve(
+			t.Context(),
+			oracle.Problem{Pricer: fixedPricer{Columns: []oracle.Column{column}}},
+			cutting.Settings{},
+		)
 		require.ErrorIs(t, err, oracle.ErrContract)
 		require.ErrorContains(t, err, want)
 	}

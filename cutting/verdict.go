@@ -87,8 +87,10 @@ func (l *loop) blameCuts(margin float64) error {
 		size := math.Abs(l.result.Objective) + math.Abs(l.problem.Constant) + m.lp.CostUnit()
 		if margin > contradiction*size {
 			return cmp.Or(ask.CheckCuts(m.unextended(), l.result.X, len(m.point)), fmt.Errorf(
-				"%w: a point that the oracle accepted beats the bound, so a cut is invalid or the pricer has missed a column",
-				oracle.ErrContract))
+				"%w: a point that the oracle accepted beats the bound, "+
+					"so a cut is invalid or the pricer has missed a column",
+				oracle.ErrContract,
+			))
 		}
 	} else if err := ask.CheckCuts(binding, l.result.X, len(m.point)); err != nil {
 		return err

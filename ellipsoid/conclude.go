@@ -32,7 +32,8 @@ func (s *solver) conclude(ctx context.Context, end verdict) error {
 	}
 
 	lp, err := s.solveSeen(ctx, polishQuestions)
-	unfinished := errors.Is(err, errOutOfQuestions) || errors.Is(err, ask.ErrMarginal) || errors.Is(err, oracle.ErrNumerical)
+	unfinished := errors.Is(err, errOutOfQuestions) || errors.Is(err, ask.ErrMarginal) ||
+		errors.Is(err, oracle.ErrNumerical)
 	if err != nil && !unfinished {
 		return err
 	}

@@ -110,7 +110,12 @@ func (s Separator) support(ctx context.Context, direction []float64) (y []float6
 		return nil, 0, err
 	}
 	if len(y) != len(direction) || floats.HasNaN(y) {
-		return nil, 0, fmt.Errorf("%w: the optimizer must return %d numbers, not %.8v", oracle.ErrContract, len(direction), y)
+		return nil, 0, fmt.Errorf(
+			"%w: the optimizer must return %d numbers, not %.8v",
+			oracle.ErrContract,
+			len(direction),
+			y,
+		)
 	}
 	return y, floats.Dot(direction, y), nil
 }

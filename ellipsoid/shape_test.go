@@ -65,7 +65,10 @@ func TestACutKeepsItsSideAndLosesVolume(t *testing.T) {
 
 func TestAStepAllocatesNothing(t *testing.T) {
 	const d = 30
-	problem := oracle.Problem{Objective: randomCut(rand.New(rand.NewPCG(1, 1)), d, d).Coef, Upper: slices.Repeat([]float64{1}, d)}
+	problem := oracle.Problem{
+		Objective: randomCut(rand.New(rand.NewPCG(1, 1)), d, d).Coef,
+		Upper:     slices.Repeat([]float64{1}, d),
+	}
 	allocations := func(steps int) float64 {
 		return testing.AllocsPerRun(3, func() { _, _ = Solve(t.Context(), problem, Settings{MaxIterations: steps}) })
 	}

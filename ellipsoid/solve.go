@@ -68,7 +68,10 @@ func validate(problem oracle.Problem, settings Settings) error {
 		return fmt.Errorf("%w: %d variables are more than the ellipsoid method's limit of %d",
 			oracle.ErrInput, len(problem.Objective), maxVariables)
 	case !soundRadius || !soundLimits:
-		return fmt.Errorf("%w: the gap, the radius and the iteration limit must be finite and not negative", oracle.ErrInput)
+		return fmt.Errorf(
+			"%w: the gap, the radius and the iteration limit must be finite and not negative",
+			oracle.ErrInput,
+		)
 	}
 	return problem.Validate()
 }

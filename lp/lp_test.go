@@ -64,7 +64,12 @@ func requireAgreement(t *testing.T, m *lp.Model, rule pivot.Rule) lp.Result {
 				x[j], _ = got.X[j].Float64()
 			}
 			objective, _ := got.Objective.Float64()
-			require.InDeltaSlice(t, []float64{want.Objective, want.Objective}, []float64{objective, lptest.CheckPoint(t, m.Problem(), x)}, 1e-6)
+			require.InDeltaSlice(
+				t,
+				[]float64{want.Objective, want.Objective},
+				[]float64{objective, lptest.CheckPoint(t, m.Problem(), x)},
+				1e-6,
+			)
 		}
 	}
 	return want
@@ -73,7 +78,13 @@ func requireAgreement(t *testing.T, m *lp.Model, rule pivot.Rule) lp.Result {
 func TestEveryMethodAgreesOnRandomLPs(t *testing.T) {
 	testkit.ForSeeds(t, 300, func(random *rand.Rand) {
 		rules := []pivot.Rule{
-			pivot.Bland(), pivot.Dantzig(), pivot.Lexicographic(), pivot.SteepestEdge(), pivot.GreatestImprovement(), pivot.RandomEdge(1), pivot.ShadowVertex(),
+			pivot.Bland(),
+			pivot.Dantzig(),
+			pivot.Lexicographic(),
+			pivot.SteepestEdge(),
+			pivot.GreatestImprovement(),
+			pivot.RandomEdge(1),
+			pivot.ShadowVertex(),
 		}
 		m := randomModel(random, lptest.Shape{Rows: 8, Columns: 6, Density: 0.5, Degenerate: random.IntN(2) == 0})
 		requireAgreement(t, m, rules[random.IntN(len(rules))])
@@ -199,7 +210,11 @@ func TestMPS(t *testing.T) {
 	inf, m := math.Inf(1), parse(t, sampleMPS)
 	p := m.Problem()
 	require.True(t, m.Maximize)
-	require.Equal(t, [][]float64{{2.5}, {-inf, 0, -inf, -inf, 2}, {-1, 1, inf, inf, 2}}, [][]float64{{m.Constant}, p.Lower, p.Upper})
+	require.Equal(
+		t,
+		[][]float64{{2.5}, {-inf, 0, -inf, -inf, 2}, {-1, 1, inf, inf, 2}},
+		[][]float64{{m.Constant}, p.Lower, p.Upper},
+	)
 	var sides []float64
 	for _, row := range p.Rows {
 		sides = append(sides, row.Lower, row.Upper)
@@ -282,7 +297,9 @@ func TestANearProofOfInfeasibilityIsNone(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add(sampleMPS)
 	f.Add("min end - 2 * x[a-b] st /* c */ a->b: end >= 1 generals end\nend")
-	f.Add("\\* a *\\ max p: 2 + 3x - y\nsubject to\n c: -1 <= x + y <= 4\nbounds\n x free\n -inf <= y <= 1e30\nbinary\n z\nend")
+	f.Add(
+		"\\* a *\\ max p: 2 + 3x - y\nsubject to\n c: -1 <= x + y <= 4\nbounds\n x free\n -inf <= y <= 1e30\nbinary\n z\nend",
+	)
 	f.Fuzz(func(t *testing.T, file string) {
 		m, err := lp.Read(strings.NewReader(file), lp.ReadSettings{})
 		if err != nil {

@@ -53,8 +53,13 @@ func (m *Model) AddConstraint(name string, row oracle.Row) int {
 func (m *Model) Problem() oracle.Problem {
 	n := len(m.Variables)
 	p := oracle.Problem{
-		Maximize: m.Maximize, Constant: m.Constant, Fraction: m.numbers.Reading(), Rows: make([]oracle.Row, len(m.Constraints)),
-		Objective: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n),
+		Maximize:  m.Maximize,
+		Constant:  m.Constant,
+		Fraction:  m.numbers.Reading(),
+		Rows:      make([]oracle.Row, len(m.Constraints)),
+		Objective: make([]float64, n),
+		Lower:     make([]float64, n),
+		Upper:     make([]float64, n),
 	}
 	for j, v := range m.Variables {
 		p.Objective[j], p.Lower[j], p.Upper[j] = v.Cost, v.Lower, v.Upper

@@ -29,12 +29,28 @@ var (
 func TestOtherSolversReachOurOptimumFromOurFiles(t *testing.T) {
 	testkit.NeedTools(t, "clp", "glpsol")
 	folder := t.TempDir()
-	names := []string{"end", "x[a-b]", "e1", "a b", "1st", strings.Repeat("long", 80), "free", "obj", "*x", "nan", "", "é"}
+	names := []string{
+		"end",
+		"x[a-b]",
+		"e1",
+		"a b",
+		"1st",
+		strings.Repeat("long", 80),
+		"free",
+		"obj",
+		"*x",
+		"nan",
+		"",
+		"é",
+	}
 	solved := 0
 	testkit.ForSeeds(t, 60, func(random *rand.Rand) {
 		m := modelOf(lptest.Random(random, lptest.Shape{Rows: 6, Columns: 6, Density: 0.6, Feasible: true}))
 		m.Constant = float64(random.IntN(3) - 1)
-		m.AddConstraint("free", oracle.Row{Index: []int{0, 0}, Coef: []float64{1, 2}, Lower: math.Inf(-1), Upper: math.Inf(1)})
+		m.AddConstraint(
+			"free",
+			oracle.Row{Index: []int{0, 0}, Coef: []float64{1, 2}, Lower: math.Inf(-1), Upper: math.Inf(1)},
+		)
 		for j := range m.Variables {
 			m.Variables[j].Name = names[random.IntN(len(names))]
 		}

@@ -32,8 +32,11 @@ func Read(r io.Reader, settings ReadSettings) (*Model, error) {
 	relaxed := slices.Compact(slices.Sorted(slices.Values(slices.Concat(d.Integers, d.SemiContinuous))))
 	switch {
 	case settings.Integers && len(d.SemiContinuous) > 0:
-		return nil, file.Errorf(0, "semi-continuous variables, such as %s, can only be relaxed; model each with a binary one",
-			textfile.Quote(d.VariableNames[d.SemiContinuous[0]]))
+		return nil, file.Errorf(
+			0,
+			"semi-continuous variables, such as %s, can only be relaxed; model each with a binary one",
+			textfile.Quote(d.VariableNames[d.SemiContinuous[0]]),
+		)
 	case settings.Integers:
 		m.Integers = d.Integers
 	case len(relaxed) > 0:

@@ -34,7 +34,16 @@ const (
 	Renegar
 )
 
-var methodNames = []string{"simplex", "ellipsoid", "center", "interior", "short-step", "long-step", "barrier", "renegar"}
+var methodNames = []string{
+	"simplex",
+	"ellipsoid",
+	"center",
+	"interior",
+	"short-step",
+	"long-step",
+	"barrier",
+	"renegar",
+}
 
 // String returns the name that [ParseMethod] takes.
 func (m Method) String() string {

@@ -38,7 +38,13 @@ func (m *Model) portable(legalize func(string) string) (*Model, error) {
 		p.Variables[j].Name = name
 	}
 	var packer sparse.Packer
-	rows := fileNames(len(p.Constraints), func(i int) string { return p.Constraints[i].Name }, "c", objectiveName, legalize)
+	rows := fileNames(
+		len(p.Constraints),
+		func(i int) string { return p.Constraints[i].Name },
+		"c",
+		objectiveName,
+		legalize,
+	)
 	for i, c := range m.Constraints {
 		row := oracle.Row{Lower: c.Lower, Upper: c.Upper}
 		for _, e := range packer.Pack(c.Index, c.Coef, len(variables), nil) {

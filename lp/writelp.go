@@ -18,8 +18,10 @@ import (
 var (
 	brackets     = strings.NewReplacer("[", "(", "]", ")")
 	illegalInLP  = regexp.MustCompile(`[^A-Za-z0-9!"#$%&(),.;?@_'{}~]`)
-	reservedInLP = regexp.MustCompile(`(?i)^([0-9.(;]|e[0-9e]|(e|max\w*|min\w*|s\.?t\.?|subject|such|lazy|user|bounds?|gen\w*|` +
-		`int|integers?|pwl\w*|g\.c\.|nan\w*|inf\w*|bin\w*|semis?|sos|end|free)$)`)
+	reservedInLP = regexp.MustCompile(
+		`(?i)^([0-9.(;]|e[0-9e]|(e|max\w*|min\w*|s\.?t\.?|subject|such|lazy|user|bounds?|gen\w*|` +
+			`int|integers?|pwl\w*|g\.c\.|nan\w*|inf\w*|bin\w*|semis?|sos|end|free)$)`,
+	)
 )
 
 func lpName(name string) string {

@@ -71,7 +71,11 @@ func (r *Representation) addCuts(cuts []oracle.Cut) {
 
 // violations returns the cuts that the generators violate. The points come first,
 // and the directions are tried from one of them once all are accepted.
-func (r *Representation) violations(ctx context.Context, asker *ask.Asker, bounds ask.Bounds) (all []oracle.Cut, err error) {
+func (r *Representation) violations(
+	ctx context.Context,
+	asker *ask.Asker,
+	bounds ask.Bounds,
+) (all []oracle.Cut, err error) {
 	generators := r.data.Rows
 	for _, line := range r.data.Linearity {
 		generators = append(generators, line, line.Negated())

@@ -115,7 +115,11 @@ func (g *Graph) Find(x []*big.Rat) int {
 			tight = append(tight, int32(i))
 		}
 	}
-	v, found := slices.BinarySearchFunc(p.finite, tight, func(ray int32, tight []int32) int { return slices.Compare(p.rays.Sets[ray], tight) })
+	v, found := slices.BinarySearchFunc(
+		p.finite,
+		tight,
+		func(ray int32, tight []int32) int { return slices.Compare(p.rays.Sets[ray], tight) },
+	)
 	if !found || !same(g.point(v)) {
 		return -1
 	}
@@ -187,8 +191,9 @@ func (g *Graph) checkMaximum(ctx context.Context, c exact.Vector) error {
 		return err
 	}
 	var arithmetic exact.Arithmetic
-	if slices.ContainsFunc(v.data.Rows[g.Order():], func(ray exact.Vector) bool { return arithmetic.Dot(c, ray).Sign() > 0 }) ||
-		slices.ContainsFunc(v.data.Linearity, func(line exact.Vector) bool { return arithmetic.Dot(c, line).Sign() != 0 }) {
+	rises := func(ray exact.Vector) bool { return arithmetic.Dot(c, ray).Sign() > 0 }
+	changes := func(line exact.Vector) bool { return arithmetic.Dot(c, line).Sign() != 0 }
+	if slices.ContainsFunc(v.data.Rows[g.Order():], rises) || slices.ContainsFunc(v.data.Linearity, changes) {
 		return badInput("the objective is unbounded on the polyhedron")
 	}
 	return nil

@@ -152,7 +152,11 @@ func (p *Polyhedron) parallel(a, b int) bool {
 	var rows []exact.Vector
 	if p.input.Generators {
 		locator := p.cone.NewLocator()
-		rows = append(slices.Clone(p.cone.Lineality), locator.Ray(p.rays.Sets[p.finite[a]]), locator.Ray(p.rays.Sets[p.finite[b]]))
+		rows = append(
+			slices.Clone(p.cone.Lineality),
+			locator.Ray(p.rays.Sets[p.finite[a]]),
+			locator.Ray(p.rays.Sets[p.finite[b]]),
+		)
 	} else {
 		rows = append(slices.Clone(p.linearity), p.rows[p.essential[a]], p.rows[p.essential[b]])
 	}

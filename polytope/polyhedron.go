@@ -117,7 +117,11 @@ func (p *Polyhedron) countFromGenerators() {
 		return slices.ContainsFunc(set, func(i int32) bool { return isPoint(p.rows[i]) })
 	})
 	slices.SortStableFunc(p.essential, func(a, b int32) int { return p.rows[b][0].Sign() - p.rows[a][0].Sign() })
-	p.counts = Counts{Dim: p.input.Width - 1 - len(p.cone.Lineality), Lineality: len(p.linearity), Facets: len(p.finite)}
+	p.counts = Counts{
+		Dim:       p.input.Width - 1 - len(p.cone.Lineality),
+		Lineality: len(p.linearity),
+		Facets:    len(p.finite),
+	}
 	for _, i := range p.essential {
 		if isPoint(p.rows[i]) {
 			p.counts.Vertices++
@@ -158,16 +162,22 @@ func (p *Polyhedron) Representation(ctx context.Context, kind Kind) (*Representa
 // locate returns the coordinates of some of the cone's rays.
 func (p *Polyhedron) locate(ctx context.Context, rays []int32) ([]exact.Vector, error) {
 	const raysPerTask = 256
-	vectors, err := parallel.Collect(ctx, p.settings.workers(), len(rays), raysPerTask, func(_, from, to int) (part []exact.Vector) {
-		locator := p.cone.NewLocator()
-		for _, ray := range rays[from:to] {
-			if ctx.Err() != nil { // Collect reports it
-				return nil
+	vectors, err := parallel.Collect(
+		ctx,
+		p.settings.workers(),
+		len(rays),
+		raysPerTask,
+		func(_, from, to int) (part []exact.Vector) {
+			locator := p.cone.NewLocator()
+			for _, ray := range rays[from:to] {
+				if ctx.Err() != nil { // Collect reports it
+					return nil
+				}
+				part = append(part, locator.Ray(p.rays.Sets[ray]))
 			}
-			part = append(part, locator.Ray(p.rays.Sets[ray]))
-		}
-		return part
-	})
+			return part
+		},
+	)
 	return vectors, stopped("computing coordinates", err)
 }
 
@@ -183,7 +193,13 @@ func (p *Polyhedron) Graph(ctx context.Context) (*Graph, error) {
 	if p.input.Generators {
 		g.points = pick(p.rows, p.essential[:p.counts.Vertices])
 		rank := p.counts.Dim + 1 - p.counts.Lineality
-		g.graph, err = cone.Adjacency(ctx, cone.Transpose(p.rays.Sets, p.essential, len(p.rows)), len(p.rays.Sets), rank, g.workers)
+		g.graph, err = cone.Adjacency(
+			ctx,
+			cone.Transpose(p.rays.Sets, p.essential, len(p.rows)),
+			len(p.rays.Sets),
+			rank,
+			g.workers,
+		)
 	} else {
 		g.graph, err = p.rays.Graph(ctx, g.workers)
 	}

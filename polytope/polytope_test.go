@@ -108,20 +108,34 @@ func TestConversionsAgreeAndInvert(t *testing.T) {
 
 func TestBothAdjacencyTestsAgree(t *testing.T) {
 	testkit.ForSeeds(t, 300, func(random *rand.Rand) {
-		r := checked(polytope.FromPoints(generate.RandomPoints(1+random.IntN(6), 1+random.IntN(40), 1+random.IntN(3), random.Uint64())))
+		r := checked(
+			polytope.FromPoints(
+				generate.RandomPoints(1+random.IntN(6), 1+random.IntN(40), 1+random.IntN(3), random.Uint64()),
+			),
+		)
 		byFacets := checked(polytope.NewGraph(t.Context(), r, polytope.Settings{Method: polytope.DoubleDescription}))
 		byPairs := checked(polytope.NewGraph(t.Context(), r, polytope.Settings{Method: polytope.PairTests}))
 		require.Equal(t, byFacets.Order(), byPairs.Order())
 		require.Equal(t, edges(t, byFacets), edges(t, byPairs))
 		require.Len(t, topo.ConnectedComponents(byPairs), 1)
 		bounded := checked(polytope.Hirsch(t.Context(), r, polytope.Settings{Method: polytope.PairTests}))
-		require.LessOrEqual(t, bounded.Facets, checked(polytope.Analyze(t.Context(), r, polytope.Settings{})).Counts().Facets)
+		require.LessOrEqual(
+			t,
+			bounded.Facets,
+			checked(polytope.Analyze(t.Context(), r, polytope.Settings{})).Counts().Facets,
+		)
 	})
 }
 
 func TestProjectionKeepsTheGraphAndNaddefsPathIsShort(t *testing.T) {
 	testkit.ForSeeds(t, 100, func(random *rand.Rand) {
-		g := checked(polytope.NewGraph(t.Context(), checked(polytope.FromPoints(generate.RandomPoints(8, 1+random.IntN(12), 1, random.Uint64()))), polytope.Settings{}))
+		g := checked(
+			polytope.NewGraph(
+				t.Context(),
+				checked(polytope.FromPoints(generate.RandomPoints(8, 1+random.IntN(12), 1, random.Uint64()))),
+				polytope.Settings{},
+			),
+		)
 		projection, kept, err := g.Project(t.Context())
 		require.NoError(t, err)
 		p := checked(polytope.Analyze(t.Context(), projection, polytope.Settings{}))
@@ -155,9 +169,19 @@ func TestFamiliesWithAndWithoutSymmetry(t *testing.T) {
 		with := checked(polytope.Analyze(t.Context(), r, polytope.Settings{}))
 		without := checked(polytope.Analyze(t.Context(), r, polytope.Settings{NoSymmetry: true}))
 		require.Equal(t, c.want, summary(t, with), c.name)
-		require.Equal(t, edges(t, checked(with.Graph(t.Context()))), edges(t, checked(without.Graph(t.Context()))), c.name)
+		require.Equal(
+			t,
+			edges(t, checked(with.Graph(t.Context()))),
+			edges(t, checked(without.Graph(t.Context()))),
+			c.name,
+		)
 	}
-	require.InDelta(t, 720, checked(polytope.Analyze(t.Context(), family(t, "tours", 6), polytope.Settings{})).Counts().Symmetries, 0)
+	require.InDelta(
+		t,
+		720,
+		checked(polytope.Analyze(t.Context(), family(t, "tours", 6), polytope.Settings{})).Counts().Symmetries,
+		0,
+	)
 }
 
 func TestConstructions(t *testing.T) {
@@ -166,11 +190,27 @@ func TestConstructions(t *testing.T) {
 	}
 	square := analyze(family(t, "cube", 2), nil)
 	triangle := analyze(family(t, "simplex", 2), nil)
-	require.Equal(t, [7]int{4, 0, 12, 0, 7, 24, 3}, summary(t, analyze(polytope.Product(t.Context(), square, triangle))))
+	require.Equal(
+		t,
+		[7]int{4, 0, 12, 0, 7, 24, 3},
+		summary(t, analyze(polytope.Product(t.Context(), square, triangle))),
+	)
 	require.Equal(t, [7]int{3, 0, 6, 0, 5, 9, 2}, summary(t, analyze(polytope.Wedge(t.Context(), square, 0))))
-	require.Equal(t, [7]int{3, 0, 6, 0, 8, 12, 2}, summary(t, analyze(polytope.Polar(t.Context(), analyze(family(t, "cube", 3), nil)))))
-	hidden := oracle.FromRows([]oracle.Row{oracle.AtMost([]int{0, 1}, []float64{1, 1}, 1.5), oracle.AtMost([]int{0}, []float64{3}, 1)})
-	collected := checked(polytope.Collect(t.Context(), oracle.Problem{Objective: make([]float64, 3), Oracle: hidden}, polytope.Settings{}))
+	require.Equal(
+		t,
+		[7]int{3, 0, 6, 0, 8, 12, 2},
+		summary(t, analyze(polytope.Polar(t.Context(), analyze(family(t, "cube", 3), nil)))),
+	)
+	hidden := oracle.FromRows(
+		[]oracle.Row{oracle.AtMost([]int{0, 1}, []float64{1, 1}, 1.5), oracle.AtMost([]int{0}, []float64{3}, 1)},
+	)
+	collected := checked(
+		polytope.Collect(
+			t.Context(),
+			oracle.Problem{Objective: make([]float64, 3), Oracle: hidden},
+			polytope.Settings{},
+		),
+	)
 	require.Equal(t, [7]int{3, 0, 4, 1, 5, 4, 2}, summary(t, collected))
 }
 
@@ -221,8 +261,24 @@ func TestPublicCounterexamples(t *testing.T) {
 		require.Equal(t, holds, checked(polytope.Hirsch(t.Context(), read(name), polytope.Settings{})).Holds, name)
 	}
 	for _, size := range []string{"25", "28", "48"} {
-		require.Equal(t, 6, checked(checked(polytope.Analyze(t.Context(), read("spindle"+size+".ine"), polytope.Settings{})).SpindleLength(t.Context())))
-		require.Equal(t, 6, checked(checked(polytope.Analyze(t.Context(), read("prismatoid"+size+".ext"), polytope.Settings{})).PrismatoidWidth(t.Context())))
+		require.Equal(
+			t,
+			6,
+			checked(
+				checked(
+					polytope.Analyze(t.Context(), read("spindle"+size+".ine"), polytope.Settings{}),
+				).SpindleLength(t.Context()),
+			),
+		)
+		require.Equal(
+			t,
+			6,
+			checked(
+				checked(
+					polytope.Analyze(t.Context(), read("prismatoid"+size+".ext"), polytope.Settings{}),
+				).PrismatoidWidth(t.Context()),
+			),
+		)
 	}
 }
 

@@ -82,7 +82,12 @@ func (s Settings) symmetry(ctx context.Context, rows, linearities []exact.Vector
 }
 
 func (s Settings) forCone(group symmetry.Group) cone.Settings {
-	c := cone.Settings{Workers: s.workers(), MaxRays: cmp.Or(s.MaxSize, defaultMaxSize), Symmetry: group, Progress: s.Progress}
+	c := cone.Settings{
+		Workers:  s.workers(),
+		MaxRays:  cmp.Or(s.MaxSize, defaultMaxSize),
+		Symmetry: group,
+		Progress: s.Progress,
+	}
 	c.Method = map[Method]cone.Method{Pivoting: cone.Pivoting, DoubleDescription: cone.DoubleDescription}[s.Method]
 	if c.Progress == nil {
 		c.Progress = func(int) {}

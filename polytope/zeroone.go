@@ -10,7 +10,8 @@ import (
 
 func isZeroOne(point exact.Vector) bool {
 	one := exact.NewInt(1)
-	return point[0].Cmp(one) == 0 && !slices.ContainsFunc(point, func(x exact.Int) bool { return x.Sign() != 0 && x.Cmp(one) != 0 })
+	return point[0].Cmp(one) == 0 &&
+		!slices.ContainsFunc(point, func(x exact.Int) bool { return x.Sign() != 0 && x.Cmp(one) != 0 })
 }
 
 func allZeroOne(points []exact.Vector) bool {

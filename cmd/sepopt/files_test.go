@@ -160,7 +160,17 @@ func TestListsOfPoints(t *testing.T) {
 func TestNodesAreDrawnWhereTheirFileSays(t *testing.T) {
 	picture := filepath.Join(t.TempDir(), "map.svg")
 	draw := func(nodes string) ran {
-		return sepopt(t, nodes, "flow", "testdata/files/sparse_net.tntp", "testdata/files/sparse_trips.tntp", "--nodes", "-", "--plot", picture)
+		return sepopt(
+			t,
+			nodes,
+			"flow",
+			"testdata/files/sparse_net.tntp",
+			"testdata/files/sparse_trips.tntp",
+			"--nodes",
+			"-",
+			"--plot",
+			picture,
+		)
 	}
 	require.Equal(t, exitAnswered, draw("Node\tX\tY\t;\n500\t0\t0\t;\n900\t10\t5\t;").status)
 	first := content(t, picture)

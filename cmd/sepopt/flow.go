@@ -85,14 +85,24 @@ func (f *flowCommand) run(j *job, args []string) error {
 	j.warn(network.Warnings)
 	var places []plot.Point
 	if f.nodes != "" {
-		places, err = read(j, f.nodes, func(r io.Reader) ([]plot.Point, error) { return network.ReadPositions(r, f.readSettings()) })
+		places, err = read(
+			j,
+			f.nodes,
+			func(r io.Reader) ([]plot.Point, error) { return network.ReadPositions(r, f.readSettings()) },
+		)
 		if err != nil {
 			return err
 		}
 	}
 	shown := j.newProgress()
 	settings := flow.Settings{
-		Objective: objective, Scale: f.scale, Method: method, Gap: f.gap, Exact: f.exact, Threads: f.threads, Progress: shown.solving,
+		Objective: objective,
+		Scale:     f.scale,
+		Method:    method,
+		Gap:       f.gap,
+		Exact:     f.exact,
+		Threads:   f.threads,
+		Progress:  shown.solving,
 	}
 	if f.mps != "" {
 		if cmp.Or(objective, network.Objective) != flow.MinCost {
@@ -156,24 +166,50 @@ type shortfallReport struct {
 func arcUses(n *flow.Network, result flow.Result) []arcUse {
 	uses := make([]arcUse, len(n.Arcs))
 	for a, arc := range n.Arcs {
-		uses[a] = arcUse{a, arc.Name, n.Nodes[arc.From].Name, n.Nodes[arc.To].Name, number(arc.Capacity), at(result.Loads, a), at(result.Prices, a)}
+		uses[a] = arcUse{
+			a,
+			arc.Name,
+			n.Nodes[arc.From].Name,
+			n.Nodes[arc.To].Name,
+			number(arc.Capacity),
+			at(result.Loads, a),
+			at(result.Prices, a),
+		}
 	}
 	return uses
 }
 
 func newFlowReport(n *flow.Network, result flow.Result) flowReport {
 	uses := arcUses(n, result)
-	r := flowReport{Nodes: len(n.Nodes), Arcs: len(n.Arcs), Commodities: max(len(n.Demands), 1), Paths: len(result.Paths)}
-	r.flowFindings = flowFindings{Goal: result.Goal.String(), Bottlenecks: pick(uses, result.Bottlenecks), MinCut: pick(uses, result.MinCut)}
+	r := flowReport{
+		Nodes:       len(n.Nodes),
+		Arcs:        len(n.Arcs),
+		Commodities: max(len(n.Demands), 1),
+		Paths:       len(result.Paths),
+	}
+	r.flowFindings = flowFindings{
+		Goal:        result.Goal.String(),
+		Bottlenecks: pick(uses, result.Bottlenecks),
+		MinCut:      pick(uses, result.MinCut),
+	}
 	switch s := result.Shortfall; {
 	case s == nil:
 	case s.Unreachable >= 0:
 		d := n.Demands[s.Unreachable]
-		r.Shortfall = &shortfallReport{fmt.Sprintf("there is no path from %s to %s", n.Nodes[d.From].Name, n.Nodes[d.To].Name), 0}
+		r.Shortfall = &shortfallReport{
+			fmt.Sprintf("there is no path from %s to %s", n.Nodes[d.From].Name, n.Nodes[d.To].Name),
+			0,
+		}
 	default:
-		r.Shortfall = &shortfallReport{fmt.Sprintf(
-			"with the bottlenecks' prices as arc lengths, the demands need a total length of %s, but the capacities offer %s",
-			rounded(s.Needed), rounded(s.Offered)), number(s.Share)}
+		r.Shortfall = &shortfallReport{
+			fmt.Sprintf(
+				"with the bottlenecks' prices as arc lengths, "+
+					"the demands need a total length of %s, but the capacities offer %s",
+				rounded(s.Needed),
+				rounded(s.Offered),
+			),
+			number(s.Share),
+		}
 	}
 	return r
 }
@@ -183,7 +219,9 @@ func (r flowReport) lines() lines {
 	head.add("network", "%d nodes, %d arcs, %d commodities", r.Nodes, r.Arcs, r.Commodities)
 	head.list("columns", r.Columns)
 	goal := map[string]string{
-		"max": "the largest total flow", "concurrent": "the largest multiple of all demands that fits", "mincost": "the cheapest routing",
+		"max":        "the largest total flow",
+		"concurrent": "the largest multiple of all demands that fits",
+		"mincost":    "the cheapest routing",
 	}[r.Goal]
 	if r.ByDefault {
 		goal += " (the default; see --objective)"
@@ -205,7 +243,14 @@ func (r flowReport) lines() lines {
 
 func describeArcs(arcs []arcUse) (texts []string) {
 	for _, a := range arcs {
-		text := fmt.Sprintf("%s %s -> %s: capacity %s, price %.6g", a.Name, a.From, a.To, rounded(float64(a.Capacity)), a.Price)
+		text := fmt.Sprintf(
+			"%s %s -> %s: capacity %s, price %.6g",
+			a.Name,
+			a.From,
+			a.To,
+			rounded(float64(a.Capacity)),
+			a.Price,
+		)
 		texts = append(texts, strings.TrimSpace(text))
 	}
 	return texts

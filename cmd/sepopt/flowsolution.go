@@ -38,7 +38,10 @@ func newFlowSolution(n *flow.Network, scale float64, result flow.Result, finding
 		names[v] = node.Name
 	}
 	for _, d := range n.Demands {
-		s.Commodities = append(s.Commodities, commodityUse{d.Name, names[d.From], names[d.To], number(scale * d.Amount), 0, []pathUse{}})
+		s.Commodities = append(
+			s.Commodities,
+			commodityUse{d.Name, names[d.From], names[d.To], number(scale * d.Amount), 0, []pathUse{}},
+		)
 	}
 	for _, p := range result.Paths {
 		if use := (pathUse{p.Amount, pick(names, p.Nodes), p.Arcs}); p.Demand < 0 {
@@ -56,7 +59,16 @@ func (s flowSolution) rows(add func(...string)) {
 	add("record", "name", "from", "to", "amount", "limit", "price", "path")
 	addPaths := func(name string, paths []pathUse) {
 		for _, p := range paths {
-			add("path", cell(name), cell(p.Nodes[0]), cell(p.Nodes[len(p.Nodes)-1]), precise(p.Amount), "", "", cell(strings.Join(p.Nodes, " > ")))
+			add(
+				"path",
+				cell(name),
+				cell(p.Nodes[0]),
+				cell(p.Nodes[len(p.Nodes)-1]),
+				precise(p.Amount),
+				"",
+				"",
+				cell(strings.Join(p.Nodes, " > ")),
+			)
 		}
 	}
 	for _, c := range s.Commodities {

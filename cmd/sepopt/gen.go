@@ -12,7 +12,10 @@ import (
 )
 
 func newGenCommand() *cobra.Command {
-	gen := newGroup("gen", "Write an instance to standard output", append(newGenPolytopeCommands(), newGenTSPCommand(), newGenFlowCommand(), newGenLPCommand())...)
+	gen := newGroup(
+		"gen",
+		"Write an instance to standard output",
+		append(newGenPolytopeCommands(), newGenTSPCommand(), newGenFlowCommand(), newGenLPCommand())...)
 	gen.Example = "  sepopt gen tsp 1000 --seed 7\n  sepopt gen cyclic 8 4"
 	return gen
 }

@@ -31,16 +31,33 @@ func newGenLPCommand() *cobra.Command {
 			},
 		}
 	}
-	cube := member("klee-minty N", "The cube on which Dantzig's rule takes 2^N - 1 pivots", "klee-minty 5", maxKleeMinty, func(sizes []int) *lp.Model {
-		if epsilon != 0 {
-			return pivot.KleeMintyEpsilon(sizes[0], epsilon)
-		}
-		return pivot.KleeMinty(sizes[0])
-	})
+	cube := member(
+		"klee-minty N",
+		"The cube on which Dantzig's rule takes 2^N - 1 pivots",
+		"klee-minty 5",
+		maxKleeMinty,
+		func(sizes []int) *lp.Model {
+			if epsilon != 0 {
+				return pivot.KleeMintyEpsilon(sizes[0], epsilon)
+			}
+			return pivot.KleeMinty(sizes[0])
+		},
+	)
 	cube.Flags().Float64Var(&epsilon, "epsilon", 0, "write the original form, with this `EPSILON` below 0.5")
 	random := member("random ROWS COLUMNS", "A dense LP that is feasible and bounded", "random 10 20 --seed 7", 5000,
 		func(sizes []int) *lp.Model { return pivot.Random(sizes[0], sizes[1], *seed) })
 	seed = seedFlag(random)
-	return newGroup("lp", "A linear program in the LP format", cube, random,
-		member("beale", "Beale's LP, on which Dantzig's rule cycles", "beale", 0, func([]int) *lp.Model { return pivot.Beale() }))
+	return newGroup(
+		"lp",
+		"A linear program in the LP format",
+		cube,
+		random,
+		member(
+			"beale",
+			"Beale's LP, on which Dantzig's rule cycles",
+			"beale",
+			0,
+			func([]int) *lp.Model { return pivot.Beale() },
+		),
+	)
 }

@@ -16,7 +16,12 @@ import (
 func newGenPolytopeCommands() []*cobra.Command {
 	var commands []*cobra.Command
 	for _, family := range generate.Polytopes() {
-		c := &cobra.Command{Use: family.Name, Short: family.About, Example: "  sepopt gen " + family.Name, Args: cobra.ExactArgs(len(family.Sizes))}
+		c := &cobra.Command{
+			Use:     family.Name,
+			Short:   family.About,
+			Example: "  sepopt gen " + family.Name,
+			Args:    cobra.ExactArgs(len(family.Sizes)),
+		}
 		for k, s := range family.Sizes {
 			c.Use = c.Use + " " + s.Name
 			c.Example = fmt.Sprint(c.Example, " ", 5-2*k)
@@ -52,7 +57,12 @@ func newGenPolytopeCommands() []*cobra.Command {
 }
 
 func newGenRandom01Command() *cobra.Command {
-	c := &cobra.Command{Use: "random01 DIM POINTS", Short: "The hull of random 0/1 points", Example: "  sepopt gen random01 8 40 --seed 7", Args: cobra.ExactArgs(2)}
+	c := &cobra.Command{
+		Use:     "random01 DIM POINTS",
+		Short:   "The hull of random 0/1 points",
+		Example: "  sepopt gen random01 8 40 --seed 7",
+		Args:    cobra.ExactArgs(2),
+	}
 	seed := seedFlag(c)
 	c.RunE = func(c *cobra.Command, args []string) error {
 		dim, dimErr := size(args[0], "DIM", 1, 200)
@@ -71,9 +81,16 @@ func newGenRandom01Command() *cobra.Command {
 	return c
 }
 
-func newConstruction(use, short string, inputs int, construct func(context.Context, []*polytope.Polyhedron) (*polytope.Representation, error)) *cobra.Command {
+func newConstruction(
+	use, short string,
+	inputs int,
+	construct func(context.Context, []*polytope.Polyhedron) (*polytope.Representation, error),
+) *cobra.Command {
 	return &cobra.Command{
-		Use: use, Short: short, Example: "  sepopt gen " + strings.ReplaceAll(use, "FILE", "examples/cube.ine"), Args: cobra.ExactArgs(inputs),
+		Use:     use,
+		Short:   short,
+		Example: "  sepopt gen " + strings.ReplaceAll(use, "FILE", "examples/cube.ine"),
+		Args:    cobra.ExactArgs(inputs),
 		RunE: new(options).runner(func(j *job, paths []string) error {
 			analyzed := make([]*polytope.Polyhedron, len(paths))
 			for k, path := range paths {

@@ -45,13 +45,35 @@ func newLPCommand() *cobra.Command {
 		Args: cobra.ExactArgs(1),
 		RunE: l.runner(l.run),
 	}
-	l.solveOptions.register(c, "simplex", "cutting", "interior", "ellipsoid", "center", "short-step", "long-step", "barrier", "renegar", "pivot")
+	l.solveOptions.register(
+		c,
+		"simplex",
+		"cutting",
+		"interior",
+		"ellipsoid",
+		"center",
+		"short-step",
+		"long-step",
+		"barrier",
+		"renegar",
+		"pivot",
+	)
 	l.formatOptions.register(c, lpfile.Formats...)
 	l.pivotOptions.register(c)
 	flags := c.Flags()
-	flags.StringVar(&l.oracle, "oracle", "", "add the constraints of the oracle that this `COMMAND` starts; no shell reads it")
+	flags.StringVar(
+		&l.oracle,
+		"oracle",
+		"",
+		"add the constraints of the oracle that this `COMMAND` starts; no shell reads it",
+	)
 	flags.Var(&l.oracleTimeout, "oracle-timeout", "the longest `TIME` that the oracle may take to answer (default 1m)")
-	flags.StringVar(&l.convert, "convert", "", "do not solve, but write the model to `FILE`: LP if it ends in .lp, else MPS")
+	flags.StringVar(
+		&l.convert,
+		"convert",
+		"",
+		"do not solve, but write the model to `FILE`: LP if it ends in .lp, else MPS",
+	)
 	flags.BoolVar(&l.noPresolve, "no-presolve", false, "solve the model as it is")
 	flags.BoolVar(&l.noCrossover, "no-crossover", false, "keep an interior-point method's own point")
 	flags.BoolVar(&l.noPolish, "no-polish", false, "keep the ellipsoid method's own point")
@@ -65,9 +87,16 @@ func (l *lpCommand) run(j *job, args []string) error {
 	}
 	uncertified := l.oracle != "" || l.method == "ellipsoid" || l.method == "pivot"
 	if l.certificate != "" && uncertified {
-		return badUsage("--certificate works neither with an oracle, whose cuts no checker knows, nor with the ellipsoid or pivot method")
+		return badUsage(
+			"--certificate works neither with an oracle, whose cuts no checker knows, " +
+				"nor with the ellipsoid or pivot method",
+		)
 	}
-	model, err := read(j, args[0], func(r io.Reader) (*lp.Model, error) { return lp.Read(r, lp.ReadSettings{Format: l.format}) })
+	model, err := read(
+		j,
+		args[0],
+		func(r io.Reader) (*lp.Model, error) { return lp.Read(r, lp.ReadSettings{Format: l.format}) },
+	)
 	if err != nil {
 		return err
 	}
@@ -96,8 +125,17 @@ func (l *lpCommand) run(j *job, args []string) error {
 		settings.Step = func(s lp.Step) {
 			trace.addPoint(s.X)
 			if l.trace {
-				fmt.Fprintf(j.stderr, "%4d  primal %-17.10g dual %-17.10g infeasible %.1e %.1e  mu %.4e  deviation %.3f\n",
-					s.Iteration, s.Objective, s.DualObjective, s.Infeasibility, s.DualInfeasibility, s.Mu, s.Deviation)
+				fmt.Fprintf(
+					j.stderr,
+					"%4d  primal %-17.10g dual %-17.10g infeasible %.1e %.1e  mu %.4e  deviation %.3f\n",
+					s.Iteration,
+					s.Objective,
+					s.DualObjective,
+					s.Infeasibility,
+					s.DualInfeasibility,
+					s.Mu,
+					s.Deviation,
+				)
 			}
 		}
 	}

@@ -47,7 +47,12 @@ func newLPReport(m *lp.Model, result lp.Result) lpReport {
 		r.Proven = "the bound, given the oracle's cuts"
 	}
 	if c := result.Conflict; c != nil {
-		r.Conflict = &conflictReport{[]string{}, pick(variableNames(m), c.Variables), len(result.Cuts), number(c.Violation)}
+		r.Conflict = &conflictReport{
+			[]string{},
+			pick(variableNames(m), c.Variables),
+			len(result.Cuts),
+			number(c.Violation),
+		}
 		for _, i := range c.Constraints {
 			r.Conflict.Constraints = append(r.Conflict.Constraints, m.Constraints[i].Name)
 		}
@@ -62,7 +67,15 @@ func (r lpReport) lines() lines {
 		details.add("proven", "%s", r.Proven)
 	}
 	if b := r.BitModel; b != nil {
-		details.add("bit model", "%d searches, %d steps (theory: %d), %d bits (theory: %d)", b.Searches, b.Steps, b.StepBound, b.Bits, b.BitBound)
+		details.add(
+			"bit model",
+			"%d searches, %d steps (theory: %d), %d bits (theory: %d)",
+			b.Searches,
+			b.Steps,
+			b.StepBound,
+			b.Bits,
+			b.BitBound,
+		)
 	}
 	details.list("non-zeros", r.values)
 	if c := r.Conflict; c != nil {
@@ -117,14 +130,25 @@ func newLPSolution(m *lp.Model, result lp.Result) lpSolution {
 		return sum
 	}
 	for j, v := range m.Variables {
-		s.Variables = append(s.Variables, lpLine{v.Name, at(result.X, j), at(result.ReducedCosts, j), at(result.Ray, j), ""})
+		s.Variables = append(
+			s.Variables,
+			lpLine{v.Name, at(result.X, j), at(result.ReducedCosts, j), at(result.Ray, j), ""},
+		)
 		if result.Basis != nil {
 			s.Variables[j].State = result.Basis.Variables[j].String()
 		}
 	}
 	for i, c := range m.Constraints {
-		s.Constraints = append(s.Constraints,
-			lpLine{c.Name, activity(c.Index, c.Coef, result.X), at(result.RowDuals, i), activity(c.Index, c.Coef, result.Ray), ""})
+		s.Constraints = append(
+			s.Constraints,
+			lpLine{
+				c.Name,
+				activity(c.Index, c.Coef, result.X),
+				at(result.RowDuals, i),
+				activity(c.Index, c.Coef, result.Ray),
+				"",
+			},
+		)
 		if result.Basis != nil {
 			s.Constraints[i].State = result.Basis.Constraints[i].String()
 		}
@@ -140,7 +164,14 @@ func (s lpSolution) rows(add func(...string)) {
 	add("record", "name", "value", "dual", "ray", "state")
 	for k, list := range [][]lpLine{s.Variables, s.Constraints, s.Cuts} {
 		for _, l := range list {
-			add([]string{"variable", "constraint", "cut"}[k], cell(l.Name), l.Value.cell(), l.Dual.cell(), l.Ray.cell(), l.State)
+			add(
+				[]string{"variable", "constraint", "cut"}[k],
+				cell(l.Name),
+				l.Value.cell(),
+				l.Dual.cell(),
+				l.Ray.cell(),
+				l.State,
+			)
 		}
 	}
 }

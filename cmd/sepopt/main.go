@@ -82,9 +82,18 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 }
 
 func newRoot() *cobra.Command {
-	root := newGroup("sepopt", "Solve linear programs that are too large to write down",
-		newTSPCommand(), newFlowCommand(), newLPCommand(), newSmoothedCommand(), newVerifyCommand(), newVersionCommand(),
-		newPolytopeCommand(), newGenCommand())
+	root := newGroup(
+		"sepopt",
+		"Solve linear programs that are too large to write down",
+		newTSPCommand(),
+		newFlowCommand(),
+		newLPCommand(),
+		newSmoothedCommand(),
+		newVerifyCommand(),
+		newVersionCommand(),
+		newPolytopeCommand(),
+		newGenCommand(),
+	)
 	root.SilenceErrors = true
 	root.SilenceUsage = true
 	root.Version = version()

@@ -81,7 +81,11 @@ func TestTheReportSaysWhatFinishedOrStoppedASolve(t *testing.T) {
 	require.Contains(t, own, `"finished_by":"ellipsoid"`)
 
 	cities := answer(t, "", "gen", "tsp", "3000")
-	require.Contains(t, sepopt(t, cities, "tsp", "-", "--time-limit", "1ns", "--json").stdout, `"stopped_by":"time limit"`)
+	require.Contains(
+		t,
+		sepopt(t, cities, "tsp", "-", "--time-limit", "1ns", "--json").stdout,
+		`"stopped_by":"time limit"`,
+	)
 	require.Regexp(t, "stopped by +the time limit", sepopt(t, cities, "tsp", "-", "--time-limit", "1ns").stdout)
 }
 

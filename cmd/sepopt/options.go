@@ -28,7 +28,11 @@ func (o *options) register(c *cobra.Command) {
 	flags.BoolVar(&o.json, "json", false, "print the result as one JSON object")
 	flags.BoolVarP(&o.quiet, "quiet", "q", false, "print no progress")
 	flags.IntVar(&o.threads, "threads", 0, "use at most `N` threads (default: all cores)")
-	flags.Var(&o.timeLimit, "time-limit", "stop with the best result so far after this `TIME`: seconds, or such as 2m30s")
+	flags.Var(
+		&o.timeLimit,
+		"time-limit",
+		"stop with the best result so far after this `TIME`: seconds, or such as 2m30s",
+	)
 	flags.StringVar(&o.cpuProfile, "cpuprofile", "", "write a CPU profile for go tool pprof to `FILE`")
 }
 
@@ -48,7 +52,8 @@ func (o *solveOptions) register(c *cobra.Command, methods ...string) {
 	c.Flags().StringVar(&o.plot, "plot", "", "draw the solution to `FILE`: SVG, PNG or PDF")
 	c.Flags().StringVar(&o.plotBound, "plot-bound", "", "draw the bound against time to `FILE`")
 	c.Flags().BoolVar(&o.exact, "exact", false, "find the optimum as a fraction")
-	c.Flags().StringVar(&o.certificate, "certificate", "", "solve exactly, and write a proof for sepopt verify to `FILE`")
+	c.Flags().
+		StringVar(&o.certificate, "certificate", "", "solve exactly, and write a proof for sepopt verify to `FILE`")
 	c.Flags().StringVar(&o.solution, "solution", "", "write the solution to `FILE`: CSV if it ends in .csv, else JSON")
 }
 
@@ -70,8 +75,17 @@ type formatOptions struct {
 func (o *formatOptions) register(c *cobra.Command, formats ...string) {
 	choiceFlag(c, &o.format, "format", "", "the input's `FORMAT`, if its content does not tell", formats...)
 	if slices.Contains(formats, "csv") {
-		choiceFlag(c, &o.decimal, "decimal", "", "the decimal `MARK` of a CSV file, if its numbers do not tell", "point", "comma")
-		c.Flags().StringArrayVar(&o.columns, "column", nil, "give a CSV column a role, as `ROLE=TITLE`; may be repeated")
+		choiceFlag(
+			c,
+			&o.decimal,
+			"decimal",
+			"",
+			"the decimal `MARK` of a CSV file, if its numbers do not tell",
+			"point",
+			"comma",
+		)
+		c.Flags().
+			StringArrayVar(&o.columns, "column", nil, "give a CSV column a role, as `ROLE=TITLE`; may be repeated")
 	}
 }
 
@@ -170,5 +184,7 @@ func (c choice) Set(text string) error {
 func choiceFlag(c *cobra.Command, value *string, name, initial, usage string, words ...string) {
 	*value = initial
 	c.Flags().Var(choice{value, words}, name, usage+": "+oneOf(words))
-	cobra.CheckErr(c.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)))
+	cobra.CheckErr(
+		c.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp)),
+	)
 }

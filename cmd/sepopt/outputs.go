@@ -13,8 +13,18 @@ import (
 
 // The flags that name a file, in whichever command has them.
 var (
-	outputFlags = []string{"solution", "certificate", "plot", "plot-bound", "convert", "write-mps", "output", "state", "cpuprofile"}
-	inputFlags  = []string{"tour", "nodes"}
+	outputFlags = []string{
+		"solution",
+		"certificate",
+		"plot",
+		"plot-bound",
+		"convert",
+		"write-mps",
+		"output",
+		"state",
+		"cpuprofile",
+	}
+	inputFlags = []string{"tour", "nodes"}
 )
 
 // claim is a file that the command line uses.

@@ -54,7 +54,13 @@ func (o *solveOptions) drawSolve(j *job, shown *progress, last oracle.Summary, o
 		shown.record(last)
 		return plot.Picture{Title: "The bound against time", X: "seconds", Y: "objective", Layers: []plot.Layer{
 			{Label: "proven bound", Color: plot.Blue, Width: 1.5, Lines: [][]plot.Point{shown.bounds}},
-			{Label: "best feasible point", Color: plot.Red, Width: 4, Dots: true, Lines: [][]plot.Point{shown.objectives}},
+			{
+				Label: "best feasible point",
+				Color: plot.Red,
+				Width: 4,
+				Dots:  true,
+				Lines: [][]plot.Point{shown.objectives},
+			},
 		}}
 	}
 	if own == nil {
@@ -94,7 +100,16 @@ func (d drawing) picture(title, dots string, n int, places []plot.Point, name fu
 		p.Layers[e[2]].Lines = append(p.Layers[e[2]].Lines, []plot.Point{places[e[0]], places[e[1]]})
 	}
 	if n <= 5000 {
-		p.Layers = append(p.Layers, plot.Layer{Label: dots, Color: color.Black, Width: min(4, 40/math.Sqrt(float64(n))), Dots: true, Lines: [][]plot.Point{places}})
+		p.Layers = append(
+			p.Layers,
+			plot.Layer{
+				Label: dots,
+				Color: color.Black,
+				Width: min(4, 40/math.Sqrt(float64(n))),
+				Dots:  true,
+				Lines: [][]plot.Point{places},
+			},
+		)
 	}
 	for v := 0; v < n && n <= namedUpTo; v++ {
 		p.Names[places[v]] = printable(name(v))
@@ -103,7 +118,12 @@ func (d drawing) picture(title, dots string, n int, places []plot.Point, name fu
 }
 
 func subtourPicture(in *tsp.Instance, result tsp.Result) plot.Picture {
-	d := drawing{layers: []plot.Layer{{Label: "edges at 1", Color: plot.Blue, Width: 0.7}, {Label: "fractional edges", Color: plot.Red, Width: 1}}}
+	d := drawing{
+		layers: []plot.Layer{
+			{Label: "edges at 1", Color: plot.Blue, Width: 0.7},
+			{Label: "fractional edges", Color: plot.Red, Width: 1},
+		},
+	}
 	for _, e := range result.Edges {
 		layer := 0
 		if e.Value < 1-1e-6 {
@@ -140,7 +160,12 @@ func networkPicture(n *flow.Network, places []plot.Point, result flow.Result) pl
 
 func graphPicture(g *polytope.Graph, path []int) plot.Picture {
 	d := drawing{layers: []plot.Layer{
-		{Label: "edges", Color: plot.Grey, Width: 0.5}, {Label: fmt.Sprintf("path of length %d", max(len(path)-1, 0)), Color: plot.Red, Width: 2.5},
+		{
+			Label: "edges",
+			Color: plot.Grey,
+			Width: 0.5,
+		},
+		{Label: fmt.Sprintf("path of length %d", max(len(path)-1, 0)), Color: plot.Red, Width: 2.5},
 	}}
 	for v := range g.Order() {
 		g.Visit(v, func(w int, _ int64) bool {
@@ -153,7 +178,13 @@ func graphPicture(g *polytope.Graph, path []int) plot.Picture {
 	for k := 1; k < len(path); k++ {
 		d.edges = append(d.edges, [3]int{path[k-1], path[k], 1})
 	}
-	return d.picture(fmt.Sprintf("The graph: %d vertices, %d edges", g.Order(), g.Size()), "vertices", g.Order(), nil, strconv.Itoa)
+	return d.picture(
+		fmt.Sprintf("The graph: %d vertices, %d edges", g.Order(), g.Size()),
+		"vertices",
+		g.Order(),
+		nil,
+		strconv.Itoa,
+	)
 }
 
 // planeTrace collects what a method does on two variables.
@@ -208,17 +239,45 @@ func (t *planeTrace) picture(m *lp.Model, result lp.Result, method string) func(
 				region = plot.Clip(region, a, c.RHS)
 			}
 		}
-		p := plot.Picture{Title: "The " + method + " method", X: printable(m.Variables[0].Name), Y: printable(m.Variables[1].Name), Frame: region}
+		p := plot.Picture{
+			Title: "The " + method + " method",
+			X:     printable(m.Variables[0].Name),
+			Y:     printable(m.Variables[1].Name),
+			Frame: region,
+		}
 		if t.ellipses != nil {
-			p.Layers = append(p.Layers, plot.Layer{Label: "ellipsoids", Color: plot.Grey, Width: 0.6, Lines: t.ellipses})
+			p.Layers = append(
+				p.Layers,
+				plot.Layer{Label: "ellipsoids", Color: plot.Grey, Width: 0.6, Lines: t.ellipses},
+			)
 			t.path = nil
 		}
-		p.Layers = append(p.Layers, plot.Layer{Label: "region of the rows and bounds", Color: plot.Blue, Width: 2, Lines: [][]plot.Point{append(region, region[:min(len(region), 1)]...)}})
+		p.Layers = append(
+			p.Layers,
+			plot.Layer{
+				Label: "region of the rows and bounds",
+				Color: plot.Blue,
+				Width: 2,
+				Lines: [][]plot.Point{append(region, region[:min(len(region), 1)]...)},
+			},
+		)
 		if t.path != nil {
-			p.Layers = append(p.Layers, plot.Layer{Label: "path", Color: plot.Orange, Width: 2, Lines: [][]plot.Point{t.path}})
+			p.Layers = append(
+				p.Layers,
+				plot.Layer{Label: "path", Color: plot.Orange, Width: 2, Lines: [][]plot.Point{t.path}},
+			)
 		}
 		if result.X != nil {
-			p.Layers = append(p.Layers, plot.Layer{Label: result.Status.String() + " point", Color: plot.Red, Width: 7, Dots: true, Lines: [][]plot.Point{{plot.Point(result.X)}}})
+			p.Layers = append(
+				p.Layers,
+				plot.Layer{
+					Label: result.Status.String() + " point",
+					Color: plot.Red,
+					Width: 7,
+					Dots:  true,
+					Lines: [][]plot.Point{{plot.Point(result.X)}},
+				},
+			)
 		}
 		return p
 	}

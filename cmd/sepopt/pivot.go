@@ -28,8 +28,9 @@ func (o *pivotOptions) register(c *cobra.Command) {
 
 func (o *pivotOptions) settings() pivot.Settings {
 	return pivot.Settings{Dual: o.dual, Rule: map[string]pivot.Rule{
-		"dantzig": pivot.Dantzig(), "bland": pivot.Bland(), "lexicographic": pivot.Lexicographic(), "steepest-edge": pivot.SteepestEdge(),
-		"greatest-improvement": pivot.GreatestImprovement(), "random-edge": pivot.RandomEdge(*o.seed), "shadow-vertex": pivot.ShadowVertex(),
+		"dantzig": pivot.Dantzig(), "bland": pivot.Bland(), "lexicographic": pivot.Lexicographic(),
+		"steepest-edge": pivot.SteepestEdge(), "greatest-improvement": pivot.GreatestImprovement(),
+		"random-edge": pivot.RandomEdge(*o.seed), "shadow-vertex": pivot.ShadowVertex(),
 	}[o.rule]}
 }
 

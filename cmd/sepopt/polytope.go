@@ -38,17 +38,36 @@ var polytopeMethods = []string{"auto", "pivoting", "double-description", "pairs"
 func newPolytopeCommand() *cobra.Command {
 	p := &polytopeCommand{}
 	info := p.command("info FILE", "Count the faces, and find the diameter", "info examples/cube.ine", 1, p.info)
-	convert := p.command("convert FILE", "Convert between inequalities and vertices, without redundancy", "convert examples/cube.ine", 1, p.convert)
+	convert := p.command(
+		"convert FILE",
+		"Convert between inequalities and vertices, without redundancy",
+		"convert examples/cube.ine",
+		1,
+		p.convert,
+	)
 	choiceFlag(convert, &p.to, "to", "", "the `KIND` to write (default: the other one)", "h", "v")
 	convert.Flags().BoolVar(&p.project, "project", false, "write a full-dimensional 0/1-polytope with the same graph")
-	graph := p.command("graph FILE", "Write the graph; its vertices count from 0, as convert --to v lists them", "graph examples/cube.ine --to dot", 1, p.graph)
+	graph := p.command(
+		"graph FILE",
+		"Write the graph; its vertices count from 0, as convert --to v lists them",
+		"graph examples/cube.ine --to dot",
+		1,
+		p.graph,
+	)
 	choiceFlag(graph, &p.to, "to", "", "the `FORMAT` to write (default: edges)", "edges", "dot", "graph6")
 	for _, c := range []*cobra.Command{convert, graph} {
 		c.Flags().StringVarP(&p.output, "output", "o", "-", "write to `FILE`")
 		cobra.CheckErr(c.Flags().MarkHidden("json"))
 	}
-	diameter := p.command("diameter FILE", "Find the diameter, with a path; needs no facets", "diameter examples/cube.ine", 1, p.diameter)
-	diameter.Flags().StringVar(&p.objective, "maximize", "", "find the monotone diameter under this `OBJECTIVE`, such as 1,2,1/2")
+	diameter := p.command(
+		"diameter FILE",
+		"Find the diameter, with a path; needs no facets",
+		"diameter examples/cube.ine",
+		1,
+		p.diameter,
+	)
+	diameter.Flags().
+		StringVar(&p.objective, "maximize", "", "find the monotone diameter under this `OBJECTIVE`, such as 1,2,1/2")
 	hirsch := p.command("hirsch FILE", "Check the Hirsch bound", "hirsch examples/cube.ine", 1, p.hirsch)
 	path := p.command("path FILE FROM TO", "Find a shortest path between vertices, given by number or as coordinates",
 		"path examples/cube.ine 0,0,0 1,1,1", 3, p.path)
@@ -80,8 +99,13 @@ func (p *polytopeCommand) command(use, short, example string, args int, run func
 		p.shown = j.newProgress()
 		defer p.shown.finish()
 		p.settings = polytope.Settings{
-			Method: polytope.Method(slices.Index(polytopeMethods, p.method)), NoSymmetry: p.noSymmetry, MaxSize: p.maxSize, Threads: p.threads,
-			Progress: func(size int) { p.shown.show(func() string { return fmt.Sprintf("%d found", size) }) },
+			Method: polytope.Method(
+				slices.Index(polytopeMethods, p.method),
+			),
+			NoSymmetry: p.noSymmetry,
+			MaxSize:    p.maxSize,
+			Threads:    p.threads,
+			Progress:   func(size int) { p.shown.show(func() string { return fmt.Sprintf("%d found", size) }) },
 		}
 		err = j.insist("computing", func() error { return run(j, args) })
 		stopped := errors.Is(err, polytope.ErrLimit) || errors.Is(err, errLimit)
@@ -114,9 +138,24 @@ func (p *polytopeCommand) info(j *job, _ []string) error {
 		return err
 	}
 	c := analyzed.Counts()
-	r := infoReport{Dim: c.Dim, Lineality: c.Lineality, Vertices: c.Vertices, Rays: c.Rays, Facets: c.Facets, Bounded: c.Bounded(), Symmetries: number(c.Symmetries)}
+	r := infoReport{
+		Dim:        c.Dim,
+		Lineality:  c.Lineality,
+		Vertices:   c.Vertices,
+		Rays:       c.Rays,
+		Facets:     c.Facets,
+		Bounded:    c.Bounded(),
+		Symmetries: number(c.Symmetries),
+	}
 	known := func(err error) error {
-		return fmt.Errorf("%w; the dimension is %d, with %d vertices, %d rays and %d facets", err, c.Dim, c.Vertices, c.Rays, c.Facets)
+		return fmt.Errorf(
+			"%w; the dimension is %d, with %d vertices, %d rays and %d facets",
+			err,
+			c.Dim,
+			c.Vertices,
+			c.Rays,
+			c.Facets,
+		)
 	}
 	g, err := analyzed.Graph(j.ctx)
 	if err != nil {
@@ -181,7 +220,12 @@ func (p *polytopeCommand) graph(j *job, _ []string) error {
 		return err
 	}
 	p.shown.finish()
-	return j.stream(p.output, map[string]func(io.Writer) error{"": g.WriteEdges, "edges": g.WriteEdges, "dot": g.WriteDOT, "graph6": g.WriteGraph6}[p.to])
+	return j.stream(
+		p.output,
+		map[string]func(io.Writer) error{
+			"": g.WriteEdges, "edges": g.WriteEdges, "dot": g.WriteDOT, "graph6": g.WriteGraph6,
+		}[p.to],
+	)
 }
 
 func fractions(list string) ([]*big.Rat, error) {

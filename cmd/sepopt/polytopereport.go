@@ -51,7 +51,8 @@ func (r infoReport) lines() (l lines) {
 		n      int
 		always bool
 	}{
-		{"dimension", r.Dim, true}, {"lineality", r.Lineality, false}, {"vertices", r.Vertices, true}, {"rays", r.Rays, false},
+		{"dimension", r.Dim, true}, {"lineality", r.Lineality, false},
+		{"vertices", r.Vertices, true}, {"rays", r.Rays, false},
 		{"facets", r.Facets, true}, {"edges", r.Edges, true}, {"diameter", r.Diameter, true},
 		{"spindle length", r.SpindleLength, false}, {"prismatoid width", r.PrismatoidWidth, false},
 	} {
@@ -147,8 +148,18 @@ type hirschReport struct {
 
 func newHirschReport(v polytope.Verdict, w witness) hirschReport {
 	r := hirschReport{
-		v.Holds, v.Dim, &v.Facets, v.Facets, v.Diameter, v.HirschBound(), number(v.LarmanBound()), number(v.KalaiKleitmanBound()),
-		v.Bounded, v.ZeroOne, nil, w,
+		v.Holds,
+		v.Dim,
+		&v.Facets,
+		v.Facets,
+		v.Diameter,
+		v.HirschBound(),
+		number(v.LarmanBound()),
+		number(v.KalaiKleitmanBound()),
+		v.Bounded,
+		v.ZeroOne,
+		nil,
+		w,
 	}
 	if v.AtLeast {
 		r.Facets = nil

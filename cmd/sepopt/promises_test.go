@@ -106,7 +106,10 @@ func TestWrittenFormatsAreKept(t *testing.T) {
 		}
 	}
 	for _, format := range []string{"edges", "dot", "graph6"} {
-		lines = append(lines, fmt.Sprintf("%s %q", format, answer(t, "00\n01\n10\n", "polytope", "graph", "-", "--to", format)))
+		lines = append(
+			lines,
+			fmt.Sprintf("%s %q", format, answer(t, "00\n01\n10\n", "polytope", "graph", "-", "--to", format)),
+		)
 	}
 	testkit.Promised(t, "testdata/written.txt", lines)
 }

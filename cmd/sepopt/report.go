@@ -226,7 +226,10 @@ func (r solveReport) around(head, details lines) lines {
 	for _, count := range []struct {
 		n    int
 		name string
-	}{{r.Stats.Iterations, "iterations"}, {r.Stats.Cuts, "cuts"}, {r.Stats.Columns, "columns"}, {r.Stats.Pivots, "pivots"}} {
+	}{
+		{r.Stats.Iterations, "iterations"}, {r.Stats.Cuts, "cuts"},
+		{r.Stats.Columns, "columns"}, {r.Stats.Pivots, "pivots"},
+	} {
 		if count.n > 0 {
 			work += fmt.Sprintf(", %d %s", count.n, count.name)
 		}

@@ -46,7 +46,8 @@ func newSmoothedCommand() *cobra.Command {
 	o.register(c)
 	p.register(c)
 	sizes := c.Flags().IntSlice("sizes", []int{4, 6, 8, 10}, "the cubes' `DIMENSIONS`")
-	noise := c.Flags().Float64Slice("noise", []float64{0, 0.001, 0.01, 0.1}, "the `DEVIATIONS`, relative to each row's norm")
+	noise := c.Flags().
+		Float64Slice("noise", []float64{0, 0.001, 0.01, 0.1}, "the `DEVIATIONS`, relative to each row's norm")
 	trials := c.Flags().Int("trials", 20, "the `NUMBER` of perturbations in each cell")
 	c.RunE = o.runner(func(j *job, _ []string) error {
 		r := smoothedReport{p.rule, []smoothedCell{}, *noise}

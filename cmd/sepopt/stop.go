@@ -114,7 +114,12 @@ func awaitFor[T any](j *job, grace time.Duration, doing string, work func() (T, 
 // awaitSolve runs a solve that reports its progress to the function given. Setting up a
 // huge one takes seconds, in which it cannot be stopped. Until its first report it has
 // no result to lose, so it is then given up for the stand-in.
-func awaitSolve[T any](j *job, shown *progress, standIn T, solve func(progress func(oracle.Summary)) (T, error)) (T, error) {
+func awaitSolve[T any](
+	j *job,
+	shown *progress,
+	standIn T,
+	solve func(progress func(oracle.Summary)) (T, error),
+) (T, error) {
 	var first sync.Once // either the first report, or giving up
 	var wanted bool
 	var result T

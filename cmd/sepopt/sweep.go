@@ -29,7 +29,8 @@ type sweepCommand struct {
 
 func newSweepCommand() *cobra.Command {
 	s := &sweepCommand{}
-	member := func(use, short, example string, args cobra.PositionalArgs, family func(*job, []string) (sweep.Family, error)) *cobra.Command {
+	type source func(*job, []string) (sweep.Family, error)
+	member := func(use, short, example string, args cobra.PositionalArgs, family source) *cobra.Command {
 		c := &cobra.Command{Use: use, Short: short, Example: "  sepopt polytope sweep " + example, Args: args}
 		s.register(c)
 		c.Flags().StringVar(&s.shard, "shard", "1/1", "check only shard `I/N`, counted from 1")
@@ -43,8 +44,13 @@ func newSweepCommand() *cobra.Command {
 		})
 		return c
 	}
-	zeroOne := member("zero-one", "All full-dimensional 0/1-polytopes, up to the cube's symmetries", "zero-one --dim 3", cobra.NoArgs,
-		func(*job, []string) (sweep.Family, error) { return sweep.ZeroOne(s.dim) })
+	zeroOne := member(
+		"zero-one",
+		"All full-dimensional 0/1-polytopes, up to the cube's symmetries",
+		"zero-one --dim 3",
+		cobra.NoArgs,
+		func(*job, []string) (sweep.Family, error) { return sweep.ZeroOne(s.dim) },
+	)
 	var seed *uint64
 	random := member("random", "Hulls of random points", "random --dim 5 --points 12 --count 100", cobra.NoArgs,
 		func(*job, []string) (sweep.Family, error) {
@@ -79,17 +85,20 @@ func fileFamily(j *job, paths []string) (sweep.Family, error) {
 		}
 		fmt.Fprintf(hash, "%d %s", len(file.Text), file.Text)
 	}
-	return sweep.Family{ID: fmt.Sprintf("files count=%d sha256=%x", len(paths), hash.Sum(nil)), Members: func(yield func(sweep.Member) bool) {
-		for _, path := range paths {
-			if !yield(func() (string, *polytope.Representation, error) {
-				own := *j // members are made at once
-				r, err := readPolytope(&own, path, "")
-				return path, r, err
-			}) {
-				return
+	return sweep.Family{
+		ID: fmt.Sprintf("files count=%d sha256=%x", len(paths), hash.Sum(nil)),
+		Members: func(yield func(sweep.Member) bool) {
+			for _, path := range paths {
+				if !yield(func() (string, *polytope.Representation, error) {
+					own := *j // members are made at once
+					r, err := readPolytope(&own, path, "")
+					return path, r, err
+				}) {
+					return
+				}
 			}
-		}
-	}}, nil
+		},
+	}, nil
 }
 
 func (s *sweepCommand) load(j *job, family string) (*sweep.State, error) {
@@ -130,7 +139,9 @@ func (s *sweepCommand) run(j *job, family sweep.Family) error {
 	}
 	shown := j.newProgress()
 	err = sweep.Run(j.ctx, family, state, sweep.Settings{Threads: s.threads, Checkpoint: func(*sweep.State) error {
-		shown.show(func() string { return fmt.Sprintf("%d polytopes, %d violations", state.Polytopes, state.Violations) })
+		shown.show(
+			func() string { return fmt.Sprintf("%d polytopes, %d violations", state.Polytopes, state.Violations) },
+		)
 		if time.Since(saved) > savePeriod {
 			return save()
 		}
@@ -179,7 +190,14 @@ func (r sweepReport) lines() (l lines) {
 		l.add(fmt.Sprintf("diameter %d", diameter), "%d", r.ByDiameter[diameter])
 	}
 	describe := func(c sweep.Case) string {
-		return fmt.Sprintf("%s: dimension %d, %d facets, diameter %d, slack %d", c.Name, c.Dim, c.Facets, c.Diameter, c.Slack)
+		return fmt.Sprintf(
+			"%s: dimension %d, %d facets, diameter %d, slack %d",
+			c.Name,
+			c.Dim,
+			c.Facets,
+			c.Diameter,
+			c.Slack,
+		)
 	}
 	var tightest []string
 	for _, c := range r.Tightest {

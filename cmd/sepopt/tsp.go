@@ -67,9 +67,18 @@ func (t *tspCommand) run(j *job, args []string) error {
 	}
 
 	shown := j.newProgress()
-	result, err := awaitSolve(j, shown, tsp.Result{Summary: nothingKnown()}, func(progress func(oracle.Summary)) (tsp.Result, error) {
-		return tsp.Solve(j.ctx, in, tsp.Settings{Method: method, Gap: t.gap, Exact: t.exact, Threads: t.threads, Progress: progress})
-	})
+	result, err := awaitSolve(
+		j,
+		shown,
+		tsp.Result{Summary: nothingKnown()},
+		func(progress func(oracle.Summary)) (tsp.Result, error) {
+			return tsp.Solve(
+				j.ctx,
+				in,
+				tsp.Settings{Method: method, Gap: t.gap, Exact: t.exact, Threads: t.threads, Progress: progress},
+			)
+		},
+	)
 	shown.finish()
 	if err != nil {
 		return err

@@ -10,7 +10,10 @@ import (
 
 func TestTSPReportsBoundTourAndSolution(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "solution.json")
-	r := decode[tspReport](t, answer(t, "", "tsp", example("towns.tsp"), "--tour", example("towns.tour"), "--solution", path, "--json"))
+	r := decode[tspReport](
+		t,
+		answer(t, "", "tsp", example("towns.tsp"), "--tour", example("towns.tour"), "--solution", path, "--json"),
+	)
 	require.Equal(t, "optimal", r.Status)
 	require.InEpsilon(t, float64(r.Objective), float64(r.Bound), 1e-12)
 	require.InDelta(t, float64(r.Tour.Length-r.Bound), float64(r.Tour.Excess), 0)

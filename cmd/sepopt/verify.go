@@ -68,13 +68,27 @@ func newVerifyCommand() *cobra.Command {
 	formats := slices.Concat(tsplib.Formats, netfile.Formats, lpfile.Formats)
 	slices.Sort(formats)
 	v.formatOptions.register(c, slices.Compact(formats)...)
-	choiceFlag(c, &v.objective, "objective", "", "accept only a flow with this `OBJECTIVE`", "max", "concurrent", "mincost")
+	choiceFlag(
+		c,
+		&v.objective,
+		"objective",
+		"",
+		"accept only a flow with this `OBJECTIVE`",
+		"max",
+		"concurrent",
+		"mincost",
+	)
 	c.Flags().StringVar(&v.scale, "scale", "", "accept only a flow with its demands times this `FACTOR`")
 	return c
 }
 
 func (v *verifyCommand) run(j *job, args []string) error {
-	settings := certificate.Settings{Format: v.format, DecimalMark: v.decimalMark(), Threads: v.threads, Goal: v.objective}
+	settings := certificate.Settings{
+		Format:      v.format,
+		DecimalMark: v.decimalMark(),
+		Threads:     v.threads,
+		Goal:        v.objective,
+	}
 	settings.Columns = v.columnList()
 	if v.scale != "" {
 		scale, err := textfile.ParseRat(v.scale)

@@ -22,7 +22,9 @@ func Memory(bytes float64, what string) error {
 		return nil
 	}
 	if free := FreeMemory(); bytes > free {
-		return tooLarge(fmt.Sprintf("%s needs about %.3g GB of memory, but only %.3g GB can be had", what, bytes/1e9, free/1e9))
+		return tooLarge(
+			fmt.Sprintf("%s needs about %.3g GB of memory, but only %.3g GB can be had", what, bytes/1e9, free/1e9),
+		)
 	}
 	return nil
 }
@@ -45,15 +47,30 @@ func FreeMemory() float64 {
 	if math.IsNaN(machine) {
 		return unknownMemory
 	}
-	samples := []metrics.Sample{{Name: "/memory/classes/heap/free:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+	samples := []metrics.Sample{
+		{Name: "/memory/classes/heap/free:bytes"},
+		{Name: "/memory/classes/heap/released:bytes"},
+	}
 	metrics.Read(samples)
 	idle := float64(samples[0].Value.Uint64())
 	mapped := float64(samples[1].Value.Uint64()) // counts as address space, but is not resident
 	resident := kilobyte * figure("/proc/self/status", "VmRSS:")
 
 	rooms := []float64{
-		figure("/proc/self/limits", "Max address space") - kilobyte*figure("/proc/self/status", "VmSize:") + mapped - reserve,
-		figure("/proc/self/limits", "Max data size") - kilobyte*figure("/proc/self/status", "VmData:") + mapped - reserve,
+		figure(
+			"/proc/self/limits",
+			"Max address space",
+		) - kilobyte*figure(
+			"/proc/self/status",
+			"VmSize:",
+		) + mapped - reserve,
+		figure(
+			"/proc/self/limits",
+			"Max data size",
+		) - kilobyte*figure(
+			"/proc/self/status",
+			"VmData:",
+		) + mapped - reserve,
 		figure("/sys/fs/cgroup/memory/memory.limit_in_bytes", "") - resident,
 	}
 	for group := path.Clean("/" + after("/proc/self/cgroup", "0::")); ; group = path.Dir(group) {

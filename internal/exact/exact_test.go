@@ -40,7 +40,11 @@ func TestArithmeticAgreesWithBigInt(t *testing.T) {
 		ab, cd := new(big.Int).Mul(a, b), new(big.Int).Mul(c, d)
 		require.Equal(t, ab.Cmp(cd), arithmetic.CrossSign(FromBig(a), FromBig(b), FromBig(c), FromBig(d)))
 		require.Equal(t, a.Cmp(b), FromBig(a).Cmp(FromBig(b)))
-		require.Equal(t, new(big.Int).Add(ab, cd).String(), arithmetic.Dot(Vector{FromBig(a), FromBig(c)}, Vector{FromBig(b), FromBig(d)}).String())
+		require.Equal(
+			t,
+			new(big.Int).Add(ab, cd).String(),
+			arithmetic.Dot(Vector{FromBig(a), FromBig(c)}, Vector{FromBig(b), FromBig(d)}).String(),
+		)
 		arithmetic.Cross(&z, FromBig(a), FromBig(b), FromBig(c), FromBig(d), FromBig(divisor))
 		require.Equal(t, ab.Quo(ab.Sub(ab, cd), divisor).String(), z.String())
 	})

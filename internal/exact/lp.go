@@ -125,9 +125,18 @@ func (lp *LP) Problem() oracle.Problem {
 		}
 		return nearest
 	}
-	p := oracle.Problem{Maximize: lp.Maximize, Constant: lp.Constant.Float, Objective: floats(lp.Cost), Lower: floats(lp.Lower), Upper: floats(lp.Upper)}
+	p := oracle.Problem{
+		Maximize:  lp.Maximize,
+		Constant:  lp.Constant.Float,
+		Objective: floats(lp.Cost),
+		Lower:     floats(lp.Lower),
+		Upper:     floats(lp.Upper),
+	}
 	for _, row := range lp.Rows {
-		p.Rows = append(p.Rows, oracle.Row{Index: row.Index, Coef: floats(row.Coef), Lower: row.Lower.Float, Upper: row.Upper.Float})
+		p.Rows = append(
+			p.Rows,
+			oracle.Row{Index: row.Index, Coef: floats(row.Coef), Lower: row.Lower.Float, Upper: row.Upper.Float},
+		)
 	}
 	return p
 }

@@ -38,14 +38,24 @@ func Polytopes() []Polytope {
 		ofOne("klee-minty", "The Klee-Minty cube with ε = 1/3", dim(1000), kleeMinty),
 		ofOne("permutahedron", "The permutahedron of N items", Size{"N", 2, 16}, permutahedron),
 		ofOne("birkhoff", "The doubly stochastic N×N matrices", Size{"N", 1, 40}, birkhoff),
-		ofOne("matchings", "The perfect matchings of the complete graph on 2·PAIRS nodes", Size{"PAIRS", 1, 7}, matchings),
+		ofOne(
+			"matchings",
+			"The perfect matchings of the complete graph on 2·PAIRS nodes",
+			Size{"PAIRS", 1, 7},
+			matchings,
+		),
 		ofOne("trees", "The spanning trees of the complete graph", Size{"NODES", 2, 7}, trees),
 		ofOne("stable", "The stable sets of a cycle", Size{"NODES", 3, 24}, stableSets),
 		ofOne("cuts", "The cuts of the complete graph", Size{"NODES", 2, 16}, cuts),
 		ofOne("tours", "The tours of the complete graph", Size{"CITIES", 3, 10}, tours),
 		ofOne("subtour", "The subtour polytope", Size{"CITIES", 3, 16}, subtour),
 		{"cyclic", "The cyclic polytope", []Size{{"POINTS", 1, 10_000}, dim(100)}, cyclic},
-		{"hypersimplex", "The 0/1 points with K ones in N places", []Size{{"N", 1, 1000}, {"K", 0, 1000}}, hypersimplex},
+		{
+			"hypersimplex",
+			"The 0/1 points with K ones in N places",
+			[]Size{{"N", 1, 1000}, {"K", 0, 1000}},
+			hypersimplex,
+		},
 	}
 }
 
@@ -118,8 +128,15 @@ func permutahedron(n int) *polyfile.Data {
 func birkhoff(n int) *polyfile.Data {
 	d := orthant(n * n)
 	for i := range n {
-		d.Linearity = append(d.Linearity,
-			vector(-1, n*n, func(j int) int { return one(j/n == i) }), vector(-1, n*n, func(j int) int { return one(j%n == i) }))
+		d.Linearity = append(
+			d.Linearity,
+			vector(
+				-1,
+				n*n,
+				func(j int) int { return one(j/n == i) },
+			),
+			vector(-1, n*n, func(j int) int { return one(j%n == i) }),
+		)
 	}
 	return d
 }

@@ -44,7 +44,15 @@ func TSP(w io.Writer, layout string, cities int, seed uint64) error {
 		centres[k] = [2]int{random.below(side), random.below(side)}
 	}
 	out := bufio.NewWriter(w)
-	fmt.Fprintf(out, "NAME: %s%d\nCOMMENT: sepopt gen tsp %d --layout %s --seed %d\n", layout, cities, cities, layout, seed)
+	fmt.Fprintf(
+		out,
+		"NAME: %s%d\nCOMMENT: sepopt gen tsp %d --layout %s --seed %d\n",
+		layout,
+		cities,
+		cities,
+		layout,
+		seed,
+	)
 	fmt.Fprintf(out, "TYPE: TSP\nDIMENSION: %d\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n", cities)
 	for city := 1; city <= cities; city++ {
 		x, y := random.below(side), random.below(side)

@@ -71,7 +71,8 @@ func Sweep(matrix, u, v, p []float64, backwards bool) {
 
 // Combine sets y to Σ coef[k]·matrix[index[k]·stride:]. The length of y must be padded.
 func Combine(y, matrix []float64, stride int, index []int, coef []float64) {
-	if len(y)%lanes != 0 || slices.ContainsFunc(index, func(i int) bool { return i < 0 || i*stride+len(y) > len(matrix) }) {
+	if len(y)%lanes != 0 ||
+		slices.ContainsFunc(index, func(i int) bool { return i < 0 || i*stride+len(y) > len(matrix) }) {
 		panic("kernel: unpadded matrix or bad row")
 	}
 	coef = coef[:len(index)]

@@ -96,7 +96,10 @@ func TestPanelAgreesWithGonum(t *testing.T) {
 		want.Mul(mat.NewDense(depth, PanelWidth, b).T(), mat.NewDense(depth, stride, a).Slice(0, depth, 0, rows))
 		panels := []func(c, a []float64, stride int, b []float64){Panel, panelPortable}
 		if vectorized {
-			panels = append(panels, func(c, a []float64, stride int, b []float64) { panelVector(&c[0], &a[0], &b[0], rows, depth, stride) })
+			panels = append(
+				panels,
+				func(c, a []float64, stride int, b []float64) { panelVector(&c[0], &a[0], &b[0], rows, depth, stride) },
+			)
 		}
 		for _, panel := range panels {
 			got := randomVector(random, rows*PanelWidth)

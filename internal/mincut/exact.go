@@ -18,7 +18,13 @@ const coarseBits = 40
 //
 // If they are too long for floats, it runs the same tests in big integers, and
 // returns at most one set, of any size.
-func (f *Finder) BelowExactly(ctx context.Context, n int, edges []Edge, weights exact.Vector, threshold exact.Int) ([][]int32, error) {
+func (f *Finder) BelowExactly(
+	ctx context.Context,
+	n int,
+	edges []Edge,
+	weights exact.Vector,
+	threshold exact.Int,
+) ([][]int32, error) {
 	if _, bits := threshold.Float(); bits <= coarseBits {
 		for k := range edges {
 			edges[k].Weight = math.Ldexp(weights[k].Float())
@@ -78,7 +84,10 @@ func (g *exactGraph) search(ctx context.Context) ([][]int32, error) {
 			if total.Cmp(g.threshold) < 0 {
 				return [][]int32{g.members[v]}, nil
 			}
-			closest := slices.MaxFunc(neighbours, func(a, b int32) int { return g.adjacent[v][a].Cmp(g.adjacent[v][b]) })
+			closest := slices.MaxFunc(
+				neighbours,
+				func(a, b int32) int { return g.adjacent[v][a].Cmp(g.adjacent[v][b]) },
+			)
 			if new(big.Int).Lsh(g.adjacent[v][closest], 1).Cmp(total) < 0 {
 				if pass < shrinkingPasses || len(neighbours) > pass {
 					continue

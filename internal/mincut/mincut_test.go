@@ -57,7 +57,11 @@ func TestFlowsFindALargeCut(t *testing.T) {
 		base := v / size * size
 		row := v % size / side
 		column := v % side
-		edges = append(edges, Edge{v, base + row*side + (column+1)%side, 0.5}, Edge{v, base + (row+1)%side*side + column, 0.5})
+		edges = append(
+			edges,
+			Edge{v, base + row*side + (column+1)%side, 0.5},
+			Edge{v, base + (row+1)%side*side + column, 0.5},
+		)
 	}
 	for k := range int32(3) {
 		edges = append(edges, Edge{k * 77, size + k*91, 0.5})

@@ -21,7 +21,10 @@ func (g *Graph) ExactTree(source int32, lengths exact.Vector) ExactTree {
 	tree := ExactTree{g.NewSearch(), make(exact.Vector, len(g.noThrough))}
 	tree.Run(source, nil)
 	queue, queued := tree.seen, make([]bool, len(g.noThrough))
-	slices.SortStableFunc(queue, func(a, b int32) int { return cmp.Compare(tree.nodes[a].distance, tree.nodes[b].distance) })
+	slices.SortStableFunc(
+		queue,
+		func(a, b int32) int { return cmp.Compare(tree.nodes[a].distance, tree.nodes[b].distance) },
+	)
 	for _, v := range queue {
 		tree.nodes[v].via, queued[v] = -1, true
 	}

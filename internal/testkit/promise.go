@@ -23,7 +23,10 @@ func Promised(t *testing.T, path string, lines []string) {
 	switch {
 	case t.Failed() || len(lines) == len(recorded):
 	case os.Getenv("SEPOPT_RECORD") == "":
-		t.Errorf("%d lines are new; if they are to be kept for good, run again with SEPOPT_RECORD=1", len(lines)-len(recorded))
+		t.Errorf(
+			"%d lines are new; if they are to be kept for good, run again with SEPOPT_RECORD=1",
+			len(lines)-len(recorded),
+		)
 	default:
 		if err := os.WriteFile(path, []byte(strings.Join(lines, "\n")+"\n"), 0o644); err != nil {
 			t.Error(err)

@@ -100,7 +100,10 @@ func Perturb(m *lp.Model, sigma float64, seed uint64) *lp.Model {
 		norm := floats.Norm(values, 2)
 		for k, x := range values {
 			if sigma != 0 {
-				values[k], _ = strconv.ParseFloat(strconv.FormatFloat(x+sigma*norm*random.NormFloat64(), 'e', 9, 64), 64)
+				values[k], _ = strconv.ParseFloat(
+					strconv.FormatFloat(x+sigma*norm*random.NormFloat64(), 'e', 9, 64),
+					64,
+				)
 			}
 		}
 	}
@@ -134,7 +137,14 @@ func Perturb(m *lp.Model, sigma float64, seed uint64) *lp.Model {
 
 // Smoothed returns the mean and the greatest number of pivots over that many
 // perturbations of a model, as in smoothed analysis.
-func Smoothed(ctx context.Context, m *lp.Model, sigma float64, trials int, seed uint64, settings Settings) (mean float64, most int, err error) {
+func Smoothed(
+	ctx context.Context,
+	m *lp.Model,
+	sigma float64,
+	trials int,
+	seed uint64,
+	settings Settings,
+) (mean float64, most int, err error) {
 	if trials < 1 {
 		return 0, 0, fmt.Errorf("%w: want at least one trial", oracle.ErrInput)
 	}

@@ -70,7 +70,10 @@ func Solve(ctx context.Context, m *lp.Model, settings Settings) (Result, error) 
 		return Result{}, err
 	}
 	if rows, columns := len(m.Constraints), len(m.Variables); (rows+columns)*columns > maxCells {
-		return Result{}, fmt.Errorf("%w: the model is too large for a dense dictionary; use the simplex method", oracle.ErrInput)
+		return Result{}, fmt.Errorf(
+			"%w: the model is too large for a dense dictionary; use the simplex method",
+			oracle.ErrInput,
+		)
 	}
 	s, t := standardize(m)
 	r := &run{settings: settings, translation: t, columns: len(s.rows[0]) - 1}

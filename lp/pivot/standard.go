@@ -133,7 +133,11 @@ func (s standard) dual() standard {
 func (s standard) dictionary() (d *Dictionary, feasible bool) {
 	m, width := len(s.rows)-1, len(s.rows[0])
 	feasible = !slices.ContainsFunc(s.rows[:m], func(row []*big.Rat) bool { return row[0].Sign() < 0 })
-	d = &Dictionary{rows: m, names: append(slices.Clone(s.names), "artificial"), scales: slices.Repeat(exact.VectorOf(1), width)}
+	d = &Dictionary{
+		rows:   m,
+		names:  append(slices.Clone(s.names), "artificial"),
+		scales: slices.Repeat(exact.VectorOf(1), width),
+	}
 	var rows []exact.Vector
 	for i, row := range s.rows {
 		if !feasible {

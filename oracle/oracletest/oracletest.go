@@ -37,10 +37,21 @@ func Check(ctx context.Context, problem oracle.Problem, feasible [][]float64, se
 	queries := slices.Concat(feasible, settings.Queries)
 	for _, x := range queries {
 		if len(x) != len(problem.Objective) {
-			return fmt.Errorf("%w: the point %v does not have %d coordinates", oracle.ErrInput, x, len(problem.Objective))
+			return fmt.Errorf(
+				"%w: the point %v does not have %d coordinates",
+				oracle.ErrInput,
+				x,
+				len(problem.Objective),
+			)
 		}
 	}
-	random, err := samplePoints(ctx, problem, feasible, cmp.Or(settings.Trials, 200), rand.New(rand.NewPCG(settings.Seed, 0)))
+	random, err := samplePoints(
+		ctx,
+		problem,
+		feasible,
+		cmp.Or(settings.Trials, 200),
+		rand.New(rand.NewPCG(settings.Seed, 0)),
+	)
 	if err != nil {
 		return err
 	}

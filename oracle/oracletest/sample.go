@@ -14,9 +14,20 @@ import (
 
 // samplePoints returns points of the kind that solvers ask about: vertices of the
 // bounds and rows within a box around a feasible point, and points on the way there.
-func samplePoints(ctx context.Context, p oracle.Problem, feasible [][]float64, count int, random *rand.Rand) ([][]float64, error) {
+func samplePoints(
+	ctx context.Context,
+	p oracle.Problem,
+	feasible [][]float64,
+	count int,
+	random *rand.Rand,
+) ([][]float64, error) {
 	n := len(p.Objective)
-	relaxed := oracle.Problem{Objective: make([]float64, n), Lower: make([]float64, n), Upper: make([]float64, n), Rows: p.Rows}
+	relaxed := oracle.Problem{
+		Objective: make([]float64, n),
+		Lower:     make([]float64, n),
+		Upper:     make([]float64, n),
+		Rows:      p.Rows,
+	}
 	var points [][]float64
 	for range count {
 		anchor := feasible[random.IntN(len(feasible))]

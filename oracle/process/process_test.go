@@ -24,7 +24,11 @@ func TestThePythonExample(t *testing.T) {
 	}
 	o, err := Start([]string{"python3", "../../examples/oracle/disc.py"}, []string{"x", "y"}, Settings{})
 	require.NoError(t, err)
-	result, err := cutting.Solve(t.Context(), oracle.Problem{Objective: []float64{1, 1}, Maximize: true, Oracle: o}, cutting.Settings{})
+	result, err := cutting.Solve(
+		t.Context(),
+		oracle.Problem{Objective: []float64{1, 1}, Maximize: true, Oracle: o},
+		cutting.Settings{},
+	)
 	require.NoError(t, err)
 	require.InDelta(t, math.Sqrt2, result.Objective, 1e-6)
 	require.Equal(t, "disc", result.Cuts[0].Tag)
@@ -56,7 +60,11 @@ func TestAHangingChildIsKilledWithItsChildren(t *testing.T) {
 	// The grandchild holds the pipe open for as long as it lives.
 	pipe := filepath.Join(t.TempDir(), "alive")
 	require.NoError(t, syscall.Mkfifo(pipe, 0o600))
-	o, err := Start([]string{"sh", "-c", `sleep 3600 >"$0" & wait`, pipe}, nil, Settings{Timeout: 50 * time.Millisecond})
+	o, err := Start(
+		[]string{"sh", "-c", `sleep 3600 >"$0" & wait`, pipe},
+		nil,
+		Settings{Timeout: 50 * time.Millisecond},
+	)
 	require.NoError(t, err)
 	alive, err := os.Open(pipe)
 	require.NoError(t, err)

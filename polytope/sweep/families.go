@@ -18,7 +18,10 @@ import (
 // random points with coordinates from 0 to the side.
 func Random(dim, points, side, count int, seed uint64) (Family, error) {
 	if min(dim, points, side, count) < 1 || dim > 1000 || points > 1_000_000 {
-		return Family{}, fmt.Errorf("%w: want positive sizes, at most 1000 dimensions, and at most 1000000 points", oracle.ErrInput)
+		return Family{}, fmt.Errorf(
+			"%w: want positive sizes, at most 1000 dimensions, and at most 1000000 points",
+			oracle.ErrInput,
+		)
 	}
 	// Each core holds the points of one member, and dictionaries of their size.
 	const bytesPerCoordinate = 150
@@ -43,7 +46,10 @@ func Random(dim, points, side, count int, seed uint64) (Family, error) {
 // up to the symmetries of the cube. Dimension 6 has about 4e14.
 func ZeroOne(dim int) (Family, error) {
 	if dim < 1 || dim > 5 {
-		return Family{}, fmt.Errorf("%w: the dimension must be from 1 to 5; dimension 6 has about 4e14 classes", oracle.ErrInput)
+		return Family{}, fmt.Errorf(
+			"%w: the dimension must be from 1 to 5; dimension 6 has about 4e14 classes",
+			oracle.ErrInput,
+		)
 	}
 	return Family{fmt.Sprintf("zero-one dim=%d", dim), func(yield func(Member) bool) {
 		c := newCube(dim)
@@ -102,7 +108,9 @@ func (c *cube) extend(set uint32, below int, visit func(uint32) bool) bool {
 func (c *cube) greatest(s uint32) bool {
 	for k := range c.symmetries {
 		t := &c.symmetries[k]
-		if t[0][s&15]|t[1][s>>4&15]|t[2][s>>8&15]|t[3][s>>12&15]|t[4][s>>16&15]|t[5][s>>20&15]|t[6][s>>24&15]|t[7][s>>28] > s {
+		low := t[0][s&15] | t[1][s>>4&15] | t[2][s>>8&15] | t[3][s>>12&15]
+		high := t[4][s>>16&15] | t[5][s>>20&15] | t[6][s>>24&15] | t[7][s>>28]
+		if low|high > s {
 			return false
 		}
 	}

@@ -86,7 +86,12 @@ func (s *State) validate() error {
 	case s.Format != formatName:
 		return fmt.Errorf("%w: this is no sweep file", oracle.ErrInput)
 	case s.Version != formatVersion:
-		return fmt.Errorf("%w: the sweep file has version %d, and this program reads %d", oracle.ErrInput, s.Version, formatVersion)
+		return fmt.Errorf(
+			"%w: the sweep file has version %d, and this program reads %d",
+			oracle.ErrInput,
+			s.Version,
+			formatVersion,
+		)
 	case s.Shard < 1 || s.Shard > s.Shards:
 		return fmt.Errorf("%w: there is no shard %d of %d", oracle.ErrInput, s.Shard, s.Shards)
 	case s.ByDiameter == nil, total != s.Polytopes, s.Violations != len(s.Counterexamples),

@@ -98,7 +98,12 @@ func check(ctx context.Context, n numbered, threads int) *checked {
 func (s *State) advance(ctx context.Context, batch []numbered, last bool, settings Settings) error {
 	workers := parallel.Workers(settings.Threads)
 	results := make([]*checked, len(batch))
-	err := parallel.For(ctx, workers, len(batch), func(_, k int) { results[k] = check(ctx, batch[k], max(workers/len(batch), 1)) })
+	err := parallel.For(
+		ctx,
+		workers,
+		len(batch),
+		func(_, k int) { results[k] = check(ctx, batch[k], max(workers/len(batch), 1)) },
+	)
 	if err != nil {
 		err = fmt.Errorf("%w: %w", polytope.ErrLimit, ask.InWords(err))
 	}

@@ -24,9 +24,13 @@ func TestKilledShardsMergeToTheWhole(t *testing.T) {
 	for k := range shards {
 		for !shards[k].Done {
 			var file bytes.Buffer
-			require.ErrorIs(t, sweep.Run(t.Context(), family, shards[k], sweep.Settings{Checkpoint: func(s *sweep.State) error {
-				return errors.Join(json.NewEncoder(&file).Encode(s), killed)
-			}}), killed)
+			require.ErrorIs(
+				t,
+				sweep.Run(t.Context(), family, shards[k], sweep.Settings{Checkpoint: func(s *sweep.State) error {
+					return errors.Join(json.NewEncoder(&file).Encode(s), killed)
+				}}),
+				killed,
+			)
 			shards[k], err = sweep.Read(&file)
 			require.NoError(t, err)
 		}

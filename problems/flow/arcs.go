@@ -101,7 +101,10 @@ func (in *instance) transfers() [][]transfer {
 		return [][]transfer{in.supplies(in.settings.Scale)}
 	}
 	return convert(in.origins, func(o origin) []transfer {
-		return convert(o.demands, func(k int) transfer { return transfer{int(o.node), in.Demands[k].To, in.amounts[k]} })
+		return convert(
+			o.demands,
+			func(k int) transfer { return transfer{int(o.node), in.Demands[k].To, in.amounts[k]} },
+		)
 	})
 }
 
@@ -273,7 +276,12 @@ func (f *arcForm) flowColumns(group int, yield func(arcColumn) bool) bool {
 			if !exists || f.capacity(a) == 0 || !open(ends[0], ends[1]) {
 				continue
 			}
-			c.Variable = lp.Variable{Name: groupName("fb"[way:way+1], group, a), Cost: f.costs[a], Lower: arc.Lower, Upper: f.capacity(a)}
+			c.Variable = lp.Variable{
+				Name:  groupName("fb"[way:way+1], group, a),
+				Cost:  f.costs[a],
+				Lower: arc.Lower,
+				Upper: f.capacity(a),
+			}
 			c.flow = arcFlow{arc: a, way: way, from: ends[0], to: ends[1]}
 			c.entries = c.entries[:0]
 			if arc.From != arc.To {

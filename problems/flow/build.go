@@ -92,7 +92,10 @@ func FromIterator(g oracle.Iterator) *Network {
 			return false
 		})
 		// Some graphs visit in the order of a map.
-		slices.SortFunc(n.Arcs[first:], func(a, b Arc) int { return cmp.Or(a.To-b.To, cmp.Compare(a.Capacity, b.Capacity)) })
+		slices.SortFunc(
+			n.Arcs[first:],
+			func(a, b Arc) int { return cmp.Or(a.To-b.To, cmp.Compare(a.Capacity, b.Capacity)) },
+		)
 	}
 	return n
 }

@@ -66,7 +66,13 @@ type bundle struct {
 
 // improve brings a routing and the master's hints as near to optimal as it can.
 func (r *routing) improve(ctx context.Context, penalty float64) error {
-	b := &bundle{routing: r, penalty: penalty, explicit: make([]bool, len(r.Arcs)), price: meanPrice(r.hints), stiffness: firstBundleStiffness}
+	b := &bundle{
+		routing:   r,
+		penalty:   penalty,
+		explicit:  make([]bool, len(r.Arcs)),
+		price:     meanPrice(r.hints),
+		stiffness: firstBundleStiffness,
+	}
 	b.size = math.Abs(b.softMaster().Constant)
 	b.gap, b.gain = firstGap*b.size, firstGain*b.size
 	var err error
@@ -90,7 +96,10 @@ func (b *bundle) softMaster() interior.Proximal {
 		wanted := b.hints[a] > 0 || load > nearlyFull*full || keeps
 		b.explicit[a] = b.limited(a) && wanted
 	}
-	p := interior.Proximal{Problem: b.formulate(b.shares, b.explicit, b.penalty), GuessGap: guessFactor * max(b.gain, b.gap)}
+	p := interior.Proximal{
+		Problem:  b.formulate(b.shares, b.explicit, b.penalty),
+		GuessGap: guessFactor * max(b.gain, b.gap),
+	}
 	p.Guess = make([]float64, len(p.Objective))
 	if b.goal == Concurrent {
 		p.Guess[0] = b.full * b.congestion

@@ -58,7 +58,12 @@ func (in *instance) check(ctx context.Context, a answer) (Result, error) {
 		return r, nil
 	}
 	if !(r.Gap() <= in.settings.Gap+gapTolerance) && !(math.Abs(r.Objective-r.Bound) <= noiseShare*in.objectiveUnit()) {
-		return r, fmt.Errorf("%w: the flow has the value %v, but its prices prove only %v", oracle.ErrNumerical, r.Objective, r.Bound)
+		return r, fmt.Errorf(
+			"%w: the flow has the value %v, but its prices prove only %v",
+			oracle.ErrNumerical,
+			r.Objective,
+			r.Bound,
+		)
 	}
 	r.Status = oracle.Optimal
 	return r, nil
@@ -152,7 +157,8 @@ func (in *instance) forgiveRounding(ctx context.Context, proof Result) (Result, 
 	var needed, offered, doubt float64
 	for k, d := range in.Demands {
 		needed += distances[k] * in.amounts[k]
-		doubt += distances[k] * (in.settings.Scale*audit.Uncertainty(d.Amount) + audit.Uncertainty(in.settings.Scale)*d.Amount)
+		scale := in.settings.Scale
+		doubt += distances[k] * (scale*audit.Uncertainty(d.Amount) + audit.Uncertainty(scale)*d.Amount)
 	}
 	for _, a := range proof.Bottlenecks {
 		offered += proof.Prices[a] * in.Arcs[a].Capacity

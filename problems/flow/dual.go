@@ -127,7 +127,15 @@ func (d *Dual) separate(ctx context.Context, x []float64) ([]oracle.Cut, error) 
 		case p == nil:
 		case math.IsInf(amount, 1):
 			index := convert(p, func(a int32) int { return int(a) })
-			cuts = append(cuts, oracle.Cut{Index: index, Coef: slices.Repeat([]float64{1}, len(p)), RHS: 1, Tag: routingTag{k, lengths}})
+			cuts = append(
+				cuts,
+				oracle.Cut{
+					Index: index,
+					Coef:  slices.Repeat([]float64{1}, len(p)),
+					RHS:   1,
+					Tag:   routingTag{k, lengths},
+				},
+			)
 		default:
 			addLoad(loads, p, amount/d.total)
 			routed += amount / d.total
@@ -147,7 +155,10 @@ func (d *Dual) separate(ctx context.Context, x []float64) ([]oracle.Cut, error) 
 			sum.Coef = append(sum.Coef, load)
 		}
 	}
-	return slices.DeleteFunc(append(cuts, sum), func(c oracle.Cut) bool { return c.Violation(x) <= dualTolerance*(1+math.Abs(c.RHS)) }), nil
+	return slices.DeleteFunc(
+		append(cuts, sum),
+		func(c oracle.Cut) bool { return c.Violation(x) <= dualTolerance*(1+math.Abs(c.RHS)) },
+	), nil
 }
 
 // Recover turns a solution of the Problem into a checked flow: each binding cut
@@ -207,12 +218,17 @@ func (in *instance) solveDual(ctx context.Context, penalty float64) (answer, err
 		return answer{}, err
 	}
 	d := in.newDual(penalty)
-	solved, err := method.Solve(ctx, d.Problem, in.settings.Method, cutting.Settings{Gap: in.settings.Gap / 2, Progress: func(s oracle.Summary) {
-		if in.settings.Progress != nil {
-			s.Status, s.Objective, s.Bound = oracle.Limit, math.NaN(), s.Objective
-			in.settings.Progress(s)
-		}
-	}})
+	solved, err := method.Solve(
+		ctx,
+		d.Problem,
+		in.settings.Method,
+		cutting.Settings{Gap: in.settings.Gap / 2, Progress: func(s oracle.Summary) {
+			if in.settings.Progress != nil {
+				s.Status, s.Objective, s.Bound = oracle.Limit, math.NaN(), s.Objective
+				in.settings.Progress(s)
+			}
+		}},
+	)
 	if err != nil {
 		return answer{}, err
 	}

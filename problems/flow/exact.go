@@ -122,7 +122,11 @@ func (in *instance) certify(status oracle.Status, value *big.Rat, proof certific
 	e := in.inFractions()
 	proof.Objective, proof.Scale.Rat = e.Goal, e.Scale
 	return &certificate.Certificate{
-		Problem: "flow", Instance: e.Digest(), Status: status.String(), Value: certificate.Fraction{Rat: value}, Flow: &proof,
+		Problem:  "flow",
+		Instance: e.Digest(),
+		Status:   status.String(),
+		Value:    certificate.Fraction{Rat: value},
+		Flow:     &proof,
 	}
 }
 

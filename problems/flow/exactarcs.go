@@ -57,7 +57,11 @@ func (in *instance) exactArcLP() *exact.LP {
 			lp.AddTerm(ends[1], j, exact.Whole(-1))
 		}
 		if a.Undirected {
-			both := exact.Row{Index: []int{2 * k, 2*k + 1}, Coef: []exact.Number{one, one}, Upper: e.Fraction(a.Capacity)}
+			both := exact.Row{
+				Index: []int{2 * k, 2*k + 1},
+				Coef:  []exact.Number{one, one},
+				Upper: e.Fraction(a.Capacity),
+			}
 			lp.Rows = append(lp.Rows, both)
 		}
 	}

@@ -36,7 +36,13 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 		if m.bestPrices == nil {
 			m.bestPrices = m.hints
 		}
-		return answer{oracle.Limit, first.routes(), m.bestPrices, oracle.Stats{Iterations: in.rounds}, m.bestDistances}, nil
+		return answer{
+			oracle.Limit,
+			first.routes(),
+			m.bestPrices,
+			oracle.Stats{Iterations: in.rounds},
+			m.bestDistances,
+		}, nil
 	}
 	problem := m.formulate(first.shares, convert(m.hints, func(hint float64) bool { return hint > 0 }), penalty)
 	setUp := time.Since(started)

@@ -102,11 +102,20 @@ func (in *instance) byPaths() bool {
 // route runs one search for each origin under the lengths, on all workers, and
 // calls visit with each positive demand and its search. Calls for different
 // demands may overlap.
-func (in *instance) route(ctx context.Context, lengths []float64, visit func(demand int, s *shortest.Search, target int32)) error {
+func (in *instance) route(
+	ctx context.Context,
+	lengths []float64,
+	visit func(demand int, s *shortest.Search, target int32),
+) error {
 	return in.routeFrom(ctx, in.origins, lengths, visit)
 }
 
-func (in *instance) routeFrom(ctx context.Context, origins []origin, lengths []float64, visit func(int, *shortest.Search, int32)) error {
+func (in *instance) routeFrom(
+	ctx context.Context,
+	origins []origin,
+	lengths []float64,
+	visit func(int, *shortest.Search, int32),
+) error {
 	const linksPerWorker = 4000 // less work than this does not pay for a goroutine
 	in.graph.SetLengths(lengths)
 	workers := min(len(in.searches), 1+len(origins)*len(in.Arcs)/linksPerWorker)

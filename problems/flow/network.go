@@ -122,7 +122,11 @@ func (n *Network) validate(objective Objective) error {
 		case !isAmount(d.Amount):
 			return badInput("demand %d has the amount %v", k, d.Amount)
 		case math.IsInf(d.Amount, 1) && objective != Max:
-			return badInput("the objective %v needs finite demands, but that from %s has no limit", objective, n.Nodes[d.From].Name)
+			return badInput(
+				"the objective %v needs finite demands, but that from %s has no limit",
+				objective,
+				n.Nodes[d.From].Name,
+			)
 		}
 	}
 	for k, a := range n.Arcs {
@@ -132,8 +136,11 @@ func (n *Network) validate(objective Objective) error {
 		case !isAmount(a.Capacity), !isNumber(a.Cost), !isSize(a.Lower), a.Lower > a.Capacity:
 			return badInput("arc %d has the bounds [%v, %v] and the cost %v", k, a.Lower, a.Capacity, a.Cost)
 		case len(n.Demands) > 1 && needsCycles(a, objective):
-			return badInput("negative costs and lower bounds are not supported with several commodities; see the arc from %s to %s",
-				n.Nodes[a.From].Name, n.Nodes[a.To].Name)
+			return badInput(
+				"negative costs and lower bounds are not supported with several commodities; see the arc from %s to %s",
+				n.Nodes[a.From].Name,
+				n.Nodes[a.To].Name,
+			)
 		case a.Lower > 0 && !n.plainlyOneWay(a):
 			return badInput("arc %d has a lower bound, so it must be directed and between through nodes", k)
 		}

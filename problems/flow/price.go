@@ -87,7 +87,11 @@ func (m *master) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing,
 // hints. The master's own prices swing far wherever it lacks a few paths, and the
 // shortest paths at those are of no lasting use. The box widens when it yields
 // little. complete tells that it held nothing back.
-func (m *master) findStableOffers(ctx context.Context, prices []float64, tolerance float64) (offers []offer, complete bool, err error) {
+func (m *master) findStableOffers(
+	ctx context.Context,
+	prices []float64,
+	tolerance float64,
+) (offers []offer, complete bool, err error) {
 	for {
 		width := m.box * typical(m.hints)
 		stable := slices.Clone(prices)
@@ -177,7 +181,10 @@ func (m *master) crowding() []float64 {
 
 // column returns a detour's column, given 1 + the row of each arc and demand.
 func (m *master) column(d *detour, arcRows, demandRows []int) oracle.Column {
-	c := oracle.Column{Cost: m.length(d.path, m.folded) - m.length(m.keys[d.demand], m.folded), Upper: m.volumes[d.demand]}
+	c := oracle.Column{
+		Cost:  m.length(d.path, m.folded) - m.length(m.keys[d.demand], m.folded),
+		Upper: m.volumes[d.demand],
+	}
 	if math.Abs(c.Cost) < m.noise {
 		c.Cost = 0
 	}

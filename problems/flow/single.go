@@ -20,7 +20,12 @@ func (in *instance) solveArcLP(ctx context.Context) (*arcLP, oracle.Result, erro
 	if err := in.checkSize(len(m.Variables) - len(in.Nodes)); err != nil {
 		return m, oracle.Result{}, err
 	}
-	solved, err := method.Solve(ctx, m.Problem(), in.settings.Method, cutting.Settings{Gap: in.settings.Gap, Progress: in.settings.Progress})
+	solved, err := method.Solve(
+		ctx,
+		m.Problem(),
+		in.settings.Method,
+		cutting.Settings{Gap: in.settings.Gap, Progress: in.settings.Progress},
+	)
 	return m, solved, err
 }
 
@@ -129,7 +134,13 @@ func (m *arcLP) shortfall(potentials, prices []float64) *Shortfall {
 // deficit, and cycles.
 func (m *arcLP) decompose(x []float64) []Path {
 	nodes := len(m.in.Nodes)
-	w := walker{in: m.in, left: slices.Clone(x), surplus: make([]float64, nodes), leaving: make([][]arcFlow, nodes), place: make([]int, nodes)}
+	w := walker{
+		in:      m.in,
+		left:    slices.Clone(x),
+		surplus: make([]float64, nodes),
+		leaving: make([][]arcFlow, nodes),
+		place:   make([]int, nodes),
+	}
 	for _, f := range m.flows {
 		if value := x[f.variable]; value > 0 {
 			w.surplus[f.from] += value

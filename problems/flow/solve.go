@@ -113,7 +113,12 @@ func (in *instance) solveInFloats(ctx context.Context) (Result, error) {
 			penalty *= penaltyGrowth
 		}
 	}
-	return unknown(in.goal), fmt.Errorf("%w: the demands fit so barely that no feasible flow was found", oracle.ErrNumerical)
+	return unknown(
+			in.goal,
+		), fmt.Errorf(
+			"%w: the demands fit so barely that no feasible flow was found",
+			oracle.ErrNumerical,
+		)
 }
 
 func (in *instance) runMethod(ctx context.Context, penalty float64) (answer, error) {
@@ -214,7 +219,12 @@ func (in *instance) proveShortfall(ctx context.Context) (Result, error) {
 func (in *instance) minCut(ctx context.Context, r Result) ([]int, error) {
 	isMaximumFlow := in.goal == Max && math.IsInf(in.amounts[0], 1) && in.byPaths()
 	if !isMaximumFlow || in.settings.Method != oracle.Cutting {
-		unlimited := Network{Nodes: in.Nodes, Arcs: slices.Clone(in.Arcs), Demands: slices.Clone(in.Demands), numbers: in.numbers}
+		unlimited := Network{
+			Nodes:   in.Nodes,
+			Arcs:    slices.Clone(in.Arcs),
+			Demands: slices.Clone(in.Demands),
+			numbers: in.numbers,
+		}
 		unlimited.Demands[0].Amount = math.Inf(1)
 		for a := range unlimited.Arcs {
 			unlimited.Arcs[a].Lower = 0

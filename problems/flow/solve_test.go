@@ -45,7 +45,10 @@ func randomNetwork(random *rand.Rand, most, demands int) *flow.Network {
 		n.Arcs = append(n.Arcs, a)
 	}
 	for range demands {
-		n.Demands = append(n.Demands, flow.Demand{From: random.IntN(nodes), To: random.IntN(nodes), Amount: unit * float64(random.IntN(6))})
+		n.Demands = append(
+			n.Demands,
+			flow.Demand{From: random.IntN(nodes), To: random.IntN(nodes), Amount: unit * float64(random.IntN(6))},
+		)
 	}
 	return n
 }
@@ -81,7 +84,11 @@ func requireAsArcLP(t *testing.T, n *flow.Network, r flow.Result) {
 			loads[a] += p.Amount
 		}
 		if p.Demand >= 0 {
-			require.Equal(t, []int{n.Demands[p.Demand].From, n.Demands[p.Demand].To}, []int{p.Nodes[0], p.Nodes[len(p.Arcs)]})
+			require.Equal(
+				t,
+				[]int{n.Demands[p.Demand].From, n.Demands[p.Demand].To},
+				[]int{p.Nodes[0], p.Nodes[len(p.Arcs)]},
+			)
 			routed[p.Demand] += p.Amount
 		}
 	}
@@ -125,7 +132,12 @@ func TestTheDualWorksWithEveryMethod(t *testing.T) {
 			for _, settings.Method = range []oracle.Method{oracle.Ellipsoid, oracle.Center} {
 				requireAsArcLP(t, n, solve(t, n, settings))
 			}
-			if want := solve(t, n, flow.Settings{Objective: objective}); want.Status == oracle.Optimal && want.Objective > 0 {
+			if want := solve(
+				t,
+				n,
+				flow.Settings{Objective: objective},
+			); want.Status == oracle.Optimal &&
+				want.Objective > 0 {
 				dual, err := flow.NewDual(n, settings)
 				require.NoError(t, err)
 				solved, err := cutting.Solve(t.Context(), dual.Problem, cutting.Settings{})
@@ -225,7 +237,11 @@ func TestThreadsAndLimitsOnAGeneratedNetwork(t *testing.T) {
 
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	stopped, err := flow.Solve(ctx, n, flow.Settings{Objective: flow.MinCost, Progress: func(oracle.Summary) { cancel() }})
+	stopped, err := flow.Solve(
+		ctx,
+		n,
+		flow.Settings{Objective: flow.MinCost, Progress: func(oracle.Summary) { cancel() }},
+	)
 	require.NoError(t, err)
 	require.LessOrEqual(t, stopped.Bound, one.Objective*(1+1e-12))
 }
@@ -239,7 +255,11 @@ func TestPublicInstances(t *testing.T) {
 		require.NoError(t, err)
 		require.InEpsilon(t, want, solve(t, n, flow.Settings{Objective: flow.MinCost}).Objective, 1e-9, name)
 	}
-	n, err := flow.Read(testkit.OpenCorpus(t, "flow/tntp/Anaheim_net.tntp"), testkit.OpenCorpus(t, "flow/tntp/Anaheim_trips.tntp"), flow.ReadSettings{})
+	n, err := flow.Read(
+		testkit.OpenCorpus(t, "flow/tntp/Anaheim_net.tntp"),
+		testkit.OpenCorpus(t, "flow/tntp/Anaheim_trips.tntp"),
+		flow.ReadSettings{},
+	)
 	require.NoError(t, err)
 	require.InEpsilon(t, 0.5293261384, solve(t, n, flow.Settings{}).Objective, 1e-9)
 	require.InEpsilon(t, 0.5293261384, solve(t, n, flow.Settings{Objective: flow.MinCost}).Shortfall.Share, 1e-9)
@@ -299,7 +319,12 @@ func TestHugeCapacitiesActLikeNone(t *testing.T) {
 		}
 		for _, objective := range objectives {
 			if want := solve(t, n, flow.Settings{Objective: objective}); want.Status == oracle.Optimal {
-				require.InDelta(t, want.Objective, solve(t, &huge, flow.Settings{Objective: objective}).Objective, 1e-7*want.Objective)
+				require.InDelta(
+					t,
+					want.Objective,
+					solve(t, &huge, flow.Settings{Objective: objective}).Objective,
+					1e-7*want.Objective,
+				)
 			}
 		}
 	})

@@ -174,7 +174,9 @@ func (r *routing) pricedArcs() int {
 
 // meanPrice returns the power of two nearest below the mean positive price, or 1.
 func meanPrice(prices []float64) float64 {
-	return typical([]float64{floats.Sum(prices) / float64(floats.Count(func(price float64) bool { return price > 0 }, prices))})
+	return typical(
+		[]float64{floats.Sum(prices) / float64(floats.Count(func(price float64) bool { return price > 0 }, prices))},
+	)
 }
 
 // simplexWork foretells the simplex method's work, as the priced arcs times the
@@ -255,7 +257,10 @@ func (r *routing) sweep(ctx context.Context) error {
 			if !routable {
 				length = 0
 			}
-			if slices.ContainsFunc(r.shares[k], func(s share) bool { return r.length(s.path, r.lengths) <= length+1e-9*math.Abs(length) }) {
+			if slices.ContainsFunc(
+				r.shares[k],
+				func(s share) bool { return r.length(s.path, r.lengths) <= length+1e-9*math.Abs(length) },
+			) {
 				return
 			}
 			if routable {

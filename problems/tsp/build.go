@@ -53,7 +53,11 @@ func FromPoints(points [][]float64, metric Metric) (*Instance, error) {
 	if metric < Euclidean || metric > GEOM {
 		return nil, badInput("unknown metric %d", metric)
 	}
-	data := tsplib.Instance{Cities: len(points), Metric: tsplib.Metric(metric), Points: make([]kdtree.Point, len(points))}
+	data := tsplib.Instance{
+		Cities: len(points),
+		Metric: tsplib.Metric(metric),
+		Points: make([]kdtree.Point, len(points)),
+	}
 	axes := 2
 	if len(points[0]) == 3 && !data.Metric.Spherical() {
 		axes = 3

@@ -26,7 +26,11 @@ func (m *model) certify(in *Instance, solved oracle.Result) *certificate.Certifi
 	for j, value := range e.X {
 		if value.Sign() > 0 {
 			proof.Edges = append(proof.Edges, certificate.Edge{
-				From: m.source.original(m.edges[j].from), To: m.source.original(m.edges[j].to), Value: certificate.Fraction{Rat: value},
+				From: m.source.original(
+					m.edges[j].from,
+				),
+				To:    m.source.original(m.edges[j].to),
+				Value: certificate.Fraction{Rat: value},
 			})
 		}
 	}
@@ -56,7 +60,11 @@ func (m *model) certify(in *Instance, solved oracle.Result) *certificate.Certifi
 	}
 	proof.Subsets = m.nestedSubsets(solved.Cuts, fractions[len(e.RowDuals):])
 	return &certificate.Certificate{
-		Problem: "tsp", Instance: in.data.Digest(in.weight), Status: solved.Status.String(), Value: certificate.Fraction{Rat: e.Objective}, TSP: proof,
+		Problem:  "tsp",
+		Instance: in.data.Digest(in.weight),
+		Status:   solved.Status.String(),
+		Value:    certificate.Fraction{Rat: e.Objective},
+		TSP:      proof,
 	}
 }
 
@@ -68,7 +76,10 @@ func (m *model) nestedSubsets(cuts []oracle.BindingCut, duals []certificate.Frac
 		order[k] = k
 	}
 	set := func(k int) []int32 { return subsetOf(cuts[order[k]].Cut).cities }
-	slices.SortStableFunc(order, func(a, b int) int { return len(subsetOf(cuts[a].Cut).cities) - len(subsetOf(cuts[b].Cut).cities) })
+	slices.SortStableFunc(
+		order,
+		func(a, b int) int { return len(subsetOf(cuts[a].Cut).cities) - len(subsetOf(cuts[b].Cut).cities) },
+	)
 	subsets := make([]certificate.Subset, len(cuts))
 	holders := make([][]int32, m.cities)
 	met := make([]int, len(cuts))

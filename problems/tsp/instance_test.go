@@ -30,7 +30,10 @@ func TestMatrixLayouts(t *testing.T) {
 		"LOWER_DIAG_ROW UPPER_DIAG_COL": "0 1 0 2 4 0 3 5 6e0 0",
 	} {
 		for layout := range strings.FieldsSeq(layouts) {
-			in := read(t, "TYPE : TSP (text)\ndimension 4\nEDGE_WEIGHT_TYPE:EXPLICIT\nEDGE_WEIGHT_FORMAT:   "+layout+"\nEDGE_WEIGHT_SECTION\n"+weights)
+			in := read(
+				t,
+				"TYPE : TSP (text)\ndimension 4\nEDGE_WEIGHT_TYPE:EXPLICIT\nEDGE_WEIGHT_FORMAT:   "+layout+"\nEDGE_WEIGHT_SECTION\n"+weights,
+			)
 			var got []float64
 			forEdges(in, func(from, to int, _ float64) { got = append(got, in.Weight(to, from)) })
 			require.Equal(t, []float64{1, 2, 3, 4, 5, 6}, got, layout)
@@ -165,8 +168,14 @@ func TestCSVFiles(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add("Title\ncity\tLat (deg)\tLng\na\t48°51'24\"N\t2,35° E\nb\t-3\tW 7\nc\t1.5\t1 000,5\n", "")
 	f.Add(",a,b,c,d\na\nb,1\nc,9,2\nd,4,9,3\n", "a b c d")
-	f.Add("DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEO\nFIXED_EDGES_SECTION\n1 2\n-1\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n3 2 5", "1 2 3 -1")
-	f.Add("TYPE: ATSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1", "TOUR_SECTION\n2\n1")
+	f.Add(
+		"DIMENSION: 3\nEDGE_WEIGHT_TYPE: GEO\nFIXED_EDGES_SECTION\n1 2\n-1\nNODE_COORD_SECTION\n1 0 0\n2 1 1\n3 2 5",
+		"1 2 3 -1",
+	)
+	f.Add(
+		"TYPE: ATSP\nDIMENSION: 2\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n1",
+		"TOUR_SECTION\n2\n1",
+	)
 	f.Add("name;x;y\na;0;0\nb;1,5;0\nc;0;2\n", "a\nb\nc")
 	f.Add(",a,b,c\na,,1,9\nb,9,,2\nc,3.5,inf,\n", "")
 	f.Add("from,to,weight,type\na,b,1,directed\nb,c,2,mutual\nc,a,3,\n", "city,leg\na,1\nb,2\nc,3")

@@ -35,7 +35,13 @@ type incidence struct{ other, variable int32 }
 // newModel returns the model on the given edges and the instance's fixed ones,
 // and its problem without a pricer.
 func newModel(in *Instance, source edgeSource, edges []edge, workers int) (*model, oracle.Problem) {
-	m := &model{source: source, cities: in.Cities(), directed: in.Directed(), workers: workers, reading: in.data.Numbers.Reading()}
+	m := &model{
+		source:   source,
+		cities:   in.Cities(),
+		directed: in.Directed(),
+		workers:  workers,
+		reading:  in.data.Numbers.Reading(),
+	}
 	m.writers = make([]cutWriter, workers)
 	var fixed []edge
 	if len(in.data.Fixed) > 0 {

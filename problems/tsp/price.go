@@ -82,7 +82,11 @@ type shortlist struct {
 // offer considers the edge to another city.
 func (s *shortlist) offer(to int32, weight float64) {
 	p, e := s.prices, edge{s.city, to}
-	reduced := p.costWeight*weight - p.leaving[e.from] - p.entering[to] - s.nesting.crossingWeight(e.from, to, p.weights)
+	reduced := p.costWeight*weight - p.leaving[e.from] - p.entering[to] - s.nesting.crossingWeight(
+		e.from,
+		to,
+		p.weights,
+	)
 	if !(reduced < s.threshold) || s.model.variable(e) >= 0 {
 		return
 	}
@@ -183,7 +187,12 @@ func (m *model) addColumns(edges []candidate, cuts []oracle.Cut) []oracle.Column
 				coef = append(coef, c)
 			}
 		})
-		columns[k] = oracle.Column{Cost: m.source.weight(e.from, e.to), Upper: 1, Index: index[start:], Coef: coef[start:]}
+		columns[k] = oracle.Column{
+			Cost:  m.source.weight(e.from, e.to),
+			Upper: 1,
+			Index: index[start:],
+			Coef:  coef[start:],
+		}
 		m.edges = append(m.edges, e.edge)
 		m.link(len(m.edges) - 1)
 	}

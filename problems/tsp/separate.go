@@ -83,7 +83,12 @@ func (w *cutWriter) write(m *model, set []int32) oracle.Cut {
 
 	tag := &subset{cities: slices.Clone(set), inside: len(w.inside) < len(w.boundary)}
 	if tag.inside {
-		return oracle.Cut{Index: slices.Clone(w.inside), Coef: repeated(&w.minusOnes, -1, len(w.inside)), RHS: float64(1 - len(set)), Tag: tag}
+		return oracle.Cut{
+			Index: slices.Clone(w.inside),
+			Coef:  repeated(&w.minusOnes, -1, len(w.inside)),
+			RHS:   float64(1 - len(set)),
+			Tag:   tag,
+		}
 	}
 	cut := oracle.Cut{Index: slices.Clone(w.boundary), Coef: repeated(&w.ones, 1, len(w.boundary)), RHS: 2, Tag: tag}
 	if m.directed {

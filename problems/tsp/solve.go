@@ -87,7 +87,12 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	}
 
 	setUp := time.Since(started)
-	solved, err := method.Solve(ctx, problem, settings.Method, cutting.Settings{Exact: settings.Exact, Gap: settings.Gap, Progress: settings.Progress})
+	solved, err := method.Solve(
+		ctx,
+		problem,
+		settings.Method,
+		cutting.Settings{Exact: settings.Exact, Gap: settings.Gap, Progress: settings.Progress},
+	)
 	if err != nil {
 		return unknown, err
 	}

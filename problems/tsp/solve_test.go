@@ -159,7 +159,10 @@ func randomPoints(t *testing.T, random *rand.Rand, n int, metric tsp.Metric) *ts
 	solid := random.IntN(3) == 0 && metric != tsp.GreatCircle && metric < tsp.GEO
 	for i := range points {
 		cluster := float64(random.IntN(6))
-		points[i] = []float64{80*math.Sin(7*cluster) + spread*random.NormFloat64(), 170*math.Cos(3*cluster) + spread*random.NormFloat64()}
+		points[i] = []float64{
+			80*math.Sin(7*cluster) + spread*random.NormFloat64(),
+			170*math.Cos(3*cluster) + spread*random.NormFloat64(),
+		}
 		if solid {
 			points[i] = append(points[i], spread*random.NormFloat64())
 		}
@@ -245,7 +248,11 @@ func TestOtherMethodsAgree(t *testing.T) {
 }
 
 func TestAHopelessEllipsoidIsRefused(t *testing.T) {
-	_, err := tsp.Solve(t.Context(), randomPoints(t, rand.New(rand.NewPCG(1, 1)), 100, tsp.EUC), tsp.Settings{Method: oracle.Ellipsoid})
+	_, err := tsp.Solve(
+		t.Context(),
+		randomPoints(t, rand.New(rand.NewPCG(1, 1)), 100, tsp.EUC),
+		tsp.Settings{Method: oracle.Ellipsoid},
+	)
 	require.ErrorIs(t, err, oracle.ErrInput)
 	require.ErrorContains(t, err, "in 4850 dimensions")
 	require.ErrorContains(t, err, "use the cutting method")

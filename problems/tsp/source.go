@@ -87,7 +87,11 @@ func (t table) startingEdges(ctx context.Context, workers int) ([]edge, error) {
 					place--
 				}
 				if place < startingDegree {
-					lightest = slices.Insert(lightest[:min(len(lightest), startingDegree-1)], place, arc{To: to, Weight: weight})
+					lightest = slices.Insert(
+						lightest[:min(len(lightest), startingDegree-1)],
+						place,
+						arc{To: to, Weight: weight},
+					)
 				}
 			})
 			for _, a := range lightest {

@@ -95,7 +95,12 @@ func run(kind string, files []string, threads, picture string) error {
 		fmt.Printf("%-24s %8.2f s   peer %8.2f s   ratio %.3f\n", filepath.Base(file), own, theirs, own/theirs)
 	}
 	if len(ratios) > 0 {
-		fmt.Printf("geometric mean %.3f, worst %.3f, over %d files\n", stat.GeometricMean(ratios, nil), slices.Max(ratios), len(ratios))
+		fmt.Printf(
+			"geometric mean %.3f, worst %.3f, over %d files\n",
+			stat.GeometricMean(ratios, nil),
+			slices.Max(ratios),
+			len(ratios),
+		)
 	}
 	if picture == "" {
 		return nil
@@ -104,5 +109,8 @@ func run(kind string, files []string, threads, picture string) error {
 		{Label: "sepopt", Color: plot.Blue, Width: 5, Dots: true, Lines: points[:1]},
 		{Label: filepath.Base(peer[0]), Color: plot.Orange, Width: 5, Dots: true, Lines: points[1:]},
 	}}
-	return atomicfile.Write(picture, func(w io.Writer) error { return p.Write(w, strings.TrimPrefix(filepath.Ext(picture), ".")) })
+	return atomicfile.Write(
+		picture,
+		func(w io.Writer) error { return p.Write(w, strings.TrimPrefix(filepath.Ext(picture), ".")) },
+	)
 }

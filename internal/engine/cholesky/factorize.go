@@ -231,7 +231,8 @@ func (f *Normal) Solve(rhs []float64) []float64 {
 	residual := slices.Clone(rhs)
 	least := math.Inf(1)
 	wanted := solveTolerance * solveTolerance * kernel.Dot(rhs, rhs)
-	for step, lastGain, previous := 0, 0, math.Inf(1); step < maxCorrections && step < lastGain+3 && least > wanted; step++ {
+	lastGain, previous := 0, math.Inf(1)
+	for step := 0; step < maxCorrections && step < lastGain+3 && least > wanted; step++ {
 		f.precondition(z, residual)
 		current := kernel.Dot(z, residual)
 		floats.AddScaledTo(direction, z, current/previous, direction)

@@ -94,7 +94,8 @@ func (o *ordering) eliminate(pivot int32) {
 		node := &o.nodes[v]
 		hash := o.prune(node)
 		node.elements = append(node.elements, pivot)
-		if other, ok := twins[hash]; ok && slices.Equal(o.nodes[other].elements, node.elements) && slices.Equal(o.nodes[other].neighbours, node.neighbours) {
+		if other, ok := twins[hash]; ok && slices.Equal(o.nodes[other].elements, node.elements) &&
+			slices.Equal(o.nodes[other].neighbours, node.neighbours) {
 			twin := &o.nodes[other]
 			twin.weight = twin.weight + node.weight
 			twin.merged = append(append(twin.merged, v), node.merged...)

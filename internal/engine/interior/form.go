@@ -42,7 +42,12 @@ type form struct {
 
 func newForm(p oracle.Problem) *form {
 	n, sense := len(p.Objective), audit.Sense(p)
-	f := &form{b: make([]float64, len(p.Rows)), anchors: make([]float64, n+len(p.Rows)), offset: p.Constant, unit: sense}
+	f := &form{
+		b:       make([]float64, len(p.Rows)),
+		anchors: make([]float64, n+len(p.Rows)),
+		offset:  p.Constant,
+		unit:    sense,
+	}
 	var rows, columns sparse.Matrix
 	var packer sparse.Packer
 	for _, row := range p.Rows {

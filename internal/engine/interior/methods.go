@@ -45,7 +45,16 @@ func (s *system) longStep() {
 	d := s.direction(1, s.towards(longStepSigma*s.mu()))
 	step := min(toBoundary*s.room(d), 1)
 	for range 50 {
-		if products := s.products(d, step); floats.Min(products) >= longStepGamma*floats.Sum(products)/float64(len(products)) {
+		if products := s.products(
+			d,
+			step,
+		); floats.Min(
+			products,
+		) >= longStepGamma*floats.Sum(
+			products,
+		)/float64(
+			len(products),
+		) {
 			break
 		}
 		step *= 0.8

@@ -142,9 +142,16 @@ func largest(values []float64) float64 { return floats.Norm(values, math.Inf(1))
 func (s *system) describe(iteration, columns int) Iterate {
 	tau, mu := s.tau(), s.mu()
 	it := Iterate{
-		Iteration: iteration, X: s.values(s.primal, tau, columns), Mu: mu, Pairs: s.pairs(),
-		Objective: s.offset + s.unit*s.primalValue/tau, DualObjective: s.offset + s.unit*s.dualValue/tau,
-		Infeasibility: largest(s.rp) / tau / (1 + largest(s.b)), DualInfeasibility: largest(s.rd) / tau / (1 + largest(s.c)),
+		Iteration:     iteration,
+		X:             s.values(s.primal, tau, columns),
+		Mu:            mu,
+		Pairs:         s.pairs(),
+		Objective:     s.offset + s.unit*s.primalValue/tau,
+		DualObjective: s.offset + s.unit*s.dualValue/tau,
+		Infeasibility: largest(
+			s.rp,
+		) / tau / (1 + largest(s.b)),
+		DualInfeasibility: largest(s.rd) / tau / (1 + largest(s.c)),
 	}
 	for k, j := range s.boxed {
 		it.Infeasibility = max(it.Infeasibility, math.Abs(s.ru[k])/tau/(1+s.u[j]))
@@ -161,7 +168,12 @@ func (s *system) describe(iteration, columns int) Iterate {
 func (s *system) judge(it Iterate) (oracle.Status, float64) {
 	tau := s.tau()
 	gap := math.Abs(it.Objective-it.DualObjective) / (math.Abs(it.Objective-s.offset) + 1e-3*math.Abs(s.unit))
-	distances := [...]float64{math.Inf(1), max(it.Infeasibility, it.DualInfeasibility, gap), math.Inf(1), math.Inf(1)} // by status
+	distances := [...]float64{
+		math.Inf(1),
+		max(it.Infeasibility, it.DualInfeasibility, gap),
+		math.Inf(1),
+		math.Inf(1),
+	} // by status
 	if s.homogeneous && s.dual[len(s.dual)-1] > tau {
 		if s.dualValue > 0 {
 			distances[oracle.Infeasible] = (largest(s.rd) + tau*largest(s.c)) / s.dualValue

@@ -56,9 +56,16 @@ func Reduce(ctx context.Context, p oracle.Problem) *Reduction {
 	}
 	var packer sparse.Packer
 	for i, row := range p.Rows {
-		r.rows[i] = line{entries: slices.Clone(packer.Pack(row.Index, row.Coef, len(r.columns), nil)), lower: row.Lower, upper: row.Upper}
+		r.rows[i] = line{
+			entries: slices.Clone(packer.Pack(row.Index, row.Coef, len(r.columns), nil)),
+			lower:   row.Lower,
+			upper:   row.Upper,
+		}
 		for _, e := range r.rows[i].entries {
-			r.columns[e.Index].entries = append(r.columns[e.Index].entries, sparse.Entry{Index: int32(i), Value: e.Value})
+			r.columns[e.Index].entries = append(
+				r.columns[e.Index].entries,
+				sparse.Entry{Index: int32(i), Value: e.Value},
+			)
 		}
 	}
 	for pass, steps := 0, -1; pass < maxPasses && len(r.undo) > steps && ctx.Err() == nil; pass++ {
@@ -93,7 +100,12 @@ func (r *Reduction) collect() {
 	}
 	for _, l := range r.rows {
 		if !l.removed {
-			row := oracle.Row{Lower: l.lower, Upper: l.upper, Index: make([]int, len(l.entries)), Coef: make([]float64, len(l.entries))}
+			row := oracle.Row{
+				Lower: l.lower,
+				Upper: l.upper,
+				Index: make([]int, len(l.entries)),
+				Coef:  make([]float64, len(l.entries)),
+			}
 			for k, e := range l.entries {
 				row.Index[k], row.Coef[k] = number[e.Index], e.Value
 			}

@@ -14,7 +14,10 @@ import (
 func TestTheRestoredBasisIsOptimal(t *testing.T) {
 	restored := 0
 	testkit.ForSeeds(t, 3000, func(random *rand.Rand) {
-		p := lptest.Random(random, lptest.Shape{Rows: 15, Columns: 12, Density: 0.2, Feasible: true, Degenerate: random.IntN(2) == 0})
+		p := lptest.Random(
+			random,
+			lptest.Shape{Rows: 15, Columns: 12, Density: 0.2, Feasible: true, Degenerate: random.IntN(2) == 0},
+		)
 		reduction := Reduce(t.Context(), p)
 		if reduction == nil {
 			return

@@ -67,7 +67,10 @@ func bestCrossing(p oracle.Problem) (best *big.Rat) {
 			if below.Sign() == 0 {
 				continue
 			}
-			x := []*big.Rat{determinant(a.RHS, a.Coef[1], b.RHS, b.Coef[1]), determinant(a.Coef[0], a.RHS, b.Coef[0], b.RHS)}
+			x := []*big.Rat{
+				determinant(a.RHS, a.Coef[1], b.RHS, b.Coef[1]),
+				determinant(a.Coef[0], a.RHS, b.Coef[0], b.RHS),
+			}
 			x[0].Quo(x[0], below)
 			x[1].Quo(x[1], below)
 			if slices.ContainsFunc(lines, func(c oracle.Cut) bool { return read.Violation(c, x).Sign() > 0 }) {

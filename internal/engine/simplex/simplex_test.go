@@ -114,7 +114,15 @@ func TestChangedLPsResolve(t *testing.T) {
 					p.Objective, p.Lower, p.Upper = p.Objective[:last], p.Lower[:last], p.Upper[:last]
 					for i, row := range p.Rows {
 						if k := slices.Index(row.Index, last); k >= 0 {
-							p.Rows[i].Index, p.Rows[i].Coef = slices.Delete(row.Index, k, k+1), slices.Delete(row.Coef, k, k+1)
+							p.Rows[i].Index, p.Rows[i].Coef = slices.Delete(
+								row.Index,
+								k,
+								k+1,
+							), slices.Delete(
+								row.Coef,
+								k,
+								k+1,
+							)
 						}
 					}
 					s.Delete(nil, []int{last})
@@ -155,7 +163,10 @@ func TestEdgeWeightsStayExactAsSlackRowsComeAndGo(t *testing.T) {
 }
 
 func TestIterationsAllocateNothing(t *testing.T) {
-	s, _ := load(rand.New(rand.NewPCG(3, 3)), lptest.Shape{Rows: 400, Columns: 400, Density: 0.03, Feasible: true, Boxed: true})
+	s, _ := load(
+		rand.New(rand.NewPCG(3, 3)),
+		lptest.Shape{Rows: 400, Columns: 400, Density: 0.03, Feasible: true, Boxed: true},
+	)
 	s.prepare()
 	columns, rows := s.Basis()
 	allocations := testing.AllocsPerRun(2, func() {

@@ -50,7 +50,11 @@ func readLP(b *builder) (*Data, error) {
 	}
 	for _, h := range r.hyphens {
 		if !r.appearsAlone[h.variable] {
-			r.warn(h.line, "the hyphen in %s is read as a minus; if that is one name, write _ instead", textfile.Quote(h.text))
+			r.warn(
+				h.line,
+				"the hyphen in %s is read as a minus; if that is one name, write _ instead",
+				textfile.Quote(h.text),
+			)
 		}
 	}
 	for i, name := range r.RowNames {
@@ -109,7 +113,9 @@ func (r *lpReader) entry() {
 		r.Upper[j] = min(r.Upper[j], 1)
 	default:
 		what := map[section]string{
-			sosSection: "SOS constraints", generalConstraintSection: "general constraints", piecewiseSection: "piecewise linear parts",
+			sosSection:               "SOS constraints",
+			generalConstraintSection: "general constraints",
+			piecewiseSection:         "piecewise linear parts",
 		}[r.section]
 		r.Fail("%s are not supported: this is no linear program; remove the section to solve the rest", what)
 	}

@@ -55,8 +55,8 @@ func keyword(text string) (found section, length int) {
 	if slices.Contains([]string{"subject", "such", "lazy", "user", "general"}, word) {
 		start := len(text) - len(strings.TrimLeft(text[first:], " \t"))
 		second := wordEnd(start)
-		if found = keywords[word+" "+strings.ToLower(text[start:second])]; found != noSection {
-			return found, second
+		if both := keywords[word+" "+strings.ToLower(text[start:second])]; both != noSection {
+			return both, second
 		}
 	}
 	return keywords[word], first

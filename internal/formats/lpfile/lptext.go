@@ -146,7 +146,10 @@ func (t *lpText) number() string {
 	case strings.HasPrefix(strings.TrimLeft(after, " "), "/"):
 		t.Fail("the LP format has no division, as in %s; write a decimal", textfile.Quote(t.rest))
 	case len(after) > 1 && after[0] == ',' && textfile.IsNumeric(after[1:]):
-		t.Fail("%s has a comma; write a decimal point, and no thousands separator", textfile.Quote(strings.Fields(t.rest)[0]))
+		t.Fail(
+			"%s has a comma; write a decimal point, and no thousands separator",
+			textfile.Quote(strings.Fields(t.rest)[0]),
+		)
 	}
 	return t.take(len(t.rest) - len(after))
 }

@@ -12,8 +12,31 @@ import (
 )
 
 var (
-	sections = []string{"NAME", "OBJSENSE", "OBJSENS", "OBJNAME", "ROWS", "LAZYCONS", "USERCUTS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
-	refused  = []string{"QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "INDICATORS", "GENCONS", "PWLOBJ"}
+	sections = []string{
+		"NAME",
+		"OBJSENSE",
+		"OBJSENS",
+		"OBJNAME",
+		"ROWS",
+		"LAZYCONS",
+		"USERCUTS",
+		"COLUMNS",
+		"RHS",
+		"RANGES",
+		"BOUNDS",
+		"ENDATA",
+	}
+	refused = []string{
+		"QUADOBJ",
+		"QMATRIX",
+		"QSECTION",
+		"QCMATRIX",
+		"CSECTION",
+		"SOS",
+		"INDICATORS",
+		"GENCONS",
+		"PWLOBJ",
+	}
 	// fixedFields are the columns of the fields of fixed MPS.
 	fixedFields = [][2]int{{1, 3}, {4, 12}, {14, 22}, {24, 36}, {39, 47}, {49, 61}}
 )
@@ -212,7 +235,11 @@ func (r *mpsReader) rowLine(words []string) {
 		return
 	}
 	if kind == "N" {
-		r.warn(r.Number(), "the N row %s is not the objective, and constrains nothing; OBJNAME chooses", textfile.Quote(words[1]))
+		r.warn(
+			r.Number(),
+			"the N row %s is not the objective, and constrains nothing; OBJNAME chooses",
+			textfile.Quote(words[1]),
+		)
 	}
 	r.rows[words[1]] = len(r.Rows)
 	r.addRow(words[1], oracle.Row{})

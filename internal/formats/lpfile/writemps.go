@@ -117,7 +117,13 @@ func (w *mpsWriter) line(code, first, second, value string) {
 	if w.fixed {
 		line = fmt.Sprintf(" %-2s %-8s  %-8s  %12s", code, first, second, value)
 		if max(len(first), len(second)) > nameWidth || len(value) > valueWidth {
-			w.err = fmt.Errorf("%w: %q, %q and %q do not fit the fields of fixed MPS", oracle.ErrInput, first, second, value)
+			w.err = fmt.Errorf(
+				"%w: %q, %q and %q do not fit the fields of fixed MPS",
+				oracle.ErrInput,
+				first,
+				second,
+				value,
+			)
 		}
 	}
 	_, _ = w.WriteString(strings.TrimRight(line, " ")) // the error recurs

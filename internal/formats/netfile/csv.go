@@ -175,7 +175,10 @@ func (c csvReader) readDemandMatrix(t *textfile.Table) error {
 	if len(t.Rows[0].Cells) == len(above.Cells)+1 { // R leaves out the corner
 		above.Cells = slices.Insert(above.Cells, 0, "")
 	} else if corner := above.Cells[0]; c.names.has(corner) && corner != "0" {
-		return t.Errorf(above.Line, "want a header with the columns from, to and demand; or for a matrix, empty this corner")
+		return t.Errorf(
+			above.Line,
+			"want a header with the columns from, to and demand; or for a matrix, empty this corner",
+		)
 	}
 	for column := 1; column < len(above.Cells); column++ {
 		t.MarkNumeric(column)
@@ -207,7 +210,10 @@ func (c csvReader) readDemandMatrix(t *textfile.Table) error {
 		t.Fail(above, "the matrix has no demands")
 	}
 	if within > 0 {
-		c.Warnings = append(c.Warnings, t.Warning(0, "the %d demands on the diagonal use no arc, and are dropped", within))
+		c.Warnings = append(
+			c.Warnings,
+			t.Warning(0, "the %d demands on the diagonal use no arc, and are dropped", within),
+		)
 	}
 	c.Columns = append(c.Columns, "demands: a matrix, from each row to each column")
 	return t.Err()

@@ -16,14 +16,23 @@ func (n *Network) readMMCF(s *textfile.Scanner) error {
 	for len(n.Arcs) < arcs && s.Next() {
 		if w := s.Words(); hasWords(s, w, "FROM TO COST CAPACITY") {
 			n.Arcs = textfile.Append(n.Arcs, Arc{
-				From: n.node(s, w[0]), To: n.node(s, w[1]), Cost: s.Float(w[2], "the cost"), Capacity: arcCapacity(s, w[3]),
+				From: n.node(
+					s,
+					w[0],
+				),
+				To:       n.node(s, w[1]),
+				Cost:     s.Float(w[2], "the cost"),
+				Capacity: arcCapacity(s, w[3]),
 			})
 		}
 	}
 	checkCount(s, len(n.Arcs), arcs, "arcs")
 	for s.Next() {
 		if w := s.Words(); hasWords(s, w, "ORIGIN DESTINATION DEMAND") {
-			n.Demands = textfile.Append(n.Demands, Demand{From: n.node(s, w[0]), To: n.node(s, w[1]), Amount: amount(s, w[2], "the demand")})
+			n.Demands = textfile.Append(
+				n.Demands,
+				Demand{From: n.node(s, w[0]), To: n.node(s, w[1]), Amount: amount(s, w[2], "the demand")},
+			)
 		}
 	}
 	checkCount(s, len(n.Demands), demands, "commodities")

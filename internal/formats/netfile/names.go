@@ -46,8 +46,11 @@ func (t typedNames) node(table *textfile.Table, r textfile.Record, column int, c
 	case !similar:
 		t.alike[key] = name
 	case len(n.Warnings) < maxWarnings:
-		n.Warnings = append(n.Warnings, table.Errorf(r.Line, "%s and %s are taken for different nodes; if they are one, spell them alike",
-			textfile.Quote(name), textfile.Quote(other)).Error())
+		n.Warnings = append(
+			n.Warnings,
+			table.Errorf(r.Line, "%s and %s are taken for different nodes; if they are one, spell them alike",
+				textfile.Quote(name), textfile.Quote(other)).Error(),
+		)
 	}
 	t.index[name], n.Nodes = len(n.Nodes), textfile.Append(n.Nodes, Node{Name: name})
 	return len(n.Nodes) - 1

@@ -13,7 +13,12 @@ import (
 
 // samples maps each sample network to its file of demands.
 var samples = map[string]string{
-	"triangle.min": "", "triangle.mmcf": "", "triangle.sndlib": "", "triangle.xml": "", "triangle.tntp": "trips.tntp", "triangle.csv": "demands.csv",
+	"triangle.min":    "",
+	"triangle.mmcf":   "",
+	"triangle.sndlib": "",
+	"triangle.xml":    "",
+	"triangle.tntp":   "trips.tntp",
+	"triangle.csv":    "demands.csv",
 }
 
 func sample(t testing.TB, name string) string {
@@ -30,7 +35,11 @@ func read(network, demands string) (*Network, error) {
 	if demands == "" {
 		return Read(textfile.File{Name: "first", Text: network}, nil, textfile.Settings{})
 	}
-	return Read(textfile.File{Name: "first", Text: network}, &textfile.File{Name: "second", Text: demands}, textfile.Settings{})
+	return Read(
+		textfile.File{Name: "first", Text: network},
+		&textfile.File{Name: "second", Text: demands},
+		textfile.Settings{},
+	)
 }
 
 func TestEveryFormatGivesTheTriangle(t *testing.T) {
@@ -71,20 +80,29 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		{"triangle.csv", "4.5", "4,5", "first:4: the row has 5 cells"},
 		{"triangle.csv", "4.5", `"4,500"`, "--decimal"},
 	} {
-		_, err := read(strings.Replace(sample(t, c[0]), c[1], c[2], 1), strings.Replace(sample(t, samples[c[0]]), c[1], c[2], 1))
+		_, err := read(
+			strings.Replace(sample(t, c[0]), c[1], c[2], 1),
+			strings.Replace(sample(t, samples[c[0]]), c[1], c[2], 1),
+		)
 		require.ErrorIs(t, err, oracle.ErrInput, c)
 		require.ErrorContains(t, err, c[3])
 	}
 }
 
 func TestASpreadsheetsCSV(t *testing.T) {
-	n, err := read("My network;;;\n\nCost (EUR);Note;TO;From;Capacity\n4,5;\"a;b\";Zürich;Bern;1.250\n;;;;\n", "From\tTo\tDemand\nBern\tZürich\t2\n")
+	n, err := read(
+		"My network;;;\n\nCost (EUR);Note;TO;From;Capacity\n4,5;\"a;b\";Zürich;Bern;1.250\n;;;;\n",
+		"From\tTo\tDemand\nBern\tZürich\t2\n",
+	)
 	require.NoError(t, err)
 	require.Equal(t, []Arc{{From: 0, To: 1, Capacity: 1250, Cost: 4.5}}, n.Arcs)
 }
 
 func TestDoubtfulNamesAndColumnsAreWarnedOf(t *testing.T) {
-	n, err := read("from,to,capacity,length,time\nZürich,Bern,1,2,3\nZu\u0308rich,BERN.,1,2,3\n", "from,to,demand\nZürich,Bern,1\n")
+	n, err := read(
+		"from,to,capacity,length,time\nZürich,Bern,1,2,3\nZu\u0308rich,BERN.,1,2,3\n",
+		"from,to,demand\nZürich,Bern,1\n",
+	)
 	require.NoError(t, err)
 	require.Equal(t, []Node{{Name: "Zürich"}, {Name: "Bern"}, {Name: "BERN."}}, n.Nodes)
 	require.Len(t, n.Warnings, 2)

@@ -64,7 +64,11 @@ func Read(file textfile.File, demands *textfile.File, s textfile.Settings) (*Net
 	case !slices.Contains(Formats, format):
 		return nil, file.Errorf(0, "unknown format %q; choose one of %v", format, Formats)
 	case needsDemands && demands == nil:
-		return nil, file.Errorf(0, "a network in %s format needs a second file, with the demands", strings.ToUpper(format))
+		return nil, file.Errorf(
+			0,
+			"a network in %s format needs a second file, with the demands",
+			strings.ToUpper(format),
+		)
 	case !needsDemands && demands != nil:
 		return nil, demands.Errorf(0, "%s has its own demands, and takes no second file", file.Name)
 	}

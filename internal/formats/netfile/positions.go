@@ -47,7 +47,10 @@ func ReadPositions(file textfile.File, names []string, s textfile.Settings) (Pos
 		h, found = t.FindHeader(globeRoles, choices)
 	}
 	if !found {
-		return Positions{}, file.Errorf(1, "want a header with the columns node, x and y, or node, latitude and longitude")
+		return Positions{}, file.Errorf(
+			1,
+			"want a header with the columns node, x and y, or node, latitude and longitude",
+		)
 	}
 	index := make(map[string]int, len(names))
 	for v, name := range names {

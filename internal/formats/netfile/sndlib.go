@@ -43,7 +43,10 @@ func (b *sndlibBuilder) addLink(name, from, to, installed, cost, firstModule str
 }
 
 func (b *sndlibBuilder) addDemand(name, from, to, value, maxHops string) {
-	b.Demands = textfile.Append(b.Demands, Demand{strings.Clone(name), b.named(from), b.named(to), amount(b.Scanner, value, "the demand")})
+	b.Demands = textfile.Append(
+		b.Demands,
+		Demand{strings.Clone(name), b.named(from), b.named(to), amount(b.Scanner, value, "the demand")},
+	)
 	if maxHops != "" && !textfile.IsInfinity(maxHops) {
 		b.limited++
 	}

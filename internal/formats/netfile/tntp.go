@@ -20,8 +20,8 @@ func scanTNTP(s *textfile.Scanner, metadata func(key, value string), data func(l
 		line, _, _ := strings.Cut(s.Line(), "~")
 		if key, value, closed := strings.Cut(line, ">"); closed && line[0] == '<' {
 			metadata(strings.ToUpper(strings.Join(strings.Fields(key[1:]), " ")), strings.TrimSpace(value))
-		} else if line = strings.TrimSpace(line); line != "" {
-			data(line)
+		} else if text := strings.TrimSpace(line); text != "" {
+			data(text)
 		}
 	}
 }
@@ -96,7 +96,12 @@ func (n *Network) numberTNTPNodes(s *textfile.Scanner, lines []int32) []int {
 		slices.Sort(numbers)
 		numbers = slices.Compact(numbers)
 		if len(numbers) > count {
-			s.FailAt(int(lines[stray]), "unknown node: the links use %d nodes, but <NUMBER OF NODES> says %d", len(numbers), count)
+			s.FailAt(
+				int(lines[stray]),
+				"unknown node: the links use %d nodes, but <NUMBER OF NODES> says %d",
+				len(numbers),
+				count,
+			)
 			return nil
 		}
 		n.Nodes = n.Nodes[:len(numbers)]
@@ -141,7 +146,10 @@ func (n *Network) readTrips(s *textfile.Scanner, numbers []int) error {
 			volume := amount(s, strings.TrimSpace(trips), "the demand")
 			total += volume
 			if volume > 0 && origin != destination {
-				n.Demands = textfile.Append(n.Demands, Demand{From: node(origin), To: node(destination), Amount: volume})
+				n.Demands = textfile.Append(
+					n.Demands,
+					Demand{From: node(origin), To: node(destination), Amount: volume},
+				)
 			}
 		}
 	})

@@ -59,7 +59,14 @@ func (n *Network) readXML(file textfile.File) error {
 		case kind == "node":
 			b.addNode(e.ID)
 		case kind == "link":
-			b.addLink(e.ID, trim(e.Source), trim(e.Target), cmp.Or(trim(e.Installed), "0"), cmp.Or(trim(e.RoutingCost), "0"), trim(append(e.Modules, "")[0]))
+			b.addLink(
+				e.ID,
+				trim(e.Source),
+				trim(e.Target),
+				cmp.Or(trim(e.Installed), "0"),
+				cmp.Or(trim(e.RoutingCost), "0"),
+				trim(append(e.Modules, "")[0]),
+			)
 		case kind == "demand":
 			b.addDemand(e.ID, trim(e.Source), trim(e.Target), trim(e.Value), trim(e.MaxHops))
 			restricted += min(len(e.Paths), 1)

@@ -64,7 +64,8 @@ func (r *cddReader) line(key string, rest []string) {
 		r.kindGiven = r.kindGiven || alone
 	case key == "begin" && alone, key == "begin" && len(rest) >= 3 && isNumberType(rest[2]):
 		r.readMatrix(slices.Clone(rest))
-	case key == "linearity" && alone, numeric && slices.Contains([]string{"linearity", "equality", "partial_enum"}, key):
+	case key == "linearity" && alone,
+		numeric && slices.Contains([]string{"linearity", "equality", "partial_enum"}, key):
 		r.readLinearity(rest)
 	case key == "nonnegative" && alone:
 		r.nonnegative = true

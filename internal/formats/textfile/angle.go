@@ -7,7 +7,10 @@ import (
 )
 
 // angle matches degrees, minutes and seconds, with a hemisphere or a sign.
-var angle = regexp.MustCompile(`^([-+NSEW]?) ?(\d+(?:\.\d+)?) ?(?:[°º] ?(?:(\d+(?:\.\d+)?) ?['′’] ?(?:(\d+(?:\.\d+)?) ?(?:["″”]|'') ?)?)?)?([NSEW]?)$`)
+var angle = regexp.MustCompile(
+	`^([-+NSEW]?) ?(\d+(?:\.\d+)?) ?` +
+		`(?:[°º] ?(?:(\d+(?:\.\d+)?) ?['′’] ?(?:(\d+(?:\.\d+)?) ?(?:["″”]|'') ?)?)?)?([NSEW]?)$`,
+)
 
 // Degrees is Float for a cell that may also be written like 48.86° N or 2°21'08"E.
 // hemispheres has the letters of the positive and the negative side: "NS" or "EW".
@@ -22,7 +25,14 @@ func (t *Table) Degrees(r Record, column int, what, hemispheres string) float64 
 	}
 	side := parts[1] + parts[5]
 	if len(side) > 1 || !strings.Contains("+-"+hemispheres, side) {
-		t.Fail(r, "%s %s wants just one of a sign, %c or %c", what, Quote(r.Cell(column)), hemispheres[0], hemispheres[1])
+		t.Fail(
+			r,
+			"%s %s wants just one of a sign, %c or %c",
+			what,
+			Quote(r.Cell(column)),
+			hemispheres[0],
+			hemispheres[1],
+		)
 	}
 	var degrees float64
 	for k, perDegree := range []float64{1, 60, 3600} {

@@ -25,9 +25,18 @@ var (
 	// Directions are the roles that tell whether an edge may be used both ways.
 	Directions = []Role{
 		{
-			Name:   "undirected",
-			Titles: []string{"undirected", "twoway", "bidirectional", "bidirected", "bidir", "bothways", "istwoway", "symmetric"},
-			Words:  []string{"undirected", "bidirectional", "twoway"},
+			Name: "undirected",
+			Titles: []string{
+				"undirected",
+				"twoway",
+				"bidirectional",
+				"bidirected",
+				"bidir",
+				"bothways",
+				"istwoway",
+				"symmetric",
+			},
+			Words: []string{"undirected", "bidirectional", "twoway"},
 		},
 		{Name: "directed", Titles: []string{"directed", "oneway", "isoneway"}, Words: []string{"directed", "oneway"}},
 		{Name: "direction", Titles: []string{"direction", "dir", "type", "edgetype"}},

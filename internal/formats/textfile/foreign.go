@@ -19,7 +19,11 @@ func foreignBinary(data []byte) (advice string) {
 		return "this is a tar archive; unpack it"
 	case has(0, "7z\xbc\xaf"), has(0, "Rar!\x1a"), has(0, "\x1f\x9d"), has(0, "\x04\x22\x4d\x18"):
 		return "this is a 7z, RAR, compress or LZ4 archive; unpack it"
-	case has(0, "PAR1\x15"), has(0, "SQLite format"), has(0, "\x93NUMPY"), has(0, "\x00\x00\x27\x0a"), has(0, "MATLAB 5"):
+	case has(0, "PAR1\x15"),
+		has(0, "SQLite format"),
+		has(0, "\x93NUMPY"),
+		has(0, "\x00\x00\x27\x0a"),
+		has(0, "MATLAB 5"):
 		return "this is a Parquet, SQLite, NumPy, MATLAB or shape file; export it as CSV"
 	case has(0, "%PDF-"):
 		return "this is a PDF document; save its data as text"
@@ -67,7 +71,12 @@ func (f File) Foreign() error {
 	}
 	for k, pattern := range foreignPatterns() {
 		if pattern.MatchString(head) {
-			return f.Errorf(1, "this is %s, which sepopt does not read; %s", foreignTexts[k].name, foreignTexts[k].advice)
+			return f.Errorf(
+				1,
+				"this is %s, which sepopt does not read; %s",
+				foreignTexts[k].name,
+				foreignTexts[k].advice,
+			)
 		}
 	}
 	return nil

@@ -101,7 +101,8 @@ func (t *Table) assign(row Record, roles []Role, choices Choices) Header {
 
 // matches returns the columns without a role that could take this one in that way.
 func (h Header) matches(role Role, way int, choices Choices) []int {
-	keys := [ways][]string{{normalTitle(choices[role.Name])}, role.Titles, role.Words, role.Fallbacks, role.Fallbacks}[way]
+	chosen := []string{normalTitle(choices[role.Name])}
+	keys := [ways][]string{chosen, role.Titles, role.Words, role.Fallbacks, role.Fallbacks}[way]
 	var found []int
 	for _, key := range keys {
 		for column, title := range h.Cells {

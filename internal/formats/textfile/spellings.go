@@ -53,9 +53,18 @@ func (s *Spellings) remember(f File, line int, word string, x float64) {
 	spelled, _ := ParseRat(word) // it has been read as a float
 	switch known, ok := s.words[x]; {
 	case ok && known != word && s.Exact(x).Cmp(spelled) != 0, x == 0 && spelled.Sign() != 0:
-		s.err = f.Errorf(line, "%s differs from another number only beyond floating point, which exact solving does not support", Quote(word))
+		s.err = f.Errorf(
+			line,
+			"%s differs from another number only beyond floating point, which exact solving does not support",
+			Quote(word),
+		)
 	case len(s.words) >= maxSpellings:
-		s.err = f.Errorf(line, "exact solving supports at most %d distinct numbers in a file with more than %d digits", maxSpellings, safeDigits)
+		s.err = f.Errorf(
+			line,
+			"exact solving supports at most %d distinct numbers in a file with more than %d digits",
+			maxSpellings,
+			safeDigits,
+		)
 	case s.words == nil:
 		s.words = map[float64]string{x: word}
 	default:
@@ -103,8 +112,15 @@ func (s *Scanner) Sum(a, b float64) float64 {
 	x, _ := sum.Float64()
 	if s.Numbers != nil && s.Numbers.err == nil && s.Numbers.Exact(x).Cmp(sum) != 0 {
 		// The short numbers are not on record, and one of them may have this float.
-		if short, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'e', safeDigits-1, 64), 64); !s.Numbers.long && short == x {
-			s.Numbers.err = s.Errorf(s.Number(), "a sum needs more digits than floating point has, which exact solving does not support")
+		if short, _ := strconv.ParseFloat(
+			strconv.FormatFloat(x, 'e', safeDigits-1, 64),
+			64,
+		); !s.Numbers.long &&
+			short == x {
+			s.Numbers.err = s.Errorf(
+				s.Number(),
+				"a sum needs more digits than floating point has, which exact solving does not support",
+			)
 		}
 		s.Numbers.remember(s.File, s.Number(), sum.RatString(), x)
 	}

@@ -207,7 +207,11 @@ func (t *Table) settleMark() {
 	}
 	t.DecimalMark = '.'
 	if word != "" {
-		t.Fail(doubtful, "%s may have a decimal mark or a thousands separator; say which with --decimal point or --decimal comma", Quote(word))
+		t.Fail(
+			doubtful,
+			"%s may have a decimal mark or a thousands separator; say which with --decimal point or --decimal comma",
+			Quote(word),
+		)
 	}
 }
 
@@ -237,7 +241,13 @@ func (t *Table) Float(r Record, column int, what string) float64 {
 	case cell == "":
 		t.Fail(r, "%s is missing", what)
 	case errors.Is(err, errComma):
-		t.Fail(r, "%s %s does not fit the decimal mark %q of the file's other numbers; --decimal sets it", what, Quote(cell), t.DecimalMark)
+		t.Fail(
+			r,
+			"%s %s does not fit the decimal mark %q of the file's other numbers; --decimal sets it",
+			what,
+			Quote(cell),
+			t.DecimalMark,
+		)
 	case err != nil:
 		t.Fail(r, "%s %s %v", what, Quote(cell), err)
 	default:
@@ -257,7 +267,10 @@ func (t *Table) Limit(r Record, column int, what string) float64 {
 // IsInfinity reports whether a word means +∞.
 func IsInfinity(word string) bool {
 	return !IsNumeric(strings.TrimPrefix(word, "+")) &&
-		slices.Contains([]string{"inf", "infinity", "infinite", "unlimited", "∞"}, strings.ToLower(strings.TrimPrefix(word, "+")))
+		slices.Contains(
+			[]string{"inf", "infinity", "infinite", "unlimited", "∞"},
+			strings.ToLower(strings.TrimPrefix(word, "+")),
+		)
 }
 
 // IsNumber reports whether a cell is a number under either decimal mark.

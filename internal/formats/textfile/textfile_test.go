@@ -27,7 +27,14 @@ func zip(t *testing.T, text string) string {
 
 func TestEveryEncodingGivesTheSameText(t *testing.T) {
 	const want = "Zürich 1\nb 2"
-	variants := []string{want, "\ufeff" + want, "Zürich 1\r\nb 2", "Zürich\u00a01\rb 2\x1a", "Z\xfcrich 1\nb 2", zip(t, want)}
+	variants := []string{
+		want,
+		"\ufeff" + want,
+		"Zürich 1\r\nb 2",
+		"Zürich\u00a01\rb 2\x1a",
+		"Z\xfcrich 1\nb 2",
+		zip(t, want),
+	}
 	for _, order := range []unicode.Endianness{unicode.LittleEndian, unicode.BigEndian} {
 		for _, mark := range []unicode.BOMPolicy{unicode.UseBOM, unicode.IgnoreBOM} {
 			wide, err := unicode.UTF16(order, mark).NewEncoder().String(want)

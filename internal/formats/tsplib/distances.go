@@ -33,7 +33,9 @@ func (c *tableReader) labels() (above []string, beside int) {
 	switch {
 	case cornerless && namesAbove, cornerless && counting(first.Cells): // as R's write.table has it
 		above, beside = first.Cells, 1
-	case namesAbove && namesBeside, namesAbove && first.Cell(0) == "", len(c.Rows) == width && c.labelledByNumbers(top, side):
+	case namesAbove && namesBeside,
+		namesAbove && first.Cell(0) == "",
+		len(c.Rows) == width && c.labelledByNumbers(top, side):
 		above, beside = top, 1
 	case namesAbove, len(c.Rows) == width+1 && !namesBeside && evenDiagonal(body, 0):
 		above = first.Cells
@@ -146,7 +148,10 @@ func (c *tableReader) sides(beside int) (upper, lower bool) {
 	}
 	zeroFilled := filled[0] && filled[1] && nonZero[0] != nonZero[1]
 	if zeroFilled && len(c.Rows) > 2 {
-		c.warn(c.Rows[0], "one side of the diagonal is all 0, so the other is used for both directions, not as directed")
+		c.warn(
+			c.Rows[0],
+			"one side of the diagonal is all 0, so the other is used for both directions, not as directed",
+		)
 		return nonZero[0], nonZero[1]
 	}
 	return filled[0], filled[1]

@@ -86,7 +86,10 @@ func (c *tableReader) edges(from, to, weight int, undirected func(textfile.Recor
 		both := c.format == "edges" || !bothOrders
 		undirected = func(textfile.Record) bool { return both && c.format != "arcs" }
 		if n := len(numbers); !told && both && len(pairs) < n*(n-1)/2 {
-			c.warn(textfile.Record{}, "the edges are taken to be undirected; say --format arcs if not, or --format edges")
+			c.warn(
+				textfile.Record{},
+				"the edges are taken to be undirected; say --format arcs if not, or --format edges",
+			)
 		}
 	}
 
@@ -107,7 +110,10 @@ func (c *tableReader) edges(from, to, weight int, undirected func(textfile.Recor
 func (in *Instance) SortArcs() {
 	for from, list := range in.Arcs {
 		list = slices.DeleteFunc(list, func(a Arc) bool { return int(a.To) == from || math.IsInf(a.Weight, 1) })
-		slices.SortFunc(list, func(a, b Arc) int { return cmp.Or(cmp.Compare(a.To, b.To), cmp.Compare(a.Weight, b.Weight)) })
+		slices.SortFunc(
+			list,
+			func(a, b Arc) int { return cmp.Or(cmp.Compare(a.To, b.To), cmp.Compare(a.Weight, b.Weight)) },
+		)
 		in.Arcs[from] = slices.CompactFunc(list, func(a, b Arc) bool { return a.To == b.To })
 	}
 }

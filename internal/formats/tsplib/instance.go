@@ -125,7 +125,10 @@ func (m Metric) Distance(p, q *kdtree.Point) float64 {
 	sinApart, cosApart := math.Sincos(apart)
 	east := cosQ * sinApart
 	north := float64(cosP*sinQ) - float64(sinP*cosQ*cosApart)
-	angle := math.Atan2(math.Sqrt(float64(east*east)+float64(north*north)), float64(sinP*sinQ)+float64(cosP*cosQ*cosApart))
+	angle := math.Atan2(
+		math.Sqrt(float64(east*east)+float64(north*north)),
+		float64(sinP*sinQ)+float64(cosP*cosQ*cosApart),
+	)
 	if m == GeoMetres {
 		return math.Floor(float64(m.radius()*angle) + 1)
 	}

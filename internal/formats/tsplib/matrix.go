@@ -69,7 +69,13 @@ func (r *reader) matrix() {
 		}
 	}
 	if len(weights) < want {
-		r.Fail("EDGE_WEIGHT_SECTION ends after %d of the %d weights that %s has for %d cities", len(weights), want, r.weightFormat, n)
+		r.Fail(
+			"EDGE_WEIGHT_SECTION ends after %d of the %d weights that %s has for %d cities",
+			len(weights),
+			want,
+			r.weightFormat,
+			n,
+		)
 		return
 	}
 	if full {

@@ -40,7 +40,10 @@ func (c *tableReader) titledPoints() bool {
 		case plane.Exact() && !globe.Exact():
 			onGlobe = false
 		default:
-			c.Fail(globe.Record, "there are both x and y, and latitude and longitude; say --format xy or --format latlon")
+			c.Fail(
+				globe.Record,
+				"there are both x and y, and latitude and longitude; say --format xy or --format latlon",
+			)
 		}
 	}
 	roles, east, north := planeRoles, "x", "y"

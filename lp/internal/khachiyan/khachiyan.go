@@ -162,7 +162,11 @@ func round(rows []exact.Vector, n int, slack func(exact.Vector) *big.Int) []*big
 //
 // A finite maximum is a fraction with a denominator of at most Δ, so bisection to a
 // width below 1/Δ² leaves just one candidate.
-func (w *Work) Maximize(ctx context.Context, rows []exact.Vector, objective exact.Vector) (x []*big.Rat, unbounded bool, err error) {
+func (w *Work) Maximize(
+	ctx context.Context,
+	rows []exact.Vector,
+	objective exact.Vector,
+) (x []*big.Rat, unbounded bool, err error) {
 	n := len(objective) - 1
 	reaches := func(level *big.Rat) []*big.Rat {
 		row := objective.Over(exact.NewInt(1))

@@ -129,7 +129,9 @@ func (l *Locator) Ray(tight []int32) exact.Vector {
 	c := l.cone
 	l.marks.mark(tight, c.rows)
 	if c.rows > 4*c.Rank() { // a pivot on all rows would cost more than starting anew on few
-		l.last = c.slice.Select(func(v int32) bool { return l.marks.has(v) || int(v) == c.rows || slices.Contains(c.basis, v) })
+		l.last = c.slice.Select(
+			func(v int32) bool { return l.marks.has(v) || int(v) == c.rows || slices.Contains(c.basis, v) },
+		)
 	} else if l.last == nil {
 		l.last = c.slice.Clone()
 	}

@@ -41,7 +41,10 @@ func TestRaysAreTheFeasibleCrossProducts(t *testing.T) {
 		c, err := cone.New(t.Context(), 3, inequalities, nil)
 		require.NoError(t, err)
 		for _, method := range []cone.Method{cone.Pivoting, cone.DoubleDescription} {
-			rays, err := c.Rays(t.Context(), cone.Settings{Method: method, Workers: 2, MaxRays: 100, Progress: func(int) {}})
+			rays, err := c.Rays(
+				t.Context(),
+				cone.Settings{Method: method, Workers: 2, MaxRays: 100, Progress: func(int) {}},
+			)
 			require.NoError(t, err)
 			var got []string
 			for _, set := range rays.Sets {

@@ -58,32 +58,49 @@ func describe(ctx context.Context, rank int, rows []exact.Vector, s Settings) (*
 		if len(sides[1]) < len(fewer) {
 			fewer = sides[1]
 		}
-		added, err := parallel.Collect(ctx, s.Workers, len(fewer), raysPerTask, func(worker, from, to int) (added []newRay) {
-			for _, p := range fewer[from:to] {
-				if ctx.Err() != nil { // Collect reports it
-					return nil
-				}
-				f := &finders[worker]
-				for k, q := range f.neighbours(ctx, &d.tight, p, rank) {
-					if ctx.Err() != nil {
+		added, err := parallel.Collect(
+			ctx,
+			s.Workers,
+			len(fewer),
+			raysPerTask,
+			func(worker, from, to int) (added []newRay) {
+				for _, p := range fewer[from:to] {
+					if ctx.Err() != nil { // Collect reports it
 						return nil
 					}
-					if inside, outside := p, int(q); values[p].Sign()*values[q].Sign() < 0 {
-						if values[p].Sign() < 0 {
-							inside, outside = outside, inside
+					f := &finders[worker]
+					for k, q := range f.neighbours(ctx, &d.tight, p, rank) {
+						if ctx.Err() != nil {
+							return nil
 						}
-						ray := arithmetic[worker].Combine(values[inside], d.rays[outside], values[outside], d.rays[inside])
-						added = append(added, newRay{ray, slices.Clone(f.common[k*d.tight.words:][:d.tight.words])})
+						if inside, outside := p, int(q); values[p].Sign()*values[q].Sign() < 0 {
+							if values[p].Sign() < 0 {
+								inside, outside = outside, inside
+							}
+							ray := arithmetic[worker].Combine(
+								values[inside],
+								d.rays[outside],
+								values[outside],
+								d.rays[inside],
+							)
+							added = append(added, newRay{ray, slices.Clone(f.common[k*d.tight.words:][:d.tight.words])})
+						}
 					}
 				}
-			}
-			return added
-		})
+				return added
+			},
+		)
 		if err == nil && len(d.rays)-len(sides[0])+len(added) > s.MaxRays {
 			err = ErrTooManyRays
 		}
 		if err != nil {
-			return nil, fmt.Errorf("%w, with %d candidates after %d of %d rows", err, len(d.rays), rank+i, rank+len(rows))
+			return nil, fmt.Errorf(
+				"%w, with %d candidates after %d of %d rows",
+				err,
+				len(d.rays),
+				rank+i,
+				rank+len(rows),
+			)
 		}
 		d.apply(rank+i, values, added)
 		s.Progress(len(d.rays))
@@ -116,7 +133,13 @@ func (d *description) apply(inequality int, values exact.Vector, added []newRay)
 // describeRows describes the cone of some rows of a dictionary, in its columns
 // from the given one on. It takes the rows in the order of their variables, and
 // returns the variable behind each inequality.
-func describeRows(ctx context.Context, d *exact.Dictionary, rows []int, from int, s Settings) (*description, []int32, error) {
+func describeRows(
+	ctx context.Context,
+	d *exact.Dictionary,
+	rows []int,
+	from int,
+	s Settings,
+) (*description, []int32, error) {
 	slices.SortFunc(rows, func(a, b int) int { return int(d.Basic[a] - d.Basic[b]) })
 	variables := slices.Clone(d.NonBasic[from:])
 	vectors := make([]exact.Vector, len(rows))

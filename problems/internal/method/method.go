@@ -13,7 +13,12 @@ import (
 
 // Solve solves the problem by the given method, with the settings that it has too.
 // Our own oracles break their contract only by rounding, and the error says so.
-func Solve(ctx context.Context, problem oracle.Problem, method oracle.Method, settings cutting.Settings) (oracle.Result, error) {
+func Solve(
+	ctx context.Context,
+	problem oracle.Problem,
+	method oracle.Method,
+	settings cutting.Settings,
+) (oracle.Result, error) {
 	result, err := dispatch(ctx, problem, method, settings)
 	if errors.Is(err, oracle.ErrContract) {
 		err = fmt.Errorf("%w: the numbers span too many orders of magnitude (%s)", oracle.ErrNumerical, err.Error())
@@ -21,13 +26,21 @@ func Solve(ctx context.Context, problem oracle.Problem, method oracle.Method, se
 	return result, err
 }
 
-func dispatch(ctx context.Context, problem oracle.Problem, method oracle.Method, settings cutting.Settings) (oracle.Result, error) {
+func dispatch(
+	ctx context.Context,
+	problem oracle.Problem,
+	method oracle.Method,
+	settings cutting.Settings,
+) (oracle.Result, error) {
 	switch {
 	case method == oracle.Cutting || method == oracle.Center:
 		settings.Center = method == oracle.Center
 		return cutting.Solve(ctx, problem, settings)
 	case method == oracle.Ellipsoid && settings.Exact:
-		return oracle.Result{}, fmt.Errorf("%w: the exact ellipsoid method is for small explicit LPs; use the cutting method", oracle.ErrInput)
+		return oracle.Result{}, fmt.Errorf(
+			"%w: the exact ellipsoid method is for small explicit LPs; use the cutting method",
+			oracle.ErrInput,
+		)
 	case method == oracle.Ellipsoid:
 		return ellipsoid.Solve(ctx, problem, ellipsoid.Settings{Gap: settings.Gap, Progress: settings.Progress})
 	default:
