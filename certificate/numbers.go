@@ -154,6 +154,4 @@ func whole(x int64) *big.Rat { return big.NewRat(x, 1) }
 
 func negated(a *big.Rat) *big.Rat { return new(big.Rat).Neg(a) }
 
-func times(a *big.Rat, b *big.Int) *big.Rat { return new(big.Rat).Mul(a, new(big.Rat).SetInt(b)) }
-
 func over(a *big.Rat, b *big.Int) *big.Rat { return new(big.Rat).Quo(a, new(big.Rat).SetInt(b)) }

@@ -1,6 +1,11 @@
 package cutting
 
-import "github.com/sepopt/sepopt/internal/engine/simplex"
+import (
+	"slices"
+
+	"github.com/sepopt/sepopt/internal/engine/simplex"
+	"github.com/sepopt/sepopt/internal/sparse"
+)
 
 // A cut or column is dropped once it has been idle for a number of rounds that
 // grows with the round. So each is dropped only O(log r) times in r rounds, and
@@ -8,61 +13,119 @@ import "github.com/sepopt/sepopt/internal/engine/simplex"
 const (
 	cutPatience    = 3
 	columnPatience = 8
+	pooledPatience = 30 // where rounds are many, and each adds few columns
 	patienceGrowth = 50 // rounds for each further round of patience
 	// worthDropping is the share of the master's lines that must be due, since
 	// deleting any of them rewrites the whole matrix.
 	worthDropping = 0.01
+	// pooledPerColumn limits the pool of idle columns, by the master's own.
+	pooledPerColumn = 10
 )
 
 // age counts another round for the cuts and priced columns that the master's
 // optimum does not use.
 func (m *master) age() {
-	for k := range m.cutIdle {
-		m.cutIdle[k]++
+	for k := range m.cuts {
+		m.cuts[k].idle++
 		if m.lp.RowState(len(m.problem.Rows)+k) != simplex.Basic {
-			m.cutIdle[k] = 0
+			m.cuts[k].idle = 0
 		}
 	}
-	for k := range m.priced {
-		m.priced[k].idle++
-		if m.lp.ColumnState(len(m.problem.Objective)+k) != simplex.AtLower {
-			m.priced[k].idle = 0
+	if m.problem.Pricer == nil {
+		return
+	}
+	for column := m.listed(); column < len(m.variableOf); column++ {
+		v := &m.priced[int(m.variableOf[column])-m.listed()]
+		v.idle++
+		if v.kept || m.lp.ColumnState(column) != simplex.AtLower {
+			v.idle = 0
 		}
 	}
 }
 
-// dropIdle deletes what has been idle too long, which leaves the basis as it is.
-func (m *master) dropIdle(round int) {
-	firstCut := len(m.problem.Rows)
-	firstPriced := len(m.problem.Objective)
+// dropIdle deletes what has been idle too long, which leaves the basis as it is. It returns
+// the cuts.
+func (m *master) dropIdle(round int) []*cut {
 	extra := round / patienceGrowth
+	patience := columnPatience
+	if m.poolsColumns {
+		patience = pooledPatience
+	}
 	var rows, columns []int
-	for k, idle := range m.cutIdle {
-		if idle >= cutPatience+extra {
-			rows = append(rows, firstCut+k)
+	for k, c := range m.cuts {
+		if c.idle >= cutPatience+extra && c.inner == 0 {
+			rows = append(rows, len(m.problem.Rows)+k)
 		}
 	}
-	for k, c := range m.priced {
-		if c.idle >= columnPatience+extra {
-			columns = append(columns, firstPriced+k)
+	for column := m.listed(); column < len(m.variableOf) && !m.keepsColumns; column++ {
+		if int(m.priced[int(m.variableOf[column])-m.listed()].idle) >= patience+extra {
+			columns = append(columns, column)
 		}
 	}
 	if float64(len(rows)) <= worthDropping*float64(m.lp.Rows()) &&
 		float64(len(columns)) <= worthDropping*float64(m.lp.Columns()) {
-		return
+		return nil
 	}
-	m.lp.Delete(rows, columns)
+	return m.delete(rows, columns)
+}
 
-	for _, column := range columns {
-		variable := m.priced[column-firstPriced].Index
-		m.columnOf[variable] = -1
-		m.dropped = append(m.dropped, variable)
+// forgetCuts deletes all cuts.
+func (m *master) forgetCuts() {
+	var rows []int
+	for k := range m.cuts {
+		rows = append(rows, len(m.problem.Rows)+k)
+	}
+	m.delete(rows, nil)
+	m.stage = outdated
+}
+
+// delete removes cuts and priced columns, which are listed in rising order. It returns the cuts.
+func (m *master) delete(rows, columns []int) (cuts []*cut) {
+	m.lp.Delete(rows, columns)
+	firstCut := len(m.problem.Rows)
+	for _, row := range rows {
+		cuts = append(cuts, m.cuts[row-firstCut].cut)
 	}
 	m.cuts = without(m.cuts, rows, firstCut)
-	m.cutIdle = without(m.cutIdle, rows, firstCut)
-	m.priced = without(m.priced, columns, firstPriced)
-	for k, c := range m.priced {
-		m.columnOf[c.Index] = int32(firstPriced + k)
+	m.pricedTerms = without(m.pricedTerms, rows, 0)
+	if len(columns) == 0 {
+		return cuts
+	}
+
+	for _, column := range columns {
+		m.columnOf[m.variableOf[column]] = omitted
+		m.omissions++
+	}
+	if !m.poolsColumns {
+		for _, column := range columns {
+			m.giveBack(int(m.variableOf[column]))
+		}
+	}
+	m.variableOf = without(m.variableOf, columns, 0)
+	for column := columns[0]; column < len(m.variableOf); column++ {
+		m.columnOf[m.variableOf[column]] = int32(column)
+	}
+	if m.omissions > pooledPerColumn*len(m.variableOf)+leastAdmitted {
+		m.emptyColumnPool()
+	}
+	return cuts
+}
+
+// giveBack drops an omitted variable that came from the pricer.
+func (m *master) giveBack(variable int) {
+	m.columnOf[variable] = dropped
+	m.omissions--
+	m.untold = append(m.untold, variable)
+}
+
+func (m *master) emptyColumnPool() {
+	for j := m.listed(); j < len(m.columnOf); j++ {
+		if m.columnOf[j] == omitted {
+			m.giveBack(j)
+		}
+	}
+	for row, terms := range m.pricedTerms {
+		m.pricedTerms[row] = slices.DeleteFunc(terms, func(e sparse.Entry) bool { return m.columnOf[e.Index] == dropped })
 	}
 }
 

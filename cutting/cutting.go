@@ -4,19 +4,20 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"time"
 
-	"github.com/sepopt/sepopt/internal/ask"
-	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// Settings tune a solve. The zero value solves to optimality.
+// Settings tune a solve. The zero value solves to optimality, and stabilizes, selects and pools
+// as its own progress calls for.
 type Settings struct {
 	// Center asks the oracle at the analytic centre of the master, weighted towards
 	// the objective, and at its vertex only to finish. Each round then costs an
 	// interior-point solve, but the cuts are deeper, and feasible points come early.
 	Center bool
+	// Plain is the textbook's loop, for teaching and study. It asks only at the master's vertex
+	// and duals, holds all listed variables, takes every cut, and keeps no pool.
+	Plain bool
 	// Exact goes on in rational arithmetic to the exact answer, and ignores Gap. See
 	// [oracle.Exact], [oracle.ExactOracle] and [oracle.ExactPricer].
 	Exact bool
@@ -35,37 +36,17 @@ type Settings struct {
 // Solve solves the problem. If the context ends first, the status is
 // [oracle.Limit] and the result holds the best point and the best valid bound.
 func Solve(ctx context.Context, problem oracle.Problem, settings Settings) (oracle.Result, error) {
-	l := &loop{problem: problem, settings: settings, started: time.Now()}
-	l.result.Objective, l.result.Bound = math.NaN(), math.NaN()
-	if err := problem.Validate(); err != nil {
-		return l.result, err
+	s, err := newSolver(problem, settings)
+	if err != nil {
+		return unknown(), err
 	}
-	if !(settings.Gap >= 0) || settings.MaxIterations < 0 {
-		return l.result, fmt.Errorf("%w: the gap and the iteration limit must not be negative", oracle.ErrInput)
-	}
-	if err := settings.Guess.validate(problem); err != nil {
-		return l.result, err
-	}
-	if audit.CrossedBounds(problem) {
-		l.result.Status = oracle.Infeasible
-		if settings.Exact {
-			l.result.Exact = &oracle.Exact{Complete: true}
-		}
-		return l.result, nil
-	}
-	l.asker = ask.Asker{Oracle: problem.Oracle, Stats: &l.result.Stats}
-	l.master = newMaster(problem)
-	l.master.startFrom(settings.Guess)
-	l.result.Stats.Times.Start = time.Since(l.started)
+	return s.Solve(ctx)
+}
 
-	if settings.Exact {
-		l.settings.Gap = 0
-	}
-	err := l.run(ctx)
-	l.updateStats()
-	if ctx.Err() != nil && l.result.Status == oracle.Limit {
-		l.result.StoppedBy = ask.Stopped(ctx)
-		err = nil // an oracle that fails on cancellation has done its duty
-	}
-	return l.result, err
+func unknown() oracle.Result {
+	return oracle.Result{Summary: oracle.Summary{Objective: math.NaN(), Bound: math.NaN()}}
+}
+
+func badInput(format string, args ...any) error {
+	return fmt.Errorf("%w: %w", oracle.ErrInput, fmt.Errorf(format, args...))
 }

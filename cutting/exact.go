@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/big"
 
 	"github.com/sepopt/sepopt/internal/engine/refine"
@@ -15,7 +16,9 @@ import (
 // tolerance. It drops nothing.
 func (l *loop) playExactRound(ctx context.Context) error {
 	m := l.master
-	solved := refine.Solve(ctx, exact.Reading(l.problem.Fraction).LP(m.audited().Stated()), &m.lp)
+	m.admitAll() // floating point cannot judge them
+	m.stage = outdated
+	solved := refine.Solve(ctx, exact.Reading(l.master.problem.Fraction).LP(m.audited().Stated()), &m.lp)
 	if solved.Status == oracle.Limit {
 		return ctx.Err()
 	}
@@ -28,7 +31,7 @@ func (l *loop) playExactRound(ctx context.Context) error {
 	if err != nil || grown {
 		return err
 	}
-	solved.Apply(&l.result, m.cuts)
+	solved.Apply(&l.result, m.written())
 	l.result.Priced = nil
 	if l.result.X != nil {
 		l.result.Priced = m.pricedInUse(l.result.X)
@@ -38,23 +41,23 @@ func (l *loop) playExactRound(ctx context.Context) error {
 
 // separateExactly reports whether it added cuts.
 func (l *loop) separateExactly(ctx context.Context, solved *refine.Solution) (bool, error) {
-	if l.problem.Oracle == nil || solved.Status == oracle.Infeasible {
+	if l.master.problem.Oracle == nil || solved.Status == oracle.Infeasible {
 		return false, nil
 	}
 	cuts, answered, err := l.exactCuts(ctx, solved.X, solved.Ray)
-	rayDecided := solved.Ray == nil || l.problem.Fraction == nil // see beyondAllCuts
+	rayDecided := solved.Ray == nil || l.master.problem.Fraction == nil // see beyondAllCuts
 	solved.Complete = answered && rayDecided
-	l.result.Stats.Cuts += l.master.addCuts(cuts)
+	l.addCuts(l.pool.own(cuts))
 	return len(cuts) > 0, err
 }
 
 // exactCuts returns the cuts that remove the point or else, if there is one, the ray.
 func (l *loop) exactCuts(ctx context.Context, x, ray []*big.Rat) (cuts []oracle.Cut, answered bool, err error) {
-	cuts, answered, err = l.asker.SeparateExact(ctx, x, l.problem.Fraction)
+	cuts, answered, err = l.asker.SeparateExact(ctx, x, l.master.problem.Fraction)
 	if len(cuts) > 0 || !answered || ray == nil {
 		return cuts, answered, err
 	}
-	return l.asker.SeparateExact(ctx, beyondAllCuts(x, ray), l.problem.Fraction)
+	return l.asker.SeparateExact(ctx, beyondAllCuts(x, ray), l.master.problem.Fraction)
 }
 
 // beyondAllCuts returns a point of the ray that violates every cut in shortest decimals
@@ -77,17 +80,17 @@ func beyondAllCuts(x, ray []*big.Rat) []*big.Rat {
 
 // priceExactly reports whether it added columns.
 func (l *loop) priceExactly(ctx context.Context, solved *refine.Solution) (bool, error) {
-	if l.problem.Pricer == nil || solved.Status == oracle.Unbounded {
+	if l.master.problem.Pricer == nil || solved.Status == oracle.Unbounded {
 		return false, nil
 	}
-	pricer, able := l.problem.Pricer.(oracle.ExactPricer)
+	pricer, able := l.master.problem.Pricer.(oracle.ExactPricer)
 	if !able {
 		solved.Complete = false
 		return false, nil
 	}
 	m := l.master
 	duals, values := m.exactDuals(*solved)
-	m.dropped = nil
+	m.untold = nil
 	l.result.Stats.PricerCalls++
 	pricing, err := pricer.PriceExact(ctx, duals, values)
 	if err != nil {
@@ -99,7 +102,7 @@ func (l *loop) priceExactly(ctx context.Context, solved *refine.Solution) (bool,
 	if err := m.checkExactly(pricing.Columns, duals.CostWeight, values); err != nil {
 		return false, fmt.Errorf("%w: %w", oracle.ErrContract, err)
 	}
-	m.addColumns(pricing.Columns)
+	m.addPriced(pricing.Columns)
 	l.result.Stats.Columns += len(pricing.Columns)
 	return true, nil
 }
@@ -107,20 +110,24 @@ func (l *loop) priceExactly(ctx context.Context, solved *refine.Solution) (bool,
 // exactDuals returns what the pricer is told of an optimum, or of a proof of infeasibility.
 func (m *master) exactDuals(solved refine.Solution) (oracle.Duals, []*big.Rat) {
 	duals := oracle.Duals{
-		Cuts:       m.cuts,
-		Dropped:    m.dropped,
+		Cuts:       m.written(),
+		Dropped:    m.untold,
 		CostWeight: 1,
-		Tolerance:  pricingTolerance * m.lp.CostUnit(),
+		Tolerance:  m.pricingTolerance(1),
+		Objective:  math.NaN(),
 	}
 	values := solved.RowDuals
 	if solved.Status == oracle.Infeasible {
-		duals.CostWeight, duals.Tolerance = 0, pricingTolerance
+		duals.CostWeight, duals.Tolerance = 0, m.pricingTolerance(0)
 		values = make([]*big.Rat, len(values))
 		for i, y := range solved.RowDuals {
 			values[i] = new(big.Rat).Mul(y, big.NewRat(int64(m.sense), 1))
 		}
 	}
 	duals.Values = exact.Floats(values)
+	if solved.Objective != nil {
+		duals.Objective, _ = solved.Objective.Float64()
+	}
 	return duals, values
 }
 

@@ -16,6 +16,10 @@ const tieShare = 1e-8
 type Guess struct {
 	// RowDuals estimates the dual of each of the problem's Rows.
 	RowDuals []float64
+	// Spread is 0 if those are all but optimal: the solve then starts from their basis. Otherwise
+	// it is the size of a typical dual, and the pricer is asked within a box around the guess, in
+	// which the cuts have duals of 0. There a column that the master holds may look improving.
+	Spread float64
 }
 
 func (g *Guess) validate(p oracle.Problem) error {
@@ -24,6 +28,9 @@ func (g *Guess) validate(p oracle.Problem) error {
 	}
 	if len(g.RowDuals) != len(p.Rows) {
 		return fmt.Errorf("%w: the guess has %d duals for %d rows", oracle.ErrInput, len(g.RowDuals), len(p.Rows))
+	}
+	if !(g.Spread >= 0 && g.Spread <= math.MaxFloat64) {
+		return badInput("the guess has the spread %v", g.Spread)
 	}
 	for i, dual := range g.RowDuals {
 		if math.IsNaN(dual) || math.IsInf(dual, 0) {
@@ -36,7 +43,7 @@ func (g *Guess) validate(p oracle.Problem) error {
 // startFrom sets the basis that is complementary to the guess: what has a reduced cost
 // rests at the bound that this favours, and the rest is basic.
 func (m *master) startFrom(g *Guess) {
-	if g == nil {
+	if g == nil || g.Spread > 0 {
 		return
 	}
 	reduced := slices.Clone(m.problem.Objective)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -17,16 +18,19 @@ const maxStalls = 5
 
 // loop is the state of one solve.
 type loop struct {
-	problem  oracle.Problem
-	settings Settings
-	master   *master
-	asker    ask.Asker
-	result   oracle.Result
-	started  time.Time
+	*Solver
+	asker   ask.Asker
+	result  oracle.Result
+	started time.Time
 
-	nextPricing int     // the round in which to price even if there are cuts
-	centerGap   float64 // how far above the master's optimum the next centre may be
-	slight      slightCuts
+	nextPricing      int // the round in which to price even if there are cuts
+	yield, lastYield int // the cuts taken from the oracle in all, and at its last call
+	slight           slightCuts
+	centre           centreQuery
+	inOut            inOutQuery
+	smoothing        dualSmoothing
+	// node is set in a search, whose solves end without the audit.
+	node *nodeGoal
 
 	// mustMove tells that the last round's additions rule out the master's solution.
 	mustMove bool
@@ -36,6 +40,44 @@ type loop struct {
 	stalls  int
 	// inFractions is set once an exact solve has its answer in floating point.
 	inFractions bool
+}
+
+func (s *Solver) newLoop() *loop {
+	l := &loop{Solver: s, result: unknown(), started: time.Now()}
+	l.asker = ask.Asker{Oracle: s.master.problem.Oracle, Stats: &l.result.Stats}
+	s.master.lp.SetStats(simplex.Stats{})
+	s.master.stage = outdated
+	for k := range s.master.cuts {
+		s.master.cuts[k].inner = 0
+	}
+	return l
+}
+
+func (l *loop) solve(ctx context.Context) error {
+	if l.master.crossed() {
+		l.result.Status = oracle.Infeasible
+		if l.settings.Exact {
+			l.result.Exact = &oracle.Exact{Complete: true}
+		}
+		return nil
+	}
+	var err error
+	if l.node == nil {
+		err = l.startFromKnown(ctx)
+	}
+	l.result.Stats.Times.Start = time.Since(l.started)
+	if err == nil {
+		err = l.run(ctx)
+	}
+	l.updateStats()
+	for k := range l.result.Cuts { // the caller may change them
+		l.result.Cuts[k].Coef = slices.Clone(l.result.Cuts[k].Coef)
+	}
+	if ctx.Err() != nil && l.result.Status == oracle.Limit {
+		l.result.StoppedBy = ask.Stopped(ctx)
+		return nil // an oracle that fails on cancellation has done its duty
+	}
+	return err
 }
 
 // run plays rounds until the result has a status, or a limit is reached.
@@ -144,12 +186,16 @@ func (l *loop) improve(ctx context.Context) error {
 	m, round := l.master, l.result.Stats.Iterations
 	m.age()
 	// Pricing comes first, so that this round's cuts cover its columns.
-	pricesFirst := l.problem.Pricer == nil || round >= l.nextPricing
+	complete := m.problem.Pricer == nil && m.omissions == 0
+	pricesFirst := complete || round >= l.nextPricing || l.node.reaches(m.dualValue)
 	var columns int
 	var err error
 	if pricesFirst {
 		if columns, err = l.priceOptimum(ctx); err != nil {
 			return err
+		}
+		if columns == 0 && l.cutOff() {
+			return nil
 		}
 	}
 	if l.settings.Center {
@@ -157,12 +203,9 @@ func (l *loop) improve(ctx context.Context) error {
 			return err
 		}
 	}
-	cuts, err := l.separate(ctx)
+	cuts, err := l.findCuts(ctx)
 	if err != nil {
 		return err
-	}
-	if len(cuts) == 0 {
-		l.acceptPoint(m.byColumn)
 	}
 	if len(cuts) == 0 && !pricesFirst {
 		if columns, err = l.priceOptimum(ctx); err != nil {
@@ -173,15 +216,58 @@ func (l *loop) improve(ctx context.Context) error {
 		return l.conclude(ctx)
 	}
 	l.stopIfWithinGap()
-	l.result.Stats.Cuts += m.addCuts(cuts)
-	m.dropIdle(round)
+	l.keep(m.dropIdle(round))
+	l.addCuts(cuts)
 	return nil
+}
+
+// findCuts returns cuts that the master's point violates; none if the oracle accepts it.
+func (l *loop) findCuts(ctx context.Context) ([]*cut, error) {
+	m := l.master
+	pooled := l.pool.take(m.point)
+	if len(pooled) >= max(l.lastYield, enoughPooledCuts) {
+		return pooled, nil
+	}
+	cuts, err := l.separateWithin(ctx)
+	if len(cuts) == 0 && err == nil {
+		cuts, err = l.separate(ctx)
+		if len(cuts) == 0 && len(pooled) == 0 && err == nil {
+			l.acceptPoint(m.point)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if !l.settings.Plain {
+		var next []oracle.Cut
+		cuts, next = choose(cuts, m.point, leastTaken+m.lp.Columns())
+		l.keep(l.pool.own(next))
+	}
+	l.lastYield = len(cuts)
+	l.yield += len(cuts)
+	return distinct(append(l.pool.own(cuts), pooled...)), nil
+}
+
+func (l *loop) addCuts(cuts []*cut) {
+	l.master.addCuts(cuts)
+	l.master.cover(cuts)
+	l.result.Stats.Cuts += len(cuts)
+}
+
+// keep puts cuts in the pool. With a pricer there is none, as they would lack the later columns.
+func (s *Solver) keep(cuts []*cut) {
+	if m := s.master; !s.settings.Plain && m.problem.Pricer == nil {
+		s.pool.add(cuts, leastPool+poolShare*m.lp.NonZeros())
+	}
 }
 
 // mendInfeasible adds columns that spoil the master's proof of infeasibility.
 // If there are none, the proof holds for the whole problem.
 func (l *loop) mendInfeasible(ctx context.Context) error {
-	pricing, err := l.price(ctx, 0)
+	if admitted, _ := l.master.priceOmitted(0); admitted > 0 {
+		return nil
+	}
+	pricing, err := l.price(ctx, l.master.duals, 0)
 	if err != nil || len(pricing.Columns) > 0 {
 		return err
 	}
@@ -194,7 +280,7 @@ func (l *loop) cutRay(ctx context.Context) error {
 	m := l.master
 	cuts, err := l.separate(ctx)
 	if err == nil && len(cuts) == 0 {
-		l.acceptPoint(m.byColumn)
+		l.acceptPoint(m.point)
 		cuts, err = l.asker.RayViolations(ctx, m.point, m.ray)
 	}
 	if err != nil {
@@ -203,7 +289,7 @@ func (l *loop) cutRay(ctx context.Context) error {
 	if len(cuts) == 0 {
 		return l.conclude(ctx)
 	}
-	l.result.Stats.Cuts += m.addCuts(cuts)
+	l.addCuts(l.pool.own(cuts))
 	return nil
 }
 

@@ -1,34 +1,60 @@
 package cutting
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// pricingTolerance is the reduced cost, relative to a typical cost, that counts
-// as none. It is above the simplex method's, so a column that the master holds
-// never looks improving.
-const pricingTolerance = 4e-8
+// pricingTolerance returns the reduced cost that counts as none. It is above the simplex
+// method's, so a column that the master holds never looks improving.
+func (m *master) pricingTolerance(costWeight float64) float64 {
+	const shareOfTypicalCost = 4e-8
+	if costWeight == 0 {
+		return shareOfTypicalCost
+	}
+	return shareOfTypicalCost * m.lp.CostUnit()
+}
 
-// priceOptimum prices the master's optimal duals, records the bound that this
-// proves, and returns the number of columns added.
+// enoughPooled is the number of columns from the pool that saves a round its call of the pricer.
+const enoughPooled = 10
+
+// priceOptimum prices the master's optimal duals, first over the omitted variables and then by
+// the pricer. It records the bound that this proves, and returns the number of columns added.
 func (l *loop) priceOptimum(ctx context.Context) (int, error) {
+	m := l.master
 	bound := l.masterBound()
-	pricing, err := l.price(ctx, 1)
+	columns, gain := m.priceOmitted(1)
+	if m.problem.Pricer != nil {
+		gain = math.Inf(1)
+	}
+	var err error
+	if m.problem.Pricer != nil && columns < enoughPooled {
+		var priced int
+		priced, err = l.priceStabilized(ctx)
+		columns += priced
+	}
+	if columns == 0 && err == nil {
+		var pricing oracle.Pricing
+		pricing, err = l.price(ctx, m.duals, 1)
+		columns, gain = len(pricing.Columns), cmp.Or(pricing.Gain, math.Inf(1))
+	}
 	switch {
 	case err != nil:
 		return 0, err
-	case len(pricing.Columns) == 0:
-		err = l.acceptBound(bound, true)
-	case pricing.Gain > 0:
-		err = l.acceptBound(bound-pricing.Gain, false)
+	case columns == 0:
+		err = l.acceptBound(m.duals, bound, true)
+	case !math.IsInf(gain, 1):
+		err = l.acceptBound(m.duals, bound-gain, false)
 	}
-	l.schedulePricing(len(pricing.Columns))
-	return len(pricing.Columns), err
+	l.schedulePricing(columns)
+	return columns, err
 }
 
 // schedulePricing decides when to price next while the oracle still finds cuts.
@@ -42,27 +68,28 @@ func (l *loop) schedulePricing(found int) {
 	}
 }
 
-// price asks the pricer, checks the answer, and adds its columns to the master.
-// The cost weight is 0 if the master's duals are a proof of infeasibility.
-func (l *loop) price(ctx context.Context, costWeight float64) (oracle.Pricing, error) {
-	if l.problem.Pricer == nil {
+// price asks the pricer at the duals, which are as for a minimization, checks the answer, and adds
+// its columns to the master. The cost weight is 0 if they are a proof of infeasibility.
+func (l *loop) price(ctx context.Context, values []float64, costWeight float64) (oracle.Pricing, error) {
+	m, stats := l.master, &l.result.Stats
+	if m.problem.Pricer == nil {
 		return oracle.Pricing{}, nil
 	}
-	m, stats := l.master, &l.result.Stats
+	signed := func(duals []float64) []float64 { return floats.ScaleTo(make([]float64, len(duals)), m.sense, duals) }
 	duals := oracle.Duals{
-		Values: make([]float64, len(m.duals)), Cuts: m.cuts, Dropped: m.dropped,
-		CostWeight: costWeight, Tolerance: pricingTolerance,
-	}
-	for i, y := range m.duals {
-		duals.Values[i] = m.sense * y
+		Values: signed(values), Cuts: m.written(), Dropped: m.untold,
+		CostWeight: costWeight, Tolerance: m.pricingTolerance(costWeight), Objective: math.NaN(),
 	}
 	if costWeight > 0 {
-		duals.Tolerance *= m.lp.CostUnit()
+		duals.Objective = m.inProblemTerms(m.value)
 	}
-	m.dropped = nil
+	if l.smoothing.boxed {
+		duals.Actual = signed(m.duals)
+	}
+	m.untold = nil
 
 	start := time.Now()
-	pricing, err := l.problem.Pricer.Price(ctx, duals)
+	pricing, err := m.problem.Pricer.Price(ctx, duals)
 	stats.PricerCalls++
 	stats.Times.Pricing += time.Since(start)
 	if err != nil {
@@ -71,19 +98,19 @@ func (l *loop) price(ctx context.Context, costWeight float64) (oracle.Pricing, e
 	if len(pricing.Columns) == 0 && ctx.Err() != nil { // the pricer may have given up its search
 		return pricing, ctx.Err()
 	}
-	if err := m.checkPricing(pricing, costWeight); err != nil {
+	if err := m.checkPricing(pricing, values, costWeight, l.smoothing.boxed); err != nil {
 		return pricing, fmt.Errorf("%w: %w", oracle.ErrContract, err)
 	}
 	if len(pricing.Columns) == 0 {
 		return pricing, nil
 	}
-	m.addColumns(pricing.Columns)
+	m.addPriced(pricing.Columns)
 	stats.Columns += len(pricing.Columns)
-	stats.Cuts += m.addCuts(pricing.Cuts)
+	l.addCuts(l.pool.own(pricing.Cuts))
 	return pricing, nil
 }
 
-func (m *master) checkPricing(pricing oracle.Pricing, costWeight float64) error {
+func (m *master) checkPricing(pricing oracle.Pricing, duals []float64, costWeight float64, lenient bool) error {
 	if !(pricing.Gain >= 0) {
 		return fmt.Errorf("the pricer's gain is %v", pricing.Gain)
 	}
@@ -99,12 +126,12 @@ func (m *master) checkPricing(pricing oracle.Pricing, costWeight float64) error 
 		}
 		// A column's reduced cost is the violation of its dual constraint.
 		constraint := oracle.Cut{Index: c.Index, Coef: c.Coef, RHS: costWeight * m.sense * c.Cost}
-		if err := constraint.Validate(len(m.duals)); err != nil {
+		if err := constraint.Validate(len(duals)); err != nil {
 			return fmt.Errorf("column %d %w", k, err)
 		}
-		least = min(least, constraint.Violation(m.duals))
+		least = min(least, constraint.Violation(duals))
 	}
-	if len(pricing.Columns) > 0 && least >= 0 {
+	if len(pricing.Columns) > 0 && least >= 0 && !lenient {
 		return fmt.Errorf("the pricer returned no improving column: the best reduced cost is %g", m.sense*least)
 	}
 	return nil

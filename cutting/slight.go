@@ -50,7 +50,10 @@ func (l *loop) separate(ctx context.Context) ([]oracle.Cut, error) {
 		s.fruitless++
 		s.value = m.value
 	}
-	return cuts, err
+	if err != nil {
+		return nil, err
+	}
+	return l.repair(ctx, m.point, cuts)
 }
 
 func (s *slightCuts) matters(c oracle.Cut, x []float64) bool {

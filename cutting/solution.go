@@ -10,6 +10,7 @@ import (
 
 	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/internal/engine/simplex"
+	"github.com/sepopt/sepopt/internal/kernel"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -116,12 +117,11 @@ func (m *master) setPoint(byColumn []float64) {
 }
 
 func (m *master) valueAt(x []float64) float64 {
-	var value float64
-	for j, cost := range m.problem.Objective {
-		value += m.sense * cost * x[j]
-	}
-	for _, c := range m.priced {
-		value += c.cost * x[c.Index]
+	value := m.sense * kernel.Dot(m.problem.Objective, x)
+	for j := m.listed(); j < len(x); j++ {
+		if x[j] != 0 {
+			value += m.cost(j) * x[j]
+		}
 	}
 	return value
 }
@@ -131,11 +131,19 @@ func (m *master) inProblemTerms(value float64) float64 { return m.sense*value + 
 
 // spread writes the value of each column to its variable.
 func spread[T any](m *master, byVariable, byColumn []T) {
-	listed := len(m.problem.Objective)
-	copy(byVariable, byColumn[:listed])
-	for k, value := range byColumn[listed:] {
-		byVariable[m.priced[k].Index] = value
+	for column, value := range byColumn {
+		byVariable[m.variableOf[column]] = value
 	}
+}
+
+func (m *master) byColumnOf(x []float64) []float64 {
+	byColumn := make([]float64, len(m.variableOf))
+	for column, j := range m.variableOf {
+		if int(j) < len(x) {
+			byColumn[column] = x[j]
+		}
+	}
+	return byColumn
 }
 
 func (m *master) byVariable(byColumn []float64) []float64 {

@@ -20,16 +20,29 @@ const contradiction = 1e-3
 
 // acceptPoint records a point that the oracle has accepted, if it is the best so far
 // and passes the audit.
-func (l *loop) acceptPoint(byColumn []float64) {
+func (l *loop) acceptPoint(x []float64) {
 	m := l.master
-	columns := make([]float64, m.lp.Columns())
-	copy(columns, byColumn)
-	lp := m.audited()
-	lp.Tolerance = audit.LooseTolerance
-	worse := m.sense*lp.Value(columns) > m.sense*l.result.Objective
-	if !worse && lp.Feasible(columns) {
-		l.recordPoint(m.byVariable(columns))
+	if l.node != nil || !l.betters(x) {
+		return
 	}
+	lp, values := m.stated(), slices.Clone(x)
+	if m.problem.Pricer != nil {
+		lp, values = m.audited(), m.byColumnOf(x)
+	}
+	lp.Tolerance = audit.LooseTolerance
+	if !lp.Feasible(values) {
+		return
+	}
+	if m.problem.Pricer != nil {
+		values = m.byVariable(values)
+	}
+	l.recordPoint(values)
+}
+
+// betters reports whether x has an objective at least as good as the best point's.
+func (l *loop) betters(x []float64) bool {
+	m := l.master
+	return !(m.sense*m.inProblemTerms(m.valueAt(x)) > m.sense*l.result.Objective)
 }
 
 func (l *loop) recordPoint(x []float64) {
@@ -46,20 +59,25 @@ func (l *loop) masterBound() float64 {
 	if l.settings.Gap == 0 || m.stage == settled {
 		return m.dualValue
 	}
+	return m.auditedBound(m.duals)
+}
+
+// auditedBound returns the bound that duals prove on the master, or NaN. It clears them of noise.
+func (m *master) auditedBound(duals []float64) float64 {
 	lp := m.audited()
 	lp.Tolerance = audit.LooseTolerance
-	floats.Scale(m.sense, m.duals)
-	bound, proven := lp.Bound(m.duals)
-	floats.Scale(m.sense, m.duals)
+	floats.Scale(m.sense, duals)
+	bound, proven := lp.Bound(duals)
+	floats.Scale(m.sense, duals)
 	if !proven {
 		return math.NaN()
 	}
-	return m.sense * (bound - l.problem.Constant)
+	return m.sense * (bound - m.problem.Constant)
 }
 
-// acceptBound records a bound that rests on the master's duals, unless an earlier one
+// acceptBound records a bound that rests on the duals, unless an earlier one
 // was better. A complete one, which leaves no column out, is never worse.
-func (l *loop) acceptBound(value float64, complete bool) error {
+func (l *loop) acceptBound(duals []float64, value float64, complete bool) error {
 	m := l.master
 	bound := m.inProblemTerms(value)
 	worse := m.sense*bound < m.sense*l.result.Bound
@@ -68,10 +86,12 @@ func (l *loop) acceptBound(value float64, complete bool) error {
 		return nil
 	}
 	l.result.Bound = bound
-	l.result.RowDuals, l.result.Cuts = m.proof(m.sense)
+	if l.node == nil {
+		l.result.RowDuals, l.result.Cuts = m.proof(duals, m.sense)
+	}
 
 	beaten := m.sense*l.result.Objective < m.sense*bound
-	if !beaten || (audit.LP{Problem: l.problem}).WithinGap(l.result.Objective, bound, 0) {
+	if !beaten || (audit.LP{Problem: l.master.problem}).WithinGap(l.result.Objective, bound, 0) {
 		return nil
 	}
 	return l.blameCuts(math.Abs(bound - l.result.Objective))
@@ -82,9 +102,9 @@ func (l *loop) acceptBound(value float64, complete bool) error {
 // only within a tolerance, and is forgotten.
 func (l *loop) blameCuts(margin float64) error {
 	m := l.master
-	_, binding := m.proof(1)
-	if l.problem.Pricer != nil {
-		size := math.Abs(l.result.Objective) + math.Abs(l.problem.Constant) + m.lp.CostUnit()
+	_, binding := m.proof(m.duals, 1)
+	if l.master.problem.Pricer != nil {
+		size := math.Abs(l.result.Objective) + math.Abs(l.master.problem.Constant) + m.lp.CostUnit()
 		if margin > contradiction*size {
 			return cmp.Or(ask.CheckCuts(m.unextended(), l.result.X, len(m.point)), fmt.Errorf(
 				"%w: a point that the oracle accepted beats the bound, "+
@@ -105,7 +125,7 @@ func (m *master) unextended() []oracle.BindingCut {
 	for k, dual := range m.duals[len(m.problem.Rows):] {
 		held := m.lp.Row(oracle.Row{}, len(m.problem.Rows)+k)
 		if dual != 0 && len(held.Index) <= len(m.cuts[k].Index) {
-			cuts = append(cuts, oracle.BindingCut{Cut: m.cuts[k], Dual: dual})
+			cuts = append(cuts, oracle.BindingCut{Cut: m.cuts[k].Cut, Dual: dual})
 		}
 	}
 	return cuts
@@ -113,7 +133,7 @@ func (m *master) unextended() []oracle.BindingCut {
 
 // stopIfWithinGap ends a solve that has been asked for a gap, and has reached it.
 func (l *loop) stopIfWithinGap() {
-	lp := audit.LP{Problem: l.problem}
+	lp := audit.LP{Problem: l.master.problem}
 	if l.settings.Gap > 0 && lp.WithinGap(l.result.Objective, l.result.Bound, l.settings.Gap) {
 		l.result.Status = oracle.Optimal
 		l.result.Stats.FinishedBy = audit.Finisher
@@ -125,6 +145,9 @@ func (l *loop) stopIfWithinGap() {
 // place, the next round asks about that.
 func (l *loop) conclude(ctx context.Context) error {
 	m := l.master
+	if l.node != nil && l.concludeNode() {
+		return nil
+	}
 	if m.stage != settled {
 		changed, err := l.settle(ctx)
 		if changed {
@@ -132,11 +155,21 @@ func (l *loop) conclude(ctx context.Context) error {
 			return err
 		}
 	}
+	if m.status != oracle.Unbounded && m.problem.Pricer == nil { // the audit has yet to see the omitted variables
+		costWeight := 1.0
+		if m.status == oracle.Infeasible {
+			costWeight = 0
+		}
+		if admitted, _ := m.priceOmitted(costWeight); admitted > 0 {
+			l.careful = true
+			return nil
+		}
+	}
 	if m.exact != nil && m.exact.X != nil && !l.settings.Exact {
 		cuts, _, err := l.exactCuts(ctx, m.exactByVariable(m.exact.X), m.exactByVariable(m.exact.Ray))
 		if err != nil || len(cuts) > 0 {
 			l.careful = true
-			l.result.Stats.Cuts += m.addCuts(cuts)
+			l.addCuts(l.pool.own(cuts))
 			return err
 		}
 	}
@@ -148,7 +181,7 @@ func (l *loop) recordAnswer() error {
 	m, r := l.master, &l.result
 	switch m.status {
 	case oracle.Optimal:
-		if err := l.acceptBound(m.dualValue, true); err != nil {
+		if err := l.acceptBound(m.duals, m.dualValue, true); err != nil {
 			return err
 		}
 		l.recordPoint(slices.Clone(m.point))
@@ -160,14 +193,14 @@ func (l *loop) recordAnswer() error {
 		r.Ray, r.Bound = m.ray, math.NaN()
 		r.RowDuals, r.Cuts = nil, nil
 	default:
-		if r.X != nil && l.problem.Pricer == nil {
+		if r.X != nil && l.master.problem.Pricer == nil {
 			if err := l.blameCuts(math.Inf(1)); err != nil {
 				return err
 			}
 		}
 		r.X, r.Priced = nil, nil
 		r.Objective, r.Bound = math.NaN(), math.NaN()
-		r.RowDuals, r.Cuts = m.proof(1)
+		r.RowDuals, r.Cuts = m.proof(m.duals, 1)
 	}
 	r.Status, r.Warning, r.Stats.FinishedBy = m.status, m.warning, m.finisher
 	if l.slight.overlooked > 0 && r.X != nil {

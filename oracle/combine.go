@@ -28,10 +28,11 @@ type combination struct {
 	firstOnly bool
 }
 
-// These give a combination one method each, so that it has only those of its parts.
+// These give a combination its methods, so that it has only those of its parts.
 type (
-	rayMethod   struct{ combination combination }
-	exactMethod struct{ combination combination }
+	basicMethods struct{ combination combination }
+	rayMethod    struct{ combination combination }
+	exactMethod  struct{ combination combination }
 )
 
 func (c combination) withAbilities() Oracle {
@@ -40,22 +41,22 @@ func (c combination) withAbilities() Oracle {
 	switch {
 	case rays && fractions:
 		return &struct {
-			Func
+			basicMethods
 			rayMethod
 			exactMethod
-		}{c.separate, rayMethod{c}, exactMethod{c}}
+		}{basicMethods{c}, rayMethod{c}, exactMethod{c}}
 	case rays:
 		return &struct {
-			Func
+			basicMethods
 			rayMethod
-		}{c.separate, rayMethod{c}}
+		}{basicMethods{c}, rayMethod{c}}
 	case fractions:
 		return &struct {
-			Func
+			basicMethods
 			exactMethod
-		}{c.separate, exactMethod{c}}
+		}{basicMethods{c}, exactMethod{c}}
 	}
-	return Func(c.separate)
+	return &basicMethods{c}
 }
 
 func is[Ability Oracle](o Oracle) bool {
@@ -63,8 +64,25 @@ func is[Ability Oracle](o Oracle) bool {
 	return able
 }
 
-func (c combination) separate(ctx context.Context, x []float64) ([]Cut, error) {
-	return c.ask(func(o Oracle) ([]Cut, error) { return o.Separate(ctx, x) })
+func (m basicMethods) Separate(ctx context.Context, x []float64) ([]Cut, error) {
+	return m.combination.ask(func(o Oracle) ([]Cut, error) { return o.Separate(ctx, x) })
+}
+
+// Repair returns the first point that a part offers.
+func (m basicMethods) Repair(ctx context.Context, x []float64) ([]float64, error) {
+	for _, o := range m.combination.parts {
+		if point, err := repair(ctx, o, x); point != nil || err != nil {
+			return point, err
+		}
+	}
+	return nil, nil
+}
+
+func repair(ctx context.Context, o Oracle, x []float64) ([]float64, error) {
+	if able, ok := o.(RepairOracle); ok {
+		return able.Repair(ctx, x)
+	}
+	return nil, nil
 }
 
 func (m rayMethod) SeparateRay(ctx context.Context, ray []float64) ([]Cut, error) {

@@ -32,6 +32,11 @@ func (m *Meter) SeparateExact(ctx context.Context, x []*big.Rat) ([]Cut, error) 
 	return m.measure(func() ([]Cut, error) { return separateExact(ctx, m.Oracle, x) })
 }
 
+// Repair asks the metered oracle, if that is a [RepairOracle]. It is not counted.
+func (m *Meter) Repair(ctx context.Context, x []float64) ([]float64, error) {
+	return repair(ctx, m.Oracle, x)
+}
+
 func (m *Meter) measure(call func() ([]Cut, error)) ([]Cut, error) {
 	start := time.Now()
 	cuts, err := call()

@@ -54,6 +54,16 @@ type RayOracle interface {
 	SeparateRay(ctx context.Context, ray []float64) ([]Cut, error)
 }
 
+// RepairOracle is an Oracle that can turn a point which it has refused into a feasible one, as a
+// Benders oracle can by raising the subproblem's variable to its true cost. A solve then has an
+// answer at any time, and can stop at a gap.
+type RepairOracle interface {
+	Oracle
+	// Repair returns a feasible point near x, or nil. It is called after x has been
+	// refused, and must not change or keep it. The solver checks the point.
+	Repair(ctx context.Context, x []float64) ([]float64, error)
+}
+
 // Func is an Oracle given by a function.
 type Func func(ctx context.Context, x []float64) ([]Cut, error)
 

@@ -14,7 +14,14 @@ type Pricer interface {
 	Price(ctx context.Context, duals Duals) (Pricing, error)
 }
 
-// Duals are the prices of the constraints that the solver holds at present.
+// PricerFunc is a Pricer given by a function.
+type PricerFunc func(ctx context.Context, duals Duals) (Pricing, error)
+
+// Price calls f.
+func (f PricerFunc) Price(ctx context.Context, duals Duals) (Pricing, error) { return f(ctx, duals) }
+
+// Duals are the prices of the constraints that the solver holds at present. They are the
+// master LP's own, or a stabilized mix of those and earlier ones.
 //
 // A column with entries a has the reduced cost CostWeight·cost - Values·a. It
 // improves if that is below -Tolerance, or above Tolerance when maximizing.
@@ -27,6 +34,11 @@ type Duals struct {
 	// Values then proves that, and an improving column is one that spoils the proof.
 	CostWeight float64
 	Tolerance  float64
+	// Objective is the value of the master LP, or NaN while it is infeasible.
+	Objective float64
+	// Actual, if not nil, has the master's own duals, while Values has been held near a
+	// cutting.Guess. A column that does not improve on both may then be left out.
+	Actual []float64
 	// Dropped lists the priced variables that the solver has given up since the
 	// last call. They stay at 0, and may be offered again as new columns.
 	Dropped []int

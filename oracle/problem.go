@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 )
 
 // Problem is the linear program
@@ -25,6 +26,9 @@ type Problem struct {
 	Oracle Oracle
 	// Pricer may be nil, if all variables are listed.
 	Pricer Pricer
+	// Known, if not nil, is a point that is believed to be feasible. The cutting-plane method
+	// checks it, and then has an answer from the start. A point well inside helps it most.
+	Known []float64
 	// Fraction tells an exact solve which fraction a finite float of the problem, its
 	// cuts or its columns stands for. If it is nil, that is the shortest decimal that
 	// gives the float, so 0.1 is 1/10.
@@ -73,6 +77,9 @@ func (p Problem) Validate() error {
 	fits := func(bounds []float64) bool { return bounds == nil || len(bounds) == n }
 	if !fits(p.Lower) || !fits(p.Upper) {
 		return fmt.Errorf("%w: %d costs, but %d lower and %d upper bounds", ErrInput, n, len(p.Lower), len(p.Upper))
+	}
+	if !fits(p.Known) || slices.ContainsFunc(p.Known, func(x float64) bool { return !finite(x) }) {
+		return fmt.Errorf("%w: the known point needs %d finite values", ErrInput, n)
 	}
 	if !finite(p.Constant) {
 		return fmt.Errorf("%w: the objective's constant is %v", ErrInput, p.Constant)

@@ -48,7 +48,7 @@ func newFlowSolution(n *flow.Network, scale float64, result flow.Result, finding
 			s.OtherPaths = append(s.OtherPaths, use)
 		} else {
 			c := &s.Commodities[p.Demand]
-			c.Routed = c.Routed + p.Amount
+			c.Routed += p.Amount
 			c.Paths = append(c.Paths, use)
 		}
 	}

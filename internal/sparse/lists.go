@@ -82,14 +82,23 @@ func (l *Lists[T]) Put(i int32, v T) {
 func (l *Lists[T]) Append(i int32, v T) {
 	s := &l.spans[i]
 	if s.end == s.limit {
-		count, start := s.end-s.start, int32(len(l.pool))
-		limit := start + count + count/2 + 2
-		l.pool = Resize(l.pool, int(limit))
-		copy(l.pool[start:], l.pool[s.start:s.end])
-		*s = span{start, start + count, limit}
+		l.Grow(i, 1)
 	}
 	l.pool[s.end] = v
 	s.end++
+}
+
+// Grow makes room in list i for that many calls of Put.
+func (l *Lists[T]) Grow(i, more int32) {
+	s := &l.spans[i]
+	if s.end+more <= s.limit {
+		return
+	}
+	count, start := s.end-s.start, int32(len(l.pool))
+	limit := start + count + count/2 + more + 1
+	l.pool = Resize(l.pool, int(limit))
+	copy(l.pool[start:], l.pool[s.start:s.end])
+	*s = span{start, start + count, limit}
 }
 
 // Truncate keeps the first n elements of list i.

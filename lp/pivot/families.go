@@ -153,7 +153,7 @@ func Smoothed(
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return 0, 0, err
 		}
-		mean = mean + float64(len(r.Path))
+		mean += float64(len(r.Path))
 		most = max(most, len(r.Path))
 	}
 	return mean / float64(trials), most, nil

@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
 	"sync"
 	"time"
 
@@ -46,7 +47,8 @@ type Oracle struct {
 	mutex    sync.Mutex // for what follows, and one question at a time
 	greeting *greeting  // until it is sent
 	id       int
-	failure  error // why the child is gone
+	point    []float64 // of the last answer
+	failure  error     // why the child is gone
 }
 
 // Start starts the program arguments[0] with the other arguments. No shell is
@@ -144,7 +146,15 @@ func (o *Oracle) exchange(x []float64) ([]oracle.Cut, error) {
 		}
 		return nil, io.EOF
 	}
+	o.point = parsePoint(o.answers.Bytes())
 	return parseAnswer(o.answers.Bytes(), o.id)
+}
+
+// Repair returns the "point" of the child's last answer, if that had one.
+func (o *Oracle) Repair(context.Context, []float64) ([]float64, error) {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	return slices.Clone(o.point), nil
 }
 
 // Close ends the child's input, and kills it and its own children if it does not

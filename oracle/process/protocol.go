@@ -1,6 +1,7 @@
 package process
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 
@@ -55,6 +56,18 @@ func parseAnswer(line []byte, id int) ([]oracle.Cut, error) {
 		}
 	}
 	return cuts, nil
+}
+
+// parsePoint returns the feasible point that a well-formed answer offers, or nil.
+func parsePoint(line []byte) []float64 {
+	var a struct {
+		Point []*float64 `json:"point"`
+	}
+	if !bytes.Contains(line, []byte(`"point"`)) || json.Unmarshal(line, &a) != nil {
+		return nil
+	}
+	point, _ := values(a.Point)
+	return point
 }
 
 func values[T any](pointers []*T) (list []T, whole bool) {

@@ -120,8 +120,8 @@ func Merge(shards ...*State) (*State, error) {
 			return nil, fmt.Errorf("%w: shard %d/%d is repeated or not finished", oracle.ErrInput, s.Shard, s.Shards)
 		}
 		seen[s.Shard] = true
-		whole.Polytopes = whole.Polytopes + s.Polytopes
-		whole.Violations = whole.Violations + s.Violations
+		whole.Polytopes += s.Polytopes
+		whole.Violations += s.Violations
 		whole.Next = max(whole.Next, s.Next)
 		for diameter, count := range s.ByDiameter {
 			whole.ByDiameter[diameter] += count

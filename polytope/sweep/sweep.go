@@ -138,7 +138,7 @@ func (s *State) count(c *checked) {
 	c.Polyhedron = text.String()
 	if c.Slack < 0 {
 		s.Counterexamples = append(s.Counterexamples, c.Case)
-		s.Violations = s.Violations + 1
+		s.Violations++
 	}
 	s.keepTightest(c.Case)
 }

@@ -235,7 +235,7 @@ func (b *bundle) addPaths(ctx context.Context, prices []float64) (bound, gain fl
 			break
 		}
 		b.shares[o.demand] = append(b.shares[o.demand], share{path: o.path})
-		left = left - o.gain
+		left -= o.gain
 	}
 	return bound - gain, gain, nil
 }

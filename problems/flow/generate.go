@@ -18,7 +18,7 @@ const suspiciousPeak = 1.2
 // generatePaths solves the path LP. The status Infeasible is only a suspicion.
 func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer, error) {
 	started := time.Now()
-	m := &master{instance: in, box: firstBox, bestBound: math.Inf(-1)}
+	m := &master{instance: in, bestBound: math.Inf(-1)}
 	m.chooseUnit()
 	first, err := m.firstRouting(ctx)
 	m.loads, m.hints = first.loads, first.prices(penalty)
@@ -46,7 +46,8 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	}
 	problem := m.formulate(first.shares, convert(m.hints, func(hint float64) bool { return hint > 0 }), penalty)
 	setUp := time.Since(started)
-	solved, err := method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Gap: gap, Progress: m.report})
+	guess := &cutting.Guess{RowDuals: make([]float64, len(problem.Rows)), Spread: typical(m.hints)} // as the hints are in the costs
+	solved, err := method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Gap: gap, Guess: guess, Progress: m.report})
 	solved.Stats.Times.Start += setUp
 	solved.Stats.Iterations += in.rounds
 	in.lastMaster = m

@@ -46,7 +46,6 @@ type master struct {
 	// optimal most costs are below it, and would mislead the simplex method's scaling.
 	noise float64
 
-	box           float64 // see firstBox
 	bestBound     float64 // in the sense of a minimization
 	bestPrices    []float64
 	bestDistances []float64 // by demand: at most its distance under those

@@ -14,13 +14,6 @@ import (
 // that breaks ties. It is too small to hide an improving path.
 const tieShare = 1.0 / 4096
 
-// The box around the hints starts at firstBox times a typical one. It grows by
-// boxGrowth when there is at most one offer for boxYield priced arcs, and is gone at widestBox.
-const (
-	firstBox, widestBox = 0.01, 10
-	boxGrowth, boxYield = 4, 8
-)
-
 // offer is the shortest path of a demand that no held path matches.
 type offer struct {
 	demand int
@@ -48,31 +41,30 @@ func (m *master) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing,
 		d := m.detours[variable-m.listed]
 		m.byDemand[d.demand] = slices.DeleteFunc(m.byDemand[d.demand], func(other *detour) bool { return other == d })
 	}
-	prices := make([]float64, len(m.Arcs))
 	arcRows := make([]int, len(m.Arcs))
 	demandRows := make([]int, len(m.Demands)) // 1 + the row, or 0
 	for row, a := range m.priced {
-		prices[a] = max(m.hints[a]+duals.Values[row], 0)
 		arcRows[a] = row + 1
 	}
 	for k, cut := range duals.Cuts {
-		row := len(m.priced) + k
 		switch tag := cut.Tag.(type) {
 		case capacityRow:
-			prices[tag], arcRows[tag] = max(duals.Values[row], 0), row+1
+			arcRows[tag] = len(m.priced) + k + 1
 		case demandRow:
-			demandRows[tag] = row + 1
+			demandRows[tag] = len(m.priced) + k + 1
 		}
 	}
-	offers, complete, err := m.findStableOffers(ctx, prices, max(duals.Tolerance, 2*m.noise))
+	stable := m.arcPrices(duals.Values, arcRows)
+	prices := stable
+	if duals.Actual != nil {
+		prices = m.arcPrices(duals.Actual, arcRows)
+	}
+	offers, err := m.findOffers(ctx, prices, stable, max(duals.Tolerance, 2*m.noise))
 	if err != nil {
 		return oracle.Pricing{}, err
 	}
 
-	var pricing oracle.Pricing
-	if complete {
-		pricing.Gain = totalGain(offers)
-	}
+	pricing := oracle.Pricing{Gain: totalGain(offers)}
 	marks := make([]bool, len(m.Arcs))
 	for _, o := range bestFirst(offers)[:min(len(offers), len(m.Arcs)/2+100)] {
 		pricing.Columns = append(pricing.Columns, m.column(m.addDetour(o.demand, o.path, marks), arcRows, demandRows))
@@ -83,32 +75,15 @@ func (m *master) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing,
 	return pricing, nil
 }
 
-// findStableOffers looks for paths at the prices held within a box around the
-// hints. The master's own prices swing far wherever it lacks a few paths, and the
-// shortest paths at those are of no lasting use. The box widens when it yields
-// little. complete tells that it held nothing back.
-func (m *master) findStableOffers(
-	ctx context.Context,
-	prices []float64,
-	tolerance float64,
-) (offers []offer, complete bool, err error) {
-	for {
-		width := m.box * typical(m.hints)
-		stable := slices.Clone(prices)
-		for a, hint := range m.hints {
-			if m.box < widestBox {
-				stable[a] = max(hint-width, min(prices[a], hint+width))
-			}
-		}
-		offers, err = m.findOffers(ctx, prices, stable, tolerance)
-		complete = slices.Equal(stable, prices)
-		if len(offers) <= len(m.priced)/boxYield {
-			m.box *= boxGrowth
-		}
-		if err != nil || complete || len(offers) > 0 {
-			return offers, complete, err
+// arcPrices returns the hints plus the duals, given 1 + the row of each arc.
+func (m *master) arcPrices(duals []float64, arcRows []int) []float64 {
+	prices := make([]float64, len(m.Arcs))
+	for a, row := range arcRows {
+		if row > 0 {
+			prices[a] = max(m.hints[a]+duals[row-1], 0)
 		}
 	}
+	return prices
 }
 
 // findOffers returns the shortest paths at the stable prices that improve at the

@@ -211,8 +211,8 @@ func (r *routing) balance() {
 				continue
 			}
 			if price := r.multipliers[a] + r.slopes[a]*(load-r.full*r.room[a]); price > 0 {
-				refund = refund + price*r.room[a]
-				slope = slope + r.slopes[a]*r.room[a]*r.room[a]
+				refund += price * r.room[a]
+				slope += r.slopes[a] * r.room[a] * r.room[a]
 			}
 		}
 		if slope == 0 {
@@ -328,8 +328,8 @@ func (r *routing) move(from, to *share) {
 		}
 	}
 	volume := min(from.volume, saving/curvature)
-	from.volume = from.volume - volume
-	to.volume = to.volume + volume
+	from.volume -= volume
+	to.volume += volume
 	for _, a := range lost {
 		r.shift(a, -volume)
 	}

@@ -68,7 +68,7 @@ func (o *ordering) eliminate(pivot int32) {
 		for _, v := range list {
 			if node := &o.nodes[v]; node.weight > 0 && node.stamp != o.stamp {
 				node.stamp = o.stamp
-				p.degree = p.degree + node.weight
+				p.degree += node.weight
 				clique = append(clique, v)
 			}
 		}
@@ -97,7 +97,7 @@ func (o *ordering) eliminate(pivot int32) {
 		if other, ok := twins[hash]; ok && slices.Equal(o.nodes[other].elements, node.elements) &&
 			slices.Equal(o.nodes[other].neighbours, node.neighbours) {
 			twin := &o.nodes[other]
-			twin.weight = twin.weight + node.weight
+			twin.weight += node.weight
 			twin.merged = append(append(twin.merged, v), node.merged...)
 			*node = orderNode{}
 		} else {
@@ -120,7 +120,7 @@ func (o *ordering) prune(node *orderNode) (hash int) {
 		if element.degree < 0 || element.outside <= 0 {
 			return true
 		}
-		node.outside = node.outside + element.outside
+		node.outside += element.outside
 		hash = hash*31 + int(e)
 		return false
 	})
@@ -129,7 +129,7 @@ func (o *ordering) prune(node *orderNode) (hash int) {
 		if other.weight == 0 || other.stamp == o.stamp {
 			return true
 		}
-		node.outside = node.outside + other.weight
+		node.outside += other.weight
 		hash = hash*31 + int(v)
 		return false
 	})

@@ -103,9 +103,9 @@ func (f *form) scaleColumn(j int, factor float64) {
 	for k := range column {
 		column[k].Value *= factor
 	}
-	f.c[j] = f.c[j] * factor
-	f.u[j] = f.u[j] / math.Abs(factor)
-	f.origins[j].factor = f.origins[j].factor * factor
+	f.c[j] *= factor
+	f.u[j] /= math.Abs(factor)
+	f.origins[j].factor *= factor
 }
 
 // scale equilibrates A by Ruiz's method, and brings b and c near 1.

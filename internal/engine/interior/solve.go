@@ -220,15 +220,20 @@ func (s *system) solution(p oracle.Problem, status oracle.Status) Solution {
 }
 
 // Center returns the point of a minimization's central path with about that
-// duality gap, or nil if it finds none that is feasible.
-func Center(ctx context.Context, p oracle.Problem, gap float64) []float64 {
+// duality gap, or nil if it finds none that is feasible. It starts near the guess, if there is one.
+func Center(ctx context.Context, p oracle.Problem, gap float64, guess []float64) []float64 {
 	const maxSteps, nearPath = 80, 0.5
+	const warmFactor = 30 // a guess that new rows cut off needs room to move
 	s, err := newSystem(ctx, newForm(p), false)
 	if err != nil || s.pairs() == 0 {
 		return nil
 	}
 	target := gap / s.unit / float64(s.pairs())
-	s.startFar()
+	if guess == nil {
+		s.startFar()
+	} else {
+		s.startNear(Proximal{Problem: p, Guess: guess}, warmFactor*target)
+	}
 	step := func() {
 		d := s.direction(1, s.towards(max(0.1*s.mu(), target)))
 		s.move(d, min(0.95*room(s.primal, d.primal), 1), min(0.95*room(s.dual, d.dual), 1))

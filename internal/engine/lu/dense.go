@@ -3,8 +3,7 @@ package lu
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/sepopt/sepopt/internal/kernel"
 	"github.com/sepopt/sepopt/internal/sparse"
 )
 
@@ -67,7 +66,7 @@ func (f *Factors) eliminateDense() {
 			other[best] = other[live]
 			if math.Abs(value) > dropTolerance {
 				n.upper = append(n.upper, sparse.Entry{Index: positions[k], Value: value / pivot})
-				floats.AddScaled(other[:live], -value/pivot, column[:live])
+				kernel.Axpy(-value/pivot, column[:live], other)
 			}
 		}
 		n.work += live * len(n.upper) / 4

@@ -169,12 +169,13 @@ func (f *Factors) finish() {
 		renumber(f.lowerColumns.At(k), f.pivotOfRow)
 		renumber(f.upperRows.At(k), f.pivotOfPosition)
 	}
-	sparse.Transpose(&f.lowerRows, &f.lowerColumns, f.elimination.rowCount, 0)
-	sparse.Transpose(&f.upperColumns, &f.upperRows, f.elimination.rowCount, 0)
+	sparse.Transpose(&f.lowerRows.Matrix, &f.lowerColumns.Matrix, f.elimination.rowCount, 0)
+	sparse.Transpose(&f.upperColumns.Matrix, &f.upperRows.Matrix, f.elimination.rowCount, 0)
 	f.freshSize = f.lowerRows.Footprint() + f.upperRows.Footprint() + f.size
 	f.factorWork += 6 * f.freshSize
-	for _, triangle := range []*sparse.Matrix{&f.lowerColumns, &f.lowerRows, &f.upperColumns, &f.upperRows} {
-		triangle.Reserve(f.maxUpdates, f.size)
+	for _, t := range []*triangle{&f.lowerColumns, &f.lowerRows, &f.upperColumns, &f.upperRows} {
+		t.Reserve(f.maxUpdates, f.size)
+		t.forgetRuns()
 	}
 	pivots := f.size + f.maxUpdates
 	f.work.resize(pivots)

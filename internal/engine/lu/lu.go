@@ -32,8 +32,8 @@ const (
 type Factors struct {
 	size int // rows of the basis
 
-	lowerColumns, lowerRows sparse.Matrix
-	upperColumns, upperRows sparse.Matrix
+	lowerColumns, lowerRows triangle
+	upperColumns, upperRows triangle
 	inverse                 []float64 // 1/D by pivot; 0 for a retired pivot
 
 	rowOf, positionOf           []int32 // by pivot; -1 for none
@@ -99,8 +99,8 @@ func (f *Factors) Update(position int32, pivot float64) {
 
 	// Other lists of U still name the retired pivot. What they send there goes
 	// no further, and is dropped from the result.
-	f.upperColumns.Truncate(retired, 0)
-	f.upperRows.Truncate(retired, 0)
+	f.upperColumns.clear(retired)
+	f.upperRows.clear(retired)
 	f.inverse[retired], f.positionOf[retired] = 0, -1
 
 	f.inverse = append(f.inverse, 1/(diagonal*pivot))

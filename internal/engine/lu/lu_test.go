@@ -43,8 +43,8 @@ func denseBasis(columns *sparse.Matrix, basis []int32) *mat.Dense {
 	return b
 }
 
-// triangle expands a unit triangle that is stored by columns.
-func triangle(columns *sparse.Matrix) *mat.Dense {
+// denseTriangle expands a unit triangle that is stored by columns.
+func denseTriangle(columns *sparse.Matrix) *mat.Dense {
 	n := columns.Len()
 	m := mat.NewDense(n, n, nil)
 	for j := range n {
@@ -69,9 +69,9 @@ func requireProduct(t *testing.T, f *Factors, b *mat.Dense) {
 			}
 		}
 	}
-	lower := triangle(&f.lowerColumns)
-	upper := triangle(&f.upperColumns)
-	require.True(t, mat.Equal(lower.T(), triangle(&f.lowerRows)))
+	lower := denseTriangle(&f.lowerColumns.Matrix)
+	upper := denseTriangle(&f.upperColumns.Matrix)
+	require.True(t, mat.Equal(lower.T(), denseTriangle(&f.lowerRows.Matrix)))
 	var solved mat.Dense
 	require.NoError(t, solved.Solve(lower, permuted))
 	for _, i := range f.pivotOfPosition {

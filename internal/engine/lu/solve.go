@@ -56,7 +56,7 @@ func (f *Factors) solveTransposed(y *Solution, rhs, half []sparse.Entry) []spars
 
 // sweepTwice solves with first, D and second for the vector in f.work. It
 // returns the vector as it was between D and second, in the memory of half.
-func (f *Factors) sweepTwice(x *Solution, half []sparse.Entry, first, second *sparse.Matrix) []sparse.Entry {
+func (f *Factors) sweepTwice(x *Solution, half []sparse.Entry, first, second *triangle) []sparse.Entry {
 	pivots := len(f.inverse)
 	if x.density[0] > denseShare {
 		half = f.work.forwardDense(first, half[:0])

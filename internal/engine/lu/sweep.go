@@ -32,7 +32,7 @@ func (a *accumulator) add(index int32, v float64) {
 
 // forward solves with a unit triangle whose list k names only pivots after k,
 // and appends the non-zeros of the result to out in rising order.
-func (a *accumulator) forward(triangle *sparse.Matrix, out []sparse.Entry) []sparse.Entry {
+func (a *accumulator) forward(t *triangle, out []sparse.Entry) []sparse.Entry {
 	for g := range a.groups {
 		for a.groups[g] != 0 {
 			w := g<<6 + bits.TrailingZeros64(a.groups[g])
@@ -43,7 +43,7 @@ func (a *accumulator) forward(triangle *sparse.Matrix, out []sparse.Entry) []spa
 				a.values[k] = 0
 				if math.Abs(v) > dropTolerance {
 					out = append(out, sparse.Entry{Index: k, Value: v})
-					for _, e := range triangle.At(k) {
+					for _, e := range t.At(k) {
 						a.add(e.Index, -v*e.Value)
 					}
 				}
@@ -55,7 +55,7 @@ func (a *accumulator) forward(triangle *sparse.Matrix, out []sparse.Entry) []spa
 }
 
 // backward is forward for a triangle whose list k names only pivots before k.
-func (a *accumulator) backward(triangle *sparse.Matrix, out []sparse.Entry) []sparse.Entry {
+func (a *accumulator) backward(t *triangle, out []sparse.Entry) []sparse.Entry {
 	for g := len(a.groups) - 1; g >= 0; g-- {
 		for a.groups[g] != 0 {
 			w := g<<6 + bits.Len64(a.groups[g]) - 1
@@ -66,7 +66,7 @@ func (a *accumulator) backward(triangle *sparse.Matrix, out []sparse.Entry) []sp
 				a.values[k] = 0
 				if math.Abs(v) > dropTolerance {
 					out = append(out, sparse.Entry{Index: k, Value: v})
-					for _, e := range triangle.At(k) {
+					for _, e := range t.At(k) {
 						a.add(e.Index, -v*e.Value)
 					}
 				}
@@ -78,26 +78,32 @@ func (a *accumulator) backward(triangle *sparse.Matrix, out []sparse.Entry) []sp
 }
 
 // forwardDense is forward without the bit set.
-func (a *accumulator) forwardDense(triangle *sparse.Matrix, out []sparse.Entry) []sparse.Entry {
-	return a.sweepDense(triangle, out, 0, int32(triangle.Len()), 1)
+func (a *accumulator) forwardDense(t *triangle, out []sparse.Entry) []sparse.Entry {
+	return a.sweepDense(t, out, 0, int32(t.Len()), 1)
 }
 
 // backwardDense is backward without the bit set.
-func (a *accumulator) backwardDense(triangle *sparse.Matrix, out []sparse.Entry) []sparse.Entry {
-	return a.sweepDense(triangle, out, int32(triangle.Len())-1, -1, -1)
+func (a *accumulator) backwardDense(t *triangle, out []sparse.Entry) []sparse.Entry {
+	return a.sweepDense(t, out, int32(t.Len())-1, -1, -1)
 }
 
-func (a *accumulator) sweepDense(triangle *sparse.Matrix, out []sparse.Entry, from, to, step int32) []sparse.Entry {
+func (a *accumulator) sweepDense(t *triangle, out []sparse.Entry, from, to, step int32) []sparse.Entry {
 	values := a.values
 	for k := from; k != to; k += step {
 		if v := values[k]; math.Abs(v) > dropTolerance {
 			out = append(out, sparse.Entry{Index: k, Value: v})
-			for _, e := range triangle.At(k) {
+			list := t.At(k)
+			if len(list) >= longList {
+				t.makeRuns()
+				t.subtractLong(values, k, v)
+				continue
+			}
+			for _, e := range list {
 				values[e.Index] -= v * e.Value
 			}
 		}
 	}
-	clear(values[:triangle.Len()])
+	clear(values[:t.Len()])
 	clear(a.words)
 	clear(a.groups)
 	return out

@@ -115,8 +115,8 @@ func lineProduct(line []sparse.Entry, ray []float64, largest float64) (product f
 	var terms, size float64
 	for _, e := range line {
 		if term := e.Value * ray[e.Index]; term != 0 {
-			product = product + term
-			terms = terms + math.Abs(term)
+			product += term
+			terms += math.Abs(term)
 			size = max(size, math.Abs(e.Value))
 		}
 	}

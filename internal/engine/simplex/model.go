@@ -1,6 +1,8 @@
 package simplex
 
 import (
+	"slices"
+
 	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -66,6 +68,42 @@ func (s *Solver) AddColumn(cost, lower, upper float64, entries []sparse.Entry) {
 // AddRow appends a row whose logical is basic. Its entries are indexed by
 // column, without repeats. The edge weights of the other rows stay exact.
 func (s *Solver) AddRow(lower, upper float64, entries []sparse.Entry) {
+	row := s.appendRow(lower, upper, entries)
+	for _, e := range s.rows.At(row) {
+		s.columns.Append(e.Index, sparse.Entry{Index: row, Value: e.Value})
+	}
+}
+
+// AddRows is AddRow for each of that many rows, but moves no column more than once.
+func (s *Solver) AddRows(count int, row func(k int) (lower, upper float64, entries []sparse.Entry)) {
+	first, before := int32(len(s.ofRow)), s.nonZeros
+	for k := range count {
+		s.appendRow(row(k))
+	}
+	s.gains = sparse.Filled(s.gains, len(s.data), 0)
+	if s.nonZeros-before > before/8 { // moving so many columns would cost more than writing all anew
+		sparse.Transpose(&s.columns, &s.rows, s.gains, 1)
+		return
+	}
+	for i := first; i < int32(len(s.ofRow)); i++ {
+		for _, e := range s.rows.At(i) {
+			s.gains[e.Index]++
+		}
+	}
+	for v, gain := range s.gains {
+		if gain > 0 {
+			s.columns.Grow(int32(v), gain)
+		}
+	}
+	for i := first; i < int32(len(s.ofRow)); i++ {
+		for _, e := range s.rows.At(i) {
+			s.columns.Put(e.Index, sparse.Entry{Index: i, Value: e.Value})
+		}
+	}
+}
+
+// appendRow adds a row to all but the columns' lists.
+func (s *Solver) appendRow(lower, upper float64, entries []sparse.Entry) int32 {
 	s.rhs = s.rhs[:0]
 	for _, e := range entries {
 		if v := s.ofColumn[e.Index]; e.Value != 0 {
@@ -74,17 +112,33 @@ func (s *Solver) AddRow(lower, upper float64, entries []sparse.Entry) {
 	}
 	scale := s.normalize(s.rhs)
 	logical := s.addVariable(datum{lower: lower * scale, upper: upper * scale, scale: 1 / scale, column: -1}, Basic)
-	row := int32(len(s.ofRow))
 	s.ofRow = append(s.ofRow, logical)
-	for _, e := range s.rhs {
-		s.columns.Append(e.Index, sparse.Entry{Index: row, Value: e.Value})
-	}
-	s.columns.Add([]sparse.Entry{{Index: row, Value: -1}})
+	s.columns.Add([]sparse.Entry{{}})
+	s.columns.Truncate(logical, 0)
 	s.rhs = append(s.rhs, sparse.Entry{Index: logical, Value: -1})
 	s.rows.Add(s.rhs)
 	s.nonZeros += len(s.rhs)
 	s.basis = append(s.basis, logical)
 	s.basics = append(s.basics, basic{})
+	s.factored = false
+	return int32(len(s.ofRow) - 1)
+}
+
+// MoveLastRow gives the last row that number, and the rows from there on the next higher.
+func (s *Solver) MoveLastRow(to int) {
+	last := len(s.ofRow) - 1
+	s.ofRow = slices.Insert(s.ofRow[:last], to, s.ofRow[last])
+	for v := range int32(len(s.data)) {
+		column := s.columns.At(v)
+		for k, e := range column {
+			if int(e.Index) == last {
+				column[k].Index = int32(to)
+			} else if int(e.Index) >= to {
+				column[k].Index++
+			}
+		}
+	}
+	sparse.Transpose(&s.rows, &s.columns, make([]int32, len(s.ofRow)), 1)
 	s.factored = false
 }
 

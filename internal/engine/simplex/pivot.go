@@ -3,6 +3,7 @@ package simplex
 import (
 	"math"
 
+	"github.com/sepopt/sepopt/internal/kernel"
 	"github.com/sepopt/sepopt/internal/sparse"
 )
 
@@ -11,6 +12,9 @@ import (
 // denseRowShare is the share of the rows in ρ above which the pivot row is
 // gathered from all variables, not from a list of those touched.
 const denseRowShare = 0.1
+
+// A row of at least longRow entries, and one for every sparsestRow variables, is summed by a vector kernel.
+const longRow, sparsestRow = 32, 5
 
 // computePivotRow sets pivotRow to ρ·a for the variables that can move, from the
 // rows that ρ names.
@@ -24,15 +28,7 @@ func (s *Solver) computePivotRow() {
 		x.alpha = 0
 	}
 	if float64(len(s.inverseRow.Entries)) > denseRowShare*float64(len(s.ofRow)) {
-		for _, r := range s.inverseRow.Entries {
-			for _, e := range s.rows.At(r.Index) {
-				variables[e.Index].alpha += r.Value * e.Value
-			}
-		}
-		for v := range int32(len(variables)) {
-			gather(v)
-		}
-		s.pivotRow = row
+		s.computeDensePivotRow()
 		return
 	}
 	// A sum that passes through zero is listed twice, and gathered once.
@@ -53,6 +49,50 @@ func (s *Solver) computePivotRow() {
 		gather(v)
 	}
 	s.pivotRow = row
+}
+
+func (s *Solver) computeDensePivotRow() {
+	alphas := s.alphas
+	for _, r := range s.inverseRow.Entries {
+		entries := s.rows.At(r.Index)
+		if len(entries) >= longRow && sparsestRow*len(entries) >= len(alphas) {
+			kernel.Axpy(r.Value, s.denseRow(r.Index), alphas)
+			continue
+		}
+		for _, e := range entries {
+			alphas[e.Index] += r.Value * e.Value
+		}
+	}
+	row, count := sparse.Resize(s.pivotRow, len(alphas)), 0
+	variables := s.variables[:len(alphas)]
+	for v, alpha := range alphas {
+		row[count] = sparse.Entry{Index: int32(v), Value: alpha}
+		if math.Abs(alpha*float64(variables[v].direction)) > zeroTolerance {
+			count++
+		}
+	}
+	clear(alphas)
+	s.pivotRow = row[:count]
+}
+
+func (s *Solver) forgetDenseRows() {
+	s.denseRows = s.denseRows[:0]
+	s.denseRowEnds = sparse.Filled(s.denseRowEnds, len(s.ofRow), 0)
+}
+
+// denseRow returns a row with its zeros. It is made once in a pass.
+func (s *Solver) denseRow(i int32) []float64 {
+	width := len(s.alphas)
+	if s.denseRowEnds[i] == 0 {
+		s.denseRows = sparse.Resize(s.denseRows, len(s.denseRows)+width)
+		s.denseRowEnds[i] = len(s.denseRows)
+		row := s.denseRows[len(s.denseRows)-width:]
+		clear(row)
+		for _, e := range s.rows.At(i) {
+			row[e.Index] = e.Value
+		}
+	}
+	return s.denseRows[s.denseRowEnds[i]-width : s.denseRowEnds[i]]
 }
 
 func valueAt(entries []sparse.Entry, index int32) float64 {

@@ -73,10 +73,10 @@ func (s *Solver) scale() {
 
 	for v, factor := range byVariable {
 		d := &s.data[v]
-		d.cost = d.cost * factor
-		d.lower = d.lower / factor
-		d.upper = d.upper / factor
-		d.scale = d.scale * factor
+		d.cost *= factor
+		d.lower /= factor
+		d.upper /= factor
+		d.scale *= factor
 		scaleLine(s.columns.At(int32(v)), factor, byRow)
 	}
 	for i, factor := range byRow {

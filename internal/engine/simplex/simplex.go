@@ -74,24 +74,33 @@ type Solver struct {
 	budget                         int     // pivots left before the pass counts as cycling
 
 	// The memory of an iteration.
-	ranking     ranking
-	inverseRow  lu.Solution    // ρ = B⁻ᵀ·e of the leaving position
-	pivotColumn lu.Solution    // B⁻¹·a of the entering variable
-	edge        lu.Solution    // B⁻¹·ρ
-	flipEffect  lu.Solution    // B⁻¹ times the flipped columns
-	refreshed   lu.Solution    // solves for all values or all duals
-	pivotRow    []sparse.Entry // ρ·a of the variables that may enter
-	breakpoints []breakpoint
-	flips       []breakpoint
-	rhs         []sparse.Entry
-	touched     []int32
-	scratch     []float64 // by row or position; zero between uses
-	reference   []float64 // by variable: the primal method's Devex weights
+	ranking      ranking
+	inverseRow   lu.Solution    // ρ = B⁻ᵀ·e of the leaving position
+	pivotColumn  lu.Solution    // B⁻¹·a of the entering variable
+	edge         lu.Solution    // B⁻¹·ρ
+	flipEffect   lu.Solution    // B⁻¹ times the flipped columns
+	refreshed    lu.Solution    // solves for all values or all duals
+	pivotRow     []sparse.Entry // ρ·a of the variables that may enter
+	breakpoints  []breakpoint
+	flips        []breakpoint
+	rhs          []sparse.Entry
+	touched      []int32
+	alphas       []float64 // by variable: a dense pivot row; zero between uses
+	denseRows    []float64
+	denseRowEnds []int     // by row: where it ends in denseRows, or 0
+	gains        []int32   // by variable: the entries that a batch of rows brings
+	scratch      []float64 // by row or position; zero between uses
+	reference    []float64 // by variable: the primal method's Devex weights
 
 	farkas, ray []float64 // by row and by variable, scaled
 	culprit     int32     // the variable behind either
 	stats       Stats
-	watch       stopwatch
+	saved       struct { // the basis during a trial
+		variables []variable
+		basis     []int32
+		basics    []basic
+	}
+	watch stopwatch
 }
 
 // datum is a variable as the caller stated it, scaled: the caller's value is

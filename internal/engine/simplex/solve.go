@@ -92,6 +92,7 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 			return Optimal, nil
 		}
 		s.adapt(pass, feasible && wrong == 0)
+		s.forgetDenseRows()
 		if care == strict {
 			s.budget = len(s.ofRow) + 100
 		}
@@ -134,6 +135,7 @@ func (s *Solver) prepare() {
 	s.duals = sparse.Resize(s.duals, rows)
 	s.touched = sparse.Resize(s.touched[:0], s.nonZeros+1)
 	s.reference = sparse.Resize(s.reference, variables)
+	s.alphas = sparse.Filled(s.alphas, variables, 0)
 }
 
 // restore removes all perturbation, and computes the basic solution afresh.

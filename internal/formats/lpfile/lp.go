@@ -34,11 +34,12 @@ func readLP(b *builder) (*Data, error) {
 	r := &lpReader{lpText: lpText{builder: b}, rowNames: map[string]struct{}{}}
 	r.objective()
 	for r.section != endSection && r.Err() == nil {
-		if !r.more() {
+		switch {
+		case !r.more():
 			r.unexpected("End")
-		} else if r.atSection() {
+		case r.atSection():
 			r.enterSection()
-		} else {
+		default:
 			r.entry()
 		}
 		if r.section == objectiveSection && r.Err() == nil {

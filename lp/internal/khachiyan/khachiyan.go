@@ -63,8 +63,8 @@ func (w *Work) Find(ctx context.Context, rows []exact.Vector, variables int) ([]
 	outer, relaxation := minors+logN+1, minors+logN+1 // R = 2^outer and ε = 2^-relaxation
 	places := uint(2*(relaxation+longest) + marginBits)
 	limit := int(5*float64(n*n*(outer+relaxation+longest))*math.Ln2) + 1
-	w.Searches = w.Searches + 1
-	w.StepBound = w.StepBound + limit
+	w.Searches++
+	w.StepBound += limit
 	w.Bits = max(w.Bits, int(places))
 	w.BitBound = max(w.BitBound, 8*limit)
 

@@ -1,0 +1,56 @@
+package simplex
+
+import (
+	"context"
+	"math"
+
+	"github.com/sepopt/sepopt/internal/sparse"
+)
+
+// Trial estimates the optimum under other bounds on a column, by up to that many dual pivots from
+// the present optimal basis, which it then puts back. The estimate is +Inf if the LP has become infeasible.
+func (s *Solver) Trial(ctx context.Context, column int, lower, upper float64, pivots int) float64 {
+	d := &s.data[s.ofColumn[column]]
+	defer func(was datum) { *d = was }(*d)
+	d.setBounds(lower, upper)
+	return s.trial(ctx, pivots)
+}
+
+// TrialRow is Trial with a further row.
+func (s *Solver) TrialRow(ctx context.Context, lower, upper float64, entries []sparse.Entry, pivots int) float64 {
+	s.AddRow(lower, upper, entries)
+	defer s.Delete([]int{len(s.ofRow) - 1}, nil)
+	return s.trial(ctx, pivots)
+}
+
+func (s *Solver) trial(ctx context.Context, pivots int) float64 {
+	s.saved.variables = append(s.saved.variables[:0], s.variables...)
+	s.saved.basis = append(s.saved.basis[:0], s.basis...)
+	s.saved.basics = append(s.saved.basics[:0], s.basics...)
+	defer func(before int) {
+		s.variables, s.saved.variables = s.saved.variables, s.variables
+		s.basis, s.saved.basis = s.saved.basis, s.basis
+		s.basics, s.saved.basics = s.saved.basics, s.basics
+		s.factored = s.factored && s.stats.Pivots == before
+	}(s.stats.Pivots)
+
+	s.prepare()
+	s.forgetDenseRows()
+	s.loadBounds(stated)
+	if s.factorize() != nil {
+		return math.Inf(-1)
+	}
+	s.budget = pivots
+	result, err := s.dualPhases(ctx, false)
+	if err != nil {
+		return math.Inf(-1)
+	}
+	if result == provedInfeasible {
+		return math.Inf(1)
+	}
+	var value float64
+	for v, x := range s.scaledValues() {
+		value += s.data[v].cost * x
+	}
+	return value
+}

@@ -1,0 +1,29 @@
+package lp
+
+import (
+	"fmt"
+
+	"github.com/sepopt/sepopt/cutting"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// NewSolver returns a solver of the model and the settings' oracle that can be changed and solved
+// again, from its last basis and with its cuts. The method must be Simplex or Center.
+func NewSolver(m *Model, settings Settings) (*cutting.Solver, error) {
+	if m == nil {
+		m = &Model{}
+	}
+	if settings.Method != Simplex && settings.Method != Center {
+		return nil, fmt.Errorf("%w: the method %v cannot go on from an earlier solve", oracle.ErrInput, settings.Method)
+	}
+	if settings.Exact {
+		if err := m.CheckExact(); err != nil {
+			return nil, err
+		}
+	}
+	p := m.Problem()
+	p.Oracle = settings.Oracle
+	return cutting.NewSolver(p, cutting.Settings{
+		Center: settings.Method == Center, Exact: settings.Exact, Gap: settings.Gap, Progress: settings.Progress,
+	})
+}
