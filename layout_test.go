@@ -36,7 +36,7 @@ func layer(path string) int {
 		return 0
 	case "internal":
 		return 1
-	case "cutting", "ellipsoid", "lp", "certificate":
+	case "cutting", "graphs", "branch", "ellipsoid", "lp", "certificate":
 		return 2
 	case "problems", "polytope":
 		return 3

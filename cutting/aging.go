@@ -125,7 +125,10 @@ func (m *master) emptyColumnPool() {
 		}
 	}
 	for row, terms := range m.pricedTerms {
-		m.pricedTerms[row] = slices.DeleteFunc(terms, func(e sparse.Entry) bool { return m.columnOf[e.Index] == dropped })
+		m.pricedTerms[row] = slices.DeleteFunc(
+			terms,
+			func(e sparse.Entry) bool { return m.columnOf[e.Index] == dropped },
+		)
 	}
 }
 

@@ -28,7 +28,7 @@ type centreQuery struct {
 	last []float64 // the last centre, by variable
 	// vertexDue is set once a centre has been accepted: the vertex may be too.
 	vertexDue bool
-	cold bool // a warm start has failed
+	cold      bool // a warm start has failed
 }
 
 // askAtCenter plays a round at the centre. It reports false if the round is to

@@ -252,7 +252,10 @@ func (m *master) newVariable() int {
 
 func (m *master) addPriced(columns []oracle.Column) {
 	for _, c := range columns {
-		m.priced = append(m.priced, pricedVariable{tag: c.Tag, cost: m.sense * c.Cost, upper: cmp.Or(c.Upper, math.Inf(1))})
+		m.priced = append(
+			m.priced,
+			pricedVariable{tag: c.Tag, cost: m.sense * c.Cost, upper: cmp.Or(c.Upper, math.Inf(1))},
+		)
 		variable := m.newVariable()
 		entries := m.packer.Pack(c.Index, c.Coef, m.lp.Rows(), nil)
 		m.addColumn(variable, entries)
@@ -261,7 +264,10 @@ func (m *master) addPriced(columns []oracle.Column) {
 		}
 		m.pricedTerms = append(m.pricedTerms, make([][]sparse.Entry, m.lp.Rows()-len(m.pricedTerms))...)
 		for _, e := range entries {
-			m.pricedTerms[e.Index] = append(m.pricedTerms[e.Index], sparse.Entry{Index: int32(variable), Value: e.Value})
+			m.pricedTerms[e.Index] = append(
+				m.pricedTerms[e.Index],
+				sparse.Entry{Index: int32(variable), Value: e.Value},
+			)
 		}
 	}
 }

@@ -157,7 +157,10 @@ func (s *Solver) AddCuts(cuts []oracle.Cut) error {
 // nor pricer, and changes nothing: that is strong branching. The estimate proves nothing.
 func (s *Solver) Probe(ctx context.Context, row oracle.Row, pivots int) (float64, error) {
 	m := s.master
-	if err := cmp.Or(oracle.Cut{Index: row.Index, Coef: row.Coef}.Validate(len(m.point)), checkBounds(row.Lower, row.Upper)); err != nil {
+	if err := cmp.Or(
+		oracle.Cut{Index: row.Index, Coef: row.Coef}.Validate(len(m.point)),
+		checkBounds(row.Lower, row.Upper),
+	); err != nil {
 		return 0, badInput("the row to probe: %w", err)
 	}
 	single := len(row.Index) == 1 && row.Coef[0] == 1 && m.columnOf[row.Index[0]] >= 0

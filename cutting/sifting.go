@@ -193,7 +193,10 @@ func (m *master) priceOmitted(costWeight float64) (admitted int, gain float64) {
 				reduced[j] = m.cost(int(j)) / -reduced[j]
 			}
 		}
-		slices.SortFunc(improving, func(a, b int32) int { return cmp.Or(cmp.Compare(reduced[a], reduced[b]), int(a-b)) })
+		slices.SortFunc(
+			improving,
+			func(a, b int32) int { return cmp.Or(cmp.Compare(reduced[a], reduced[b]), int(a-b)) },
+		)
 		improving = improving[:most]
 		slices.Sort(improving)
 	}

@@ -144,7 +144,10 @@ func covering(random *rand.Rand) oracle.Problem {
 	}
 	var columns []oracle.Cut
 	for range 600 {
-		columns = append(columns, oracle.Cut{Index: random.Perm(rows)[:5], Coef: []float64{1, 1, 1, 2, 2}, RHS: float64(5 + random.IntN(4))})
+		columns = append(
+			columns,
+			oracle.Cut{Index: random.Perm(rows)[:5], Coef: []float64{1, 1, 1, 2, 2}, RHS: float64(5 + random.IntN(4))},
+		)
 	}
 	p.Pricer = oracle.PricerFunc(func(_ context.Context, d oracle.Duals) (oracle.Pricing, error) {
 		reduced := func(c oracle.Cut) float64 { return c.Violation(d.Values) - (1-d.CostWeight)*c.RHS }

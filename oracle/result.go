@@ -120,7 +120,7 @@ type Stats struct {
 	MasterRows, MasterColumns, MasterNonZeros int
 	Times                                     Times
 	// FinishedBy names what gave the answer: "simplex", "interior point", "ellipsoid",
-	// or "fractions" for the simplex method in exact arithmetic.
+	// "network flow", or "fractions" for the simplex method in exact arithmetic.
 	FinishedBy string
 	// HandoverGap is the relative gap that an ellipsoid or interior-point method had
 	// reached when the simplex method took over; +Inf if it had no point.

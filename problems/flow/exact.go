@@ -26,7 +26,7 @@ func (in *instance) needsFractions(r Result) bool {
 			return true
 		}
 	}
-	if len(in.Arcs)+len(in.Demands) > in.smallSize {
+	if max(len(in.Nodes), len(in.Arcs)+len(in.Demands)) > in.smallSize {
 		return false
 	}
 	numbers := slices.Concat(

@@ -46,8 +46,16 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	}
 	problem := m.formulate(first.shares, convert(m.hints, func(hint float64) bool { return hint > 0 }), penalty)
 	setUp := time.Since(started)
-	guess := &cutting.Guess{RowDuals: make([]float64, len(problem.Rows)), Spread: typical(m.hints)} // as the hints are in the costs
-	solved, err := method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Gap: gap, Guess: guess, Progress: m.report})
+	guess := &cutting.Guess{
+		RowDuals: make([]float64, len(problem.Rows)),
+		Spread:   typical(m.hints),
+	} // as the hints are in the costs
+	solved, err := method.Solve(
+		ctx,
+		problem,
+		oracle.Cutting,
+		cutting.Settings{Gap: gap, Guess: guess, Progress: m.report},
+	)
 	solved.Stats.Times.Start += setUp
 	solved.Stats.Iterations += in.rounds
 	in.lastMaster = m

@@ -29,6 +29,29 @@ func (in *instance) solveArcLP(ctx context.Context) (*arcLP, oracle.Result, erro
 	return m, solved, err
 }
 
+// solveOneOrigin tries the network's own methods on demands that all start at one node, and
+// reports whether their answer has passed the check.
+func (in *instance) solveOneOrigin(ctx context.Context) (r Result, done bool, err error) {
+	f := in.asOneFlow()
+	if f == nil {
+		return r, false, nil
+	}
+	status, err := f.solve(ctx)
+	if err != nil {
+		return unknown(in.goal), true, err
+	}
+	switch status {
+	case oracle.Optimal:
+		r, err = in.check(ctx, f.answer())
+		return r, err == nil && r.Status == oracle.Optimal, nil
+	case oracle.Infeasible:
+		r, err = in.proveShortfall(ctx)
+		return r, err != nil || r.Status != oracle.Optimal, err
+	default:
+		return r, false, nil
+	}
+}
+
 // solveArcs solves for one demand, and drops any cycles from its flow.
 func (in *instance) solveArcs(ctx context.Context) (answer, error) {
 	m, solved, err := in.solveArcLP(ctx)
@@ -50,8 +73,19 @@ func (in *instance) solveArcs(ctx context.Context) (answer, error) {
 }
 
 // solveTransshipment solves a network in which cycles or several ends matter.
-// The simplex method has checked the flow and the potentials against every arc.
+// The general method takes over where the network's own leave a doubt.
 func (in *instance) solveTransshipment(ctx context.Context) (Result, error) {
+	if f := in.asOneFlow(); f != nil {
+		status, err := f.solve(ctx)
+		if err != nil {
+			return unknown(in.goal), err
+		}
+		if status == oracle.Optimal || status == oracle.Infeasible {
+			if solved, granted := f.audited(status); granted {
+				return f.asArcLP().result(ctx, solved)
+			}
+		}
+	}
 	m, solved, err := in.solveArcLP(ctx)
 	if err != nil {
 		return unknown(in.goal), err
@@ -96,7 +130,7 @@ func (m *arcLP) result(ctx context.Context, solved oracle.Result) (Result, error
 // potentials returns the nodes' duals, signed as for a minimization.
 func (m *arcLP) potentials(solved oracle.Result) []float64 {
 	potentials := slices.Clone(solved.RowDuals[:len(m.in.Nodes)])
-	if m.Maximize && solved.Status != oracle.Infeasible {
+	if m.in.goal != MinCost && solved.Status != oracle.Infeasible {
 		floats.Scale(-1, potentials)
 	}
 	return potentials
@@ -118,8 +152,12 @@ func (m *arcLP) prices(potentials, costs []float64) []float64 {
 // further down the potentials than the capacities allow.
 func (m *arcLP) shortfall(potentials, prices []float64) *Shortfall {
 	s := &Shortfall{Unreachable: -1, Share: math.NaN()}
-	for v, potential := range potentials {
-		s.Needed += potential * m.Constraints[v].Lower
+	for _, t := range m.in.transfers()[0] {
+		for v, sign := range t.ends {
+			if m.in.goal == MinCost {
+				s.Needed += potentials[v] * sign * t.amount
+			}
+		}
 	}
 	for a, arc := range m.in.Arcs {
 		s.Needed += arc.Lower * max(potentials[arc.To]-potentials[arc.From], 0)

@@ -88,6 +88,9 @@ func (in *instance) solveInFloats(ctx context.Context) (Result, error) {
 	if r, decided, err := in.decideByReach(ctx); decided || err != nil {
 		return r, err
 	}
+	if r, done, err := in.solveOneOrigin(ctx); done {
+		return r, err
+	}
 	penalty := in.firstPenalty()
 	for range maxPenalties {
 		a, err := in.runMethod(ctx, penalty)

@@ -1,0 +1,263 @@
+package graphs
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// Transport is a cheapest flow.
+type Transport struct {
+	// Status is Optimal, Infeasible, or Unbounded if a cycle without a limit has a negative cost, whether
+	// or not the supplies fit.
+	Status oracle.Status
+	// Flows has the flow on each arc, and Potentials proves it cheapest: an arc whose cost is below the fall
+	// in potential along it is full, and one whose cost is above is empty. If the supplies do not
+	// fit, the nodes with the potential 1 have more than the arcs from there to the others can carry.
+	Flows, Potentials []float64
+}
+
+// CheapestFlow routes the supplies, which are negative at the nodes that receive, along arcs whose weights are
+// capacities, by the network simplex method. It is exact if the numbers are whole and of moderate size.
+func CheapestFlow(ctx context.Context, supplies []float64, arcs []Edge, costs []float64) (Transport, error) {
+	if err := validate(len(supplies), arcs); err != nil {
+		return Transport{}, err
+	}
+	size := floats.Norm(supplies, 1)
+	if len(costs) != len(arcs) || !(size+floats.Norm(costs, 1) <= math.MaxFloat64/maxSize) {
+		return Transport{}, badInput("want finite supplies, and a finite cost for each arc")
+	}
+	if sum := floats.Sum(supplies); math.Abs(sum) > supplyNoise*size {
+		return Transport{}, badInput("the supplies sum to %v, not 0", sum)
+	}
+	s := newNetworkSimplex(supplies, arcs, costs)
+	for pivots := 0; ; pivots++ {
+		if pivots%256 == 0 && ctx.Err() != nil {
+			return Transport{}, ctx.Err()
+		}
+		entering := s.price()
+		if entering < 0 {
+			return s.transport(supplyNoise * size), nil
+		}
+		if !s.pivot(entering) {
+			return Transport{Status: oracle.Unbounded}, nil
+		}
+	}
+}
+
+const (
+	// supplyNoise is the share of all supplies that rounding may leave over.
+	supplyNoise = 1e-12
+	// costNoise is the share of two potentials below which their arc's reduced cost is rounding.
+	costNoise = 1e-14
+)
+
+// networkSimplex starts from a star of costly artificial arcs around a further node, the root.
+// Its tree stays strongly feasible, so it cannot cycle.
+type networkSimplex struct {
+	spanningTree
+	// By arc: the given ones in a scattered order, then one artificial arc for each node.
+	arcs           []pricedArc
+	capacity, flow []float64
+	place          []int32 // by given arc
+
+	potentials  []float64
+	next, block int // where pricing goes on, and how many arcs it compares
+}
+
+type pricedArc struct {
+	from, to int32
+	cost     float64
+	// direction is 1 if it is empty, -1 if it is full, and 0 in the tree.
+	direction float64
+}
+
+func newNetworkSimplex(supplies []float64, arcs []Edge, costs []float64) *networkSimplex {
+	n, m := len(supplies), len(arcs)
+	s := &networkSimplex{
+		spanningTree: newStar(n), arcs: make([]pricedArc, m+n), place: make([]int32, m),
+		capacity: make([]float64, m+n), flow: make([]float64, m+n), potentials: make([]float64, n+1),
+		block: max(int(math.Sqrt(float64(m))), 10),
+	}
+	// A file lists a node's arcs together, but a block should compare those of many.
+	stride, at := max(m/max(n, 1), 3), 0
+	for k, a := range arcs {
+		s.place[k] = int32(at)
+		s.arcs[at] = pricedArc{int32(a.From), int32(a.To), costs[k], 1}
+		s.capacity[at] = a.Weight
+		at += stride
+		if at >= m {
+			at = at%stride + 1
+		}
+	}
+	costly := float64(n+1) * cmp.Or(floats.Norm(costs, math.Inf(1)), 1)
+	for v, supply := range supplies {
+		a, node := m+v, &s.nodes[v]
+		s.capacity[a], s.flow[a] = math.Inf(1), math.Abs(supply)
+		node.arc, node.upward = int32(a), supply >= 0
+		s.arcs[a] = pricedArc{from: int32(v), to: int32(n)}
+		if supply < 0 {
+			s.arcs[a] = pricedArc{from: int32(n), to: int32(v), cost: costly}
+			s.potentials[v] = -costly
+		}
+	}
+	return s
+}
+
+// price returns the best arc of the next block that has an improving one, or -1.
+func (s *networkSimplex) price() int {
+	m, potentials := len(s.place), s.potentials
+	best, least := -1, 0.0
+	for seen := 0; seen < m && best < 0; {
+		end := min(s.next+s.block, m)
+		for k := s.next; k < end; k++ {
+			a := &s.arcs[k]
+			from, to := potentials[a.from], potentials[a.to]
+			gain := a.direction * (a.cost - from + to)
+			if gain < least && gain < -costNoise*(math.Abs(from)+math.Abs(to)) {
+				best, least = k, gain
+			}
+		}
+		seen += end - s.next
+		s.next = end % m
+	}
+	return best
+}
+
+// room returns how much more may go along a node's tree arc, up or down.
+func (s *networkSimplex) room(v int32, up bool) float64 {
+	node := &s.nodes[v]
+	if node.upward == up {
+		return s.capacity[node.arc] - s.flow[node.arc]
+	}
+	return s.flow[node.arc]
+}
+
+// pivot sends flow around the entering arc's cycle, and reports whether something blocks it.
+func (s *networkSimplex) pivot(entering int) bool {
+	a := &s.arcs[entering]
+	first, second := a.from, a.to // flow comes down to the first, and goes up from the second
+	if a.direction < 0 {
+		first, second = second, first
+	}
+	apex := s.meet(first, second)
+	// Of the arcs that block, the last from the apex on leaves.
+	amount, leaving, inner, outer := s.capacity[entering], int32(-1), first, second
+	for v := first; v != apex; v = s.nodes[v].parent {
+		if room := s.room(v, false); room < amount {
+			amount, leaving = room, v
+		}
+	}
+	for v := second; v != apex; v = s.nodes[v].parent {
+		if room := s.room(v, true); room <= amount {
+			amount, leaving = room, v
+			inner, outer = second, first
+		}
+	}
+	if math.IsInf(amount, 1) {
+		return false
+	}
+	if amount > 0 {
+		s.flow[entering] += a.direction * amount
+		s.send(first, apex, -amount)
+		s.send(second, apex, amount)
+	}
+	if leaving < 0 {
+		a.direction = -a.direction
+		return true
+	}
+
+	s.rest(s.nodes[leaving].arc, s.nodes[leaving].upward == (inner == second))
+	shift := a.cost - s.potentials[a.from] + s.potentials[a.to]
+	if inner != a.from {
+		shift = -shift
+	}
+	a.direction = 0
+	s.rehang(leaving, inner, outer, apex, int32(entering), inner == a.from)
+	s.shiftPotentials(inner, shift)
+	return true
+}
+
+// send moves flow up the tree from a node to the apex.
+func (s *networkSimplex) send(v, apex int32, amount float64) {
+	for ; v != apex; v = s.nodes[v].parent {
+		if node := &s.nodes[v]; node.upward {
+			s.flow[node.arc] += amount
+		} else {
+			s.flow[node.arc] -= amount
+		}
+	}
+}
+
+// rest puts an arc that leaves the tree at its bound.
+func (s *networkSimplex) rest(arc int32, full bool) {
+	s.flow[arc], s.arcs[arc].direction = 0, 1
+	if full {
+		s.flow[arc], s.arcs[arc].direction = s.capacity[arc], -1
+	}
+}
+
+// shiftPotentials raises those of a subtree, or lowers all others if they are fewer.
+func (s *networkSimplex) shiftPotentials(top int32, shift float64) {
+	v, count := top, int(s.nodes[top].size)
+	if 2*count > len(s.nodes) {
+		v, count, shift = s.following[s.nodes[top].last], len(s.nodes)-count, -shift
+	}
+	for range count {
+		s.potentials[v] += shift
+		v = s.following[v]
+	}
+}
+
+func (s *networkSimplex) transport(noise float64) Transport {
+	m, root := len(s.place), int32(len(s.nodes)-1)
+	t := Transport{Status: oracle.Optimal, Flows: make([]float64, m), Potentials: make([]float64, root+1)}
+	for k, a := range s.place {
+		t.Flows[k] = max(0, min(s.flow[a], s.capacity[a]))
+	}
+	if floats.Sum(s.flow[m:]) > 2*noise {
+		return Transport{Status: oracle.Infeasible, Potentials: s.overloaded(noise)}
+	}
+	// The potentials are summed anew down the tree, without the rounding of their many shifts.
+	for v := s.following[root]; v != root; v = s.following[v] {
+		node := &s.nodes[v]
+		cost := s.arcs[node.arc].cost
+		if !node.upward {
+			cost = -cost
+		}
+		t.Potentials[v] = t.Potentials[node.parent] + cost
+	}
+	t.Potentials = t.Potentials[:root]
+	return t
+}
+
+// overloaded marks with 1 the nodes to which the supply that is left could still be moved.
+func (s *networkSimplex) overloaded(noise float64) []float64 {
+	m, n := len(s.place), len(s.nodes)-1
+	next := make([][]int32, n+1)
+	for k, a := range s.arcs[:m] {
+		if s.flow[k] < s.capacity[k] {
+			next[a.from] = append(next[a.from], a.to)
+		}
+		if s.flow[k] > 0 {
+			next[a.to] = append(next[a.to], a.from)
+		}
+	}
+	for v, a := range s.arcs[m:] {
+		if int(a.from) == v && s.flow[m+v] > noise/float64(n) {
+			next[n] = append(next[n], a.from)
+		}
+	}
+	marks := make([]float64, n)
+	for queue := next[n]; len(queue) > 0; queue = queue[1:] {
+		if v := queue[0]; marks[v] == 0 {
+			marks[v] = 1
+			queue = append(queue, next[v]...)
+		}
+	}
+	return marks
+}

@@ -1,0 +1,265 @@
+package flow
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sepopt/sepopt/graphs"
+	"github.com/sepopt/sepopt/internal/engine/audit"
+	"github.com/sepopt/sepopt/internal/sparse"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// oneFlow is a network with one commodity, or one origin, as package graphs takes it: an arc for
+// each way that flow may go.
+type oneFlow struct {
+	*instance
+	transfers []transfer
+	ways      []arcFlow
+	edges     []graphs.Edge // by way, with the capacity above the lower bound
+	// The solution: the flow by way, and potentials that fall along it.
+	flows, potentials []float64
+	multiple          float64 // λ
+}
+
+// asOneFlow returns nil if the network needs the general methods.
+func (in *instance) asOneFlow() *oneFlow {
+	if len(in.origins) > 1 || in.settings.Method != oracle.Cutting {
+		return nil
+	}
+	f := &oneFlow{instance: in, transfers: in.transfers()[0]}
+	f.ways = make([]arcFlow, 0, len(in.Arcs))
+	f.edges = make([]graphs.Edge, 0, len(in.Arcs)+len(f.transfers))
+	open := in.openWays(f.transfers)
+	for a, arc := range in.Arcs {
+		forcesFlow := arc.Lower > 0 && in.goal != MinCost
+		paysBothWays := arc.Undirected && in.costs[a] < 0
+		if forcesFlow || paysBothWays {
+			return nil
+		}
+		for way, ends := range [2][2]int{{arc.From, arc.To}, {arc.To, arc.From}} {
+			exists := way == forward || arc.Undirected
+			if exists && arc.Capacity > 0 && open(ends[0], ends[1]) {
+				f.ways = append(f.ways, arcFlow{len(f.ways), a, way, ends[0], ends[1]})
+				f.edges = append(f.edges, graphs.Edge{From: ends[0], To: ends[1], Weight: in.capacity(a) - arc.Lower})
+			}
+		}
+	}
+	return f
+}
+
+// solve finds the flow and the potentials. An Unbounded status is only a suspicion.
+func (f *oneFlow) solve(ctx context.Context) (status oracle.Status, err error) {
+	switch f.goal {
+	case MinCost:
+		status, err = f.cheapest(ctx)
+	case Max:
+		_, status, err = f.largest(ctx, 1)
+	default:
+		status, err = f.concurrent(ctx)
+	}
+	// Flow both ways along a link cancels, so that the two keep to one capacity.
+	for k := 1; k < len(f.flows); k++ {
+		if f.ways[k].arc == f.ways[k-1].arc {
+			both := min(f.flows[k], f.flows[k-1])
+			f.flows[k] -= both
+			f.flows[k-1] -= both
+		}
+	}
+	return status, err
+}
+
+// balances returns what each node sends.
+func (f *oneFlow) balances() []float64 {
+	balances := make([]float64, len(f.Nodes))
+	for _, t := range f.transfers {
+		for v, sign := range t.ends {
+			balances[v] += sign * t.amount
+		}
+	}
+	return balances
+}
+
+func (f *oneFlow) wayCosts() []float64 {
+	return convert(f.ways, func(w arcFlow) float64 { return f.costs[w.arc] })
+}
+
+func (f *oneFlow) cheapest(ctx context.Context) (oracle.Status, error) {
+	supplies := f.balances()
+	for _, w := range f.ways {
+		supplies[w.from] -= f.Arcs[w.arc].Lower
+		supplies[w.to] += f.Arcs[w.arc].Lower
+	}
+	t, err := graphs.CheapestFlow(ctx, supplies, f.edges, f.wayCosts())
+	if errors.Is(err, oracle.ErrInput) { // rounding has unbalanced the supplies
+		return oracle.Limit, nil
+	}
+	f.flows, f.potentials = t.Flows, t.Potentials
+	for k := range f.flows {
+		f.flows[k] += f.Arcs[f.ways[k].arc].Lower
+	}
+	return t.Status, err
+}
+
+// largest finds a maximum flow in which each transfer gets at most that multiple of its amount. The
+// potentials are 1 on the sending side of a minimum cut.
+func (f *oneFlow) largest(ctx context.Context, multiple float64) (value float64, status oracle.Status, err error) {
+	source, sink := len(f.Nodes), len(f.Nodes)+1
+	edges := f.edges
+	if len(f.origins) == 1 {
+		source = int(f.origins[0].node)
+	}
+	for _, t := range f.transfers {
+		switch {
+		case t.from == t.to:
+		case t.to == nowhere:
+			edges = append(edges, graphs.Edge{From: source, To: t.from, Weight: multiple * t.amount})
+		default:
+			edges = append(edges, graphs.Edge{From: t.to, To: sink, Weight: multiple * t.amount})
+		}
+	}
+	var network graphs.Network
+	if err := network.Load(sink+1, edges); err != nil {
+		return 0, oracle.Limit, err
+	}
+	if value, err = network.MaxFlow(ctx, source, sink, math.Inf(1)); err != nil {
+		return 0, oracle.Limit, err
+	}
+	if math.IsInf(value, 1) {
+		return value, oracle.Unbounded, nil
+	}
+	f.flows = make([]float64, len(f.ways))
+	for k := range f.flows {
+		f.flows[k] = network.Flow(k)
+	}
+	f.potentials = make([]float64, sink+1)
+	for _, v := range network.SourceSide() {
+		f.potentials[v] = 1
+	}
+	f.potentials = f.potentials[:len(f.Nodes)]
+	return value, oracle.Optimal, nil
+}
+
+// concurrent is Newton's method: the next multiple is the most that the last minimum cut lets through.
+func (f *oneFlow) concurrent(ctx context.Context) (oracle.Status, error) {
+	const maxSteps = 100
+	balances := f.balances()
+	multiple := math.Inf(1)
+	var tightest []float64
+	for range maxSteps {
+		if _, status, err := f.largest(ctx, multiple); status != oracle.Optimal {
+			return status, err
+		}
+		var offered float64
+		for _, e := range f.edges {
+			if f.potentials[e.From] > f.potentials[e.To] {
+				offered += e.Weight
+			}
+		}
+		needed := floats.Dot(balances, f.potentials)
+		if needed <= 0 || offered/needed >= multiple {
+			f.potentials, f.multiple = tightest, multiple
+			if tightest == nil {
+				return oracle.Unbounded, nil
+			}
+			return oracle.Optimal, nil
+		}
+		multiple = offered / needed
+		tightest = floats.ScaleTo(f.potentials, 1/needed, f.potentials)
+	}
+	return oracle.Limit, nil
+}
+
+// asArcLP returns what turns the solution into a result.
+func (f *oneFlow) asArcLP() *arcLP { return &arcLP{in: f.instance, flows: f.ways} }
+
+// answer returns the solution for demands, which the caller checks.
+func (f *oneFlow) answer() answer {
+	m := f.asArcLP()
+	a := answer{status: oracle.Optimal, prices: m.prices(f.potentials, f.costs), routes: []route{}}
+	a.stats.FinishedBy = networkFinisher
+	ending := map[int][]int{} // the demands that end at a node
+	total := map[int]float64{}
+	for _, k := range f.origins[0].demands {
+		d := f.Demands[k]
+		ending[d.To] = append(ending[d.To], k)
+		total[d.To] += min(f.amounts[k], math.MaxFloat64/float64(len(f.Demands)))
+		if d.From == d.To {
+			a.routes = append(a.routes, route{k, f.amounts[k], path{}})
+		}
+	}
+	for _, p := range m.decompose(f.flows) {
+		end := p.Nodes[len(p.Nodes)-1]
+		if p.Nodes[0] != int(f.origins[0].node) || end == p.Nodes[0] {
+			continue
+		}
+		for _, k := range ending[end] {
+			share := min(f.amounts[k], math.MaxFloat64/float64(len(f.Demands))) / total[end]
+			a.routes = append(a.routes, route{k, share * p.Amount, reversed[int32](p.Arcs)})
+		}
+	}
+	return a
+}
+
+// networkFinisher is the name of these methods in [oracle.Stats].
+const networkFinisher = "network flow"
+
+// audited returns the solution for supplies as that of an LP, and whether it passes the audit. The
+// variables are the ways, and then λ or the amount of each supply.
+func (f *oneFlow) audited(status oracle.Status) (oracle.Result, bool) {
+	p := oracle.Problem{Objective: f.wayCosts(), Maximize: f.goal != MinCost}
+	solved := oracle.Result{X: f.flows, RowDuals: f.potentials}
+	solved.Status, solved.Stats.FinishedBy = status, networkFinisher
+	counts := make([]int32, len(f.Nodes))
+	for _, w := range f.ways {
+		p.Lower = append(p.Lower, f.Arcs[w.arc].Lower)
+		p.Upper = append(p.Upper, f.capacity(w.arc))
+		counts[w.from]++
+		counts[w.to]++
+	}
+	var terms sparse.Matrix
+	terms.Layout(counts, 1)
+	sent := make([]float64, len(f.Nodes))
+	for k, w := range f.ways {
+		terms.Put(int32(w.from), sparse.Entry{Index: int32(k), Value: 1})
+		terms.Put(int32(w.to), sparse.Entry{Index: int32(k), Value: -1})
+		if f.flows != nil {
+			sent[w.from] += f.flows[k]
+			sent[w.to] -= f.flows[k]
+		}
+	}
+	sides := f.balances()
+	addVariable := func(cost, upper, value float64) {
+		p.Objective, p.Lower, p.Upper = append(p.Objective, cost), append(p.Lower, 0), append(p.Upper, upper)
+		solved.X = append(solved.X, value)
+	}
+	if f.goal == Concurrent {
+		addVariable(1, math.Inf(1), f.multiple)
+	}
+	for v, balance := range sides {
+		if balance == 0 || f.goal == MinCost {
+			continue
+		}
+		if f.goal == Max {
+			addVariable(max(balance, 0), 1, sent[v]/balance)
+		}
+		terms.Put(int32(v), sparse.Entry{Index: int32(len(p.Objective) - 1), Value: -balance})
+		sides[v] = 0
+	}
+	if p.Maximize {
+		floats.Scale(-1, solved.RowDuals)
+	}
+	var row oracle.Row
+	lp := audit.LP{Problem: p, MoreRows: len(f.Nodes), MoreRow: func(v int) oracle.Row {
+		row = oracle.Equal(row.Index[:0], row.Coef[:0], sides[v])
+		for _, e := range terms.At(int32(v)) {
+			row.Index, row.Coef = append(row.Index, int(e.Index)), append(row.Coef, e.Value)
+		}
+		return row
+	}}
+	granted := lp.Grant(&solved, 0)
+	return solved, granted
+}
