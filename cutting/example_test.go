@@ -85,3 +85,26 @@ func Example_cuttingStock() {
 	fmt.Printf("%v %.4g\n", result.Status, result.Objective)
 	// Output: optimal 1
 }
+
+// A solver keeps its basis and cuts, so a changed problem is solved from where the last one ended.
+func ExampleSolver() {
+	hidden := oracle.FromRows([]oracle.Row{oracle.AtLeast([]int{0, 1}, []float64{1, 1}, 4)})
+	solver, err := cutting.NewSolver(oracle.Problem{Objective: []float64{1, 2}, Oracle: hidden}, cutting.Settings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, most := range []float64{5, 3, 1} {
+		if err := solver.SetBounds(0, 0, most); err != nil {
+			log.Fatal(err)
+		}
+		result, err := solver.Solve(context.Background())
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Println(result.X, "new cuts:", result.Stats.Cuts)
+	}
+	// Output:
+	// [4 0] new cuts: 1
+	// [3 1] new cuts: 0
+	// [1 3] new cuts: 0
+}

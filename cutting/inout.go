@@ -16,8 +16,8 @@ import (
 // inner point moves there, and the gap has shrunk.
 //
 // Such a point has many non-zeros, which slows an oracle on a graph more than it saves. So in-out
-// separation is for dense cuts. For sparse ones, and while no feasible point is known, the oracle is
-// asked at a mean of the last few vertices.
+// separation is for dense cuts, and for problems that bring a known point. Otherwise, and while no
+// feasible point is known, the oracle is asked at a mean of the last few vertices.
 const (
 	// A solve counts as tailing off after that many rounds with dense cuts, or with sparse ones.
 	denseRounds, sparseRounds = 8, 12
@@ -27,7 +27,7 @@ const (
 	fewCuts = 2
 	// outwardShare is the share of the way to the vertex at which the oracle is asked first. It
 	// doubles with each point that is accepted, until the vertex itself is due.
-	outwardShare = 0.1
+	outwardShare, sparseOutwardShare = 0.1, 0.2
 	// The mean is of that many vertices, each of which weighs fading times as much as the next.
 	meanVertices, fading = 3, 0.6
 	// A feasible point is sought at up to centreTries analytic centres, which may be centreGap
@@ -70,7 +70,9 @@ func (l *loop) separateWithin(ctx context.Context) ([]oracle.Cut, error) {
 	var err error
 	switch {
 	case dense && l.inOut.inner != nil:
-		cuts, err = l.separateInOut(ctx)
+		cuts, err = l.separateInOut(ctx, outwardShare)
+	case m.problem.Known != nil && l.inOut.inner != nil:
+		cuts, err = l.separateInOut(ctx, sparseOutwardShare)
 	case dense || round > sparseRounds:
 		cuts, err = l.separateMean(ctx)
 	}
@@ -107,9 +109,9 @@ func (l *loop) seekInner(ctx context.Context) error {
 	return err
 }
 
-func (l *loop) separateInOut(ctx context.Context) ([]oracle.Cut, error) {
+func (l *loop) separateInOut(ctx context.Context, firstShare float64) ([]oracle.Cut, error) {
 	q := &l.inOut
-	for share := outwardShare; share < 1; share *= 2 {
+	for share := firstShare; share < 1; share *= 2 {
 		x := between(q.inner, l.master.point, share)
 		if cuts, err := l.askAt(ctx, x); len(cuts) > 0 || err != nil {
 			return cuts, err

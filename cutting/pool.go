@@ -124,15 +124,16 @@ func choose(cuts []oracle.Cut, x []float64, most int) (chosen, next []oracle.Cut
 		c := cuts[k]
 		norm := math.Sqrt(kernel.Dot(c.Coef, c.Coef))
 		overlap := -oracle.Cut{Index: c.Index, Coef: c.Coef}.Violation(sum) / norm
-		if len(chosen) < most && !(overlap > mostOverlap) {
+		switch {
+		case len(chosen) < most && !(overlap > mostOverlap):
 			chosen = append(chosen, c)
 			for k, j := range c.Index {
 				sum[j] += c.Coef[k] / norm
 			}
-		} else if len(next) < most {
+		case len(next) < most:
 			next = append(next, c)
-		} else if len(chosen) == most {
-			break
+		case len(chosen) == most:
+			return chosen, next
 		}
 	}
 	return chosen, next

@@ -136,7 +136,8 @@ func (p *preflow) relabelAll() {
 	p.levels = sparse.Filled(p.levels, p.nodes()+1, level{-1, -1})
 	p.highest, p.top, p.work = 0, 0, 0
 	p.labels[p.target] = 0
-	queue := append(p.queues[0][:0], p.target)
+	queue := p.queues[0][:0]
+	queue = append(queue, p.target)
 	for done := 0; done < len(queue); done++ {
 		v := queue[done]
 		for _, a := range p.arcs[p.first[v]:p.first[v+1]] {

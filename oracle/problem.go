@@ -27,7 +27,8 @@ type Problem struct {
 	// Pricer may be nil, if all variables are listed.
 	Pricer Pricer
 	// Known, if not nil, is a point that is believed to be feasible. The cutting-plane method
-	// checks it, and then has an answer from the start. A point well inside helps it most.
+	// checks it, and then has an answer from the start. It also stabilizes the oracle's
+	// queries by it, for which a point well inside is best.
 	Known []float64
 	// Fraction tells an exact solve which fraction a finite float of the problem, its
 	// cuts or its columns stands for. If it is nil, that is the shortest decimal that

@@ -36,6 +36,20 @@ func TestThePythonExample(t *testing.T) {
 	require.True(t, o.command.ProcessState.Success())
 }
 
+func TestAChildsPointIsCheckedAndGivesAnAnswerAtALimit(t *testing.T) {
+	script := `read names; read question
+		echo '{"id":1,"cuts":[{"index":[0],"coef":[1],"rhs":2}],"point":[3]}'
+		read question; echo '{"id":2,"cuts":[]}'; cat >/dev/null`
+	o, err := Start([]string{"sh", "-c", script}, []string{"x"}, Settings{})
+	require.NoError(t, err)
+	problem := oracle.Problem{Objective: []float64{1}, Oracle: o}
+	result, err := cutting.Solve(t.Context(), problem, cutting.Settings{MaxIterations: 1})
+	require.NoError(t, err)
+	require.Equal(t, []float64{3}, result.X)
+	require.Equal(t, 2, result.Stats.OracleCalls)
+	require.NoError(t, o.Close())
+}
+
 func TestAFailingChildGivesAClearError(t *testing.T) {
 	for script, want := range map[string]string{
 		"echo broken >&2; exit 3":                         "ended without an answer (exit status 3)\nits last standard error:\nbroken",

@@ -57,7 +57,7 @@ func (f *oneFlow) solve(ctx context.Context) (status oracle.Status, err error) {
 	case MinCost:
 		status, err = f.cheapest(ctx)
 	case Max:
-		_, status, err = f.largest(ctx, 1)
+		status, err = f.largest(ctx, 1)
 	default:
 		status, err = f.concurrent(ctx)
 	}
@@ -106,7 +106,7 @@ func (f *oneFlow) cheapest(ctx context.Context) (oracle.Status, error) {
 
 // largest finds a maximum flow in which each transfer gets at most that multiple of its amount. The
 // potentials are 1 on the sending side of a minimum cut.
-func (f *oneFlow) largest(ctx context.Context, multiple float64) (value float64, status oracle.Status, err error) {
+func (f *oneFlow) largest(ctx context.Context, multiple float64) (oracle.Status, error) {
 	source, sink := len(f.Nodes), len(f.Nodes)+1
 	edges := f.edges
 	if len(f.origins) == 1 {
@@ -123,13 +123,14 @@ func (f *oneFlow) largest(ctx context.Context, multiple float64) (value float64,
 	}
 	var network graphs.Network
 	if err := network.Load(sink+1, edges); err != nil {
-		return 0, oracle.Limit, err
+		return oracle.Limit, err
 	}
-	if value, err = network.MaxFlow(ctx, source, sink, math.Inf(1)); err != nil {
-		return 0, oracle.Limit, err
+	value, err := network.MaxFlow(ctx, source, sink, math.Inf(1))
+	if err != nil {
+		return oracle.Limit, err
 	}
 	if math.IsInf(value, 1) {
-		return value, oracle.Unbounded, nil
+		return oracle.Unbounded, nil
 	}
 	f.flows = make([]float64, len(f.ways))
 	for k := range f.flows {
@@ -140,7 +141,7 @@ func (f *oneFlow) largest(ctx context.Context, multiple float64) (value float64,
 		f.potentials[v] = 1
 	}
 	f.potentials = f.potentials[:len(f.Nodes)]
-	return value, oracle.Optimal, nil
+	return oracle.Optimal, nil
 }
 
 // concurrent is Newton's method: the next multiple is the most that the last minimum cut lets through.
@@ -150,7 +151,7 @@ func (f *oneFlow) concurrent(ctx context.Context) (oracle.Status, error) {
 	multiple := math.Inf(1)
 	var tightest []float64
 	for range maxSteps {
-		if _, status, err := f.largest(ctx, multiple); status != oracle.Optimal {
+		if status, err := f.largest(ctx, multiple); status != oracle.Optimal {
 			return status, err
 		}
 		var offered float64

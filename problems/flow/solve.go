@@ -116,12 +116,8 @@ func (in *instance) solveInFloats(ctx context.Context) (Result, error) {
 			penalty *= penaltyGrowth
 		}
 	}
-	return unknown(
-			in.goal,
-		), fmt.Errorf(
-			"%w: the demands fit so barely that no feasible flow was found",
-			oracle.ErrNumerical,
-		)
+	err := fmt.Errorf("%w: the demands fit so barely that no feasible flow was found", oracle.ErrNumerical)
+	return unknown(in.goal), err
 }
 
 func (in *instance) runMethod(ctx context.Context, penalty float64) (answer, error) {
