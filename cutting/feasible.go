@@ -27,7 +27,7 @@ func (l *loop) startFromKnown(ctx context.Context) error {
 	return nil
 }
 
-// tryPoint asks about a point that is said to be feasible, The first that is
+// tryPoint asks about a point that is said to be feasible. The first that is
 // becomes the inner one, and the best the answer.
 func (l *loop) tryPoint(ctx context.Context, given []float64) error {
 	m := l.master

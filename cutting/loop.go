@@ -61,10 +61,7 @@ func (l *loop) solve(ctx context.Context) error {
 		}
 		return nil
 	}
-	var err error
-	if l.node == nil {
-		err = l.startFromKnown(ctx)
-	}
+	err := l.startFromKnown(ctx)
 	l.result.Stats.Times.Start = time.Since(l.started)
 	if err == nil {
 		err = l.run(ctx)

@@ -31,7 +31,9 @@ type Relaxation struct {
 	// is t above its lower bound, or for a negative one below its upper, is worse than Bound by at
 	// least t·|ReducedCosts[j]|. They may be nil.
 	ReducedCosts []float64
-	Stats        oracle.Stats
+	// Binding has the cuts with a dual, whose terms must not be changed.
+	Binding []oracle.Cut
+	Stats   oracle.Stats
 }
 
 // nodeGoal is what a search wants of a solve. Its values are the master's.
@@ -48,7 +50,7 @@ func (g *nodeGoal) reaches(value float64) bool { return g != nil && value >= g.c
 // keeps all columns of a pricer.
 func (s *Solver) Relax(ctx context.Context, cutoff float64) (Relaxation, error) {
 	m, l := s.master, s.newLoop()
-	m.keepsColumns = true
+	m.keepsColumns, s.last = true, nil
 	l.node = &nodeGoal{cutoff: m.sense * (cutoff - m.problem.Constant), bound: math.Inf(1)}
 	err := l.solve(ctx)
 	r := Relaxation{Status: l.result.Status, Objective: math.NaN(), Bound: math.NaN(), Stats: l.result.Stats}
@@ -67,6 +69,11 @@ func (s *Solver) Relax(ctx context.Context, cutoff float64) (Relaxation, error) 
 	}
 	if r.Status == oracle.Optimal {
 		r.X, r.Objective = slices.Clone(m.point), m.inProblemTerms(m.value)
+		for k, dual := range m.duals[len(m.problem.Rows):] {
+			if dual != 0 {
+				r.Binding = append(r.Binding, m.cuts[k].Cut)
+			}
+		}
 	}
 	return r, nil
 }

@@ -16,7 +16,8 @@ type Model struct {
 	Constant    float64
 	Variables   []Variable
 	Constraints []Constraint
-	// Integers lists the variables that must be whole numbers. [Solve] relaxes them.
+	// Integers lists the variables that must be whole numbers. [Solve] relaxes them unless its
+	// settings say Integer.
 	Integers []int
 	// Warnings tell what a reader assumed or ignored.
 	Warnings []string

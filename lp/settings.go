@@ -66,9 +66,14 @@ type Settings struct {
 	Method Method
 	// Oracle, if not nil, holds further constraints.
 	Oracle oracle.Oracle
-	// Gap ends a solve that has an oracle, or is by the ellipsoid method, once a
+	// Gap ends a solve that has an oracle or integers, or is by the ellipsoid method, once a
 	// feasible point is within this relative distance of the bound.
 	Gap float64
+	// Integer honours the model's Integers, by [branch.Solve]. The result then has no duals or
+	// basis. The method must be Simplex, and the solve cannot be Exact.
+	Integer bool
+	// Threads limits the goroutines of an integer solve; 0 means one for each core.
+	Threads int
 	// Basis, if not nil, is where the simplex method starts, without presolve.
 	// Variables and constraints that it does not cover are taken to be new.
 	Basis *Basis

@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/sepopt/sepopt/branch"
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/ellipsoid"
 	"github.com/sepopt/sepopt/internal/ask"
@@ -26,6 +27,9 @@ func Solve(ctx context.Context, m *Model, settings Settings) (Result, error) {
 	s.result.Objective, s.result.Bound = math.NaN(), math.NaN()
 	if err := s.validate(m); err != nil {
 		return s.result, err
+	}
+	if settings.Integer {
+		return s.solveInIntegers(ctx, m.Integers)
 	}
 	err := s.solve(ctx)
 	if err == nil && settings.Oracle == nil {
@@ -62,6 +66,9 @@ func (s *solver) validate(m *Model) error {
 	if !known || refusesOracle {
 		return fmt.Errorf("%w: the method %v is unknown, or takes no oracle", oracle.ErrInput, method)
 	}
+	if s.settings.Integer && (method != Simplex || s.settings.Exact) {
+		return fmt.Errorf("%w: an integer solve is by the simplex method, and cannot be exact", oracle.ErrInput)
+	}
 	if s.settings.Exact {
 		return m.CheckExact()
 	}
@@ -94,6 +101,14 @@ func (s *solver) solve(ctx context.Context) (err error) {
 		return s.solvePresolved(ctx)
 	}
 	return err
+}
+
+func (s *solver) solveInIntegers(ctx context.Context, integers []int) (Result, error) {
+	p := s.problem
+	p.Oracle = s.settings.Oracle
+	settings := branch.Settings{Gap: s.settings.Gap, Threads: s.settings.Threads, Progress: s.settings.Progress}
+	solved, err := branch.Solve(ctx, p, integers, settings)
+	return Result{Result: solved}, err
 }
 
 // dimension returns the variables less the equations.

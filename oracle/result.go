@@ -38,6 +38,7 @@ const (
 	Cancellation   Cause = "cancellation" // any other end of the context
 	MemoryLimit    Cause = "memory limit"
 	IterationLimit Cause = "iteration limit"
+	NodeLimit      Cause = "node limit"
 	RadiusLimit    Cause = "radius" // the answer lies beyond the ellipsoid method's Radius
 )
 
@@ -116,11 +117,13 @@ type Stats struct {
 	Cuts, Columns            int
 	// Pivots and Factorizations count the work of the simplex method.
 	Pivots, Factorizations int
+	// Nodes counts the nodes of a search that have been solved, and OpenNodes those that wait.
+	Nodes, OpenNodes int
 	// MasterRows, MasterColumns and MasterNonZeros give the size of the last LP.
 	MasterRows, MasterColumns, MasterNonZeros int
 	Times                                     Times
 	// FinishedBy names what gave the answer: "simplex", "interior point", "ellipsoid",
-	// "network flow", or "fractions" for the simplex method in exact arithmetic.
+	// "network flow", "branch and cut", or "fractions" for the simplex method in exact arithmetic.
 	FinishedBy string
 	// HandoverGap is the relative gap that an ellipsoid or interior-point method had
 	// reached when the simplex method took over; +Inf if it had no point.

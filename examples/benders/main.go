@@ -82,6 +82,8 @@ func (l *location) Separate(_ context.Context, x []float64) ([]oracle.Cut, error
 }
 
 // Repair raises the cost of service to the true one. With that, a solve has an answer at any time.
+//
+//nolint:unparam // oracle.RepairOracle
 func (l *location) Repair(_ context.Context, x []float64) ([]float64, error) {
 	repaired := slices.Clone(x)
 	repaired[len(l.opening)] += l.serviceCut(x).Violation(x)

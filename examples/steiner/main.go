@@ -1,17 +1,19 @@
 // Steiner bounds the cheapest tree that joins the terminals of a SteinLib file, by the bidirected
 // cut relaxation: each edge is two arcs, and one unit must cross each cut from the first
-// terminal to another.
+// terminal to another. With -integer it finds that tree.
 package main
 
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/sepopt/sepopt/branch"
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/examples/internal/program"
 	"github.com/sepopt/sepopt/graphs"
@@ -145,7 +147,22 @@ func solve(ctx context.Context, r io.Reader) (oracle.Summary, error) {
 	if err != nil {
 		return oracle.Summary{}, err
 	}
+	if *integer {
+		return s.cheapestTree(ctx)
+	}
 	result, err := cutting.Solve(ctx, s.problem(), cutting.Settings{})
+	return result.Summary, err
+}
+
+var integer = flag.Bool("integer", false, "find the cheapest tree, and not only a bound")
+
+// cheapestTree solves the same problem with whole arcs.
+func (s *steiner) cheapestTree(ctx context.Context) (oracle.Summary, error) {
+	arcs := make([]int, len(s.arcs))
+	for a := range arcs {
+		arcs[a] = a
+	}
+	result, err := branch.Solve(ctx, s.problem(), arcs, branch.Settings{})
 	return result.Summary, err
 }
 

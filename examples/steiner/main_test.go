@@ -8,6 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/sepopt/sepopt/branch"
 	"github.com/sepopt/sepopt/examples/internal/programtest"
 	"github.com/sepopt/sepopt/internal/testkit"
 	"github.com/sepopt/sepopt/oracle"
@@ -50,4 +51,20 @@ func TestAgainstTheLPWithAllCuts(t *testing.T) {
 func TestABadLineIsNamed(t *testing.T) {
 	_, err := read(strings.NewReader("Nodes 2\nE 1 3 5\n"))
 	require.ErrorContains(t, err, "line 2")
+}
+
+func TestTheCheapestTreeIsThatOfTheIntegerProgramWithAllCuts(t *testing.T) {
+	testkit.ForSeeds(t, 40, func(random *rand.Rand) {
+		input, p := randomInstance(random)
+		want, err := branch.Solve(t.Context(), p, random.Perm(len(p.Objective)), branch.Settings{})
+		require.NoError(t, err)
+		s, err := read(strings.NewReader(input))
+		require.NoError(t, err)
+		got, err := s.cheapestTree(t.Context())
+		require.NoError(t, err)
+		require.Equal(t, want.Status, got.Status)
+		if want.Status == oracle.Optimal {
+			require.InDelta(t, want.Objective, got.Objective, 0)
+		}
+	})
 }
