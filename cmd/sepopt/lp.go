@@ -74,6 +74,7 @@ func newLPCommand() *cobra.Command {
 		"",
 		"do not solve, but write the model to `FILE`: LP if it ends in .lp, else MPS",
 	)
+	flags.BoolVar(&l.integer, "integer", false, "honour the integer variables, by branch and cut")
 	flags.BoolVar(&l.noPresolve, "no-presolve", false, "solve the model as it is")
 	flags.BoolVar(&l.noCrossover, "no-crossover", false, "keep an interior-point method's own point")
 	flags.BoolVar(&l.noPolish, "no-polish", false, "keep the ellipsoid method's own point")
@@ -92,15 +93,16 @@ func (l *lpCommand) run(j *job, args []string) error {
 				"nor with the ellipsoid or pivot method",
 		)
 	}
-	model, err := read(
-		j,
-		args[0],
-		func(r io.Reader) (*lp.Model, error) { return lp.Read(r, lp.ReadSettings{Format: l.format}) },
-	)
+	model, err := read(j, args[0], func(r io.Reader) (*lp.Model, error) {
+		return lp.Read(r, lp.ReadSettings{Format: l.format, Integers: l.integer})
+	})
 	if err != nil {
 		return err
 	}
 	j.warn(model.Warnings)
+	if l.integer && len(model.Integers) == 0 {
+		j.warn([]string{"the model has no integer variables"})
+	}
 	switch {
 	case extension(l.convert) == ".lp":
 		j.warn(model.Caveats("lp"))
@@ -115,6 +117,7 @@ func (l *lpCommand) run(j *job, args []string) error {
 	shown := j.newProgress()
 	settings := lp.Settings{
 		Gap: l.gap, Exact: l.exact, NoPresolve: l.noPresolve, NoCrossover: l.noCrossover, NoPolish: l.noPolish,
+		Integer: l.integer, Threads: l.threads,
 	}
 	if settings.Method, err = lp.ParseMethod(l.method); err != nil {
 		return err

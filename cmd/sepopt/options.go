@@ -41,7 +41,7 @@ type solveOptions struct {
 	options
 	method, solution, certificate string
 	plot, plotBound               string
-	exact                         bool
+	exact, integer                bool
 	gap                           float64
 }
 
@@ -63,6 +63,12 @@ func (o *solveOptions) check() error {
 		return badUsage("--gap must not be negative")
 	}
 	o.exact = o.exact || o.certificate != ""
+	if o.integer && o.exact {
+		return badUsage("--integer works neither with --exact nor with --certificate: a search has no exact proof yet")
+	}
+	if o.integer && o.method != "cutting" && o.method != "simplex" {
+		return badUsage("--integer branches on the simplex method's LPs, and so cannot use --method %s", o.method)
+	}
 	return checkPlots(o.plot, o.plotBound)
 }
 

@@ -135,6 +135,20 @@ func subtourPicture(in *tsp.Instance, result tsp.Result) plot.Picture {
 	return d.picture(title, "cities", in.Cities(), in.Positions(), in.CityName)
 }
 
+func tourPicture(in *tsp.Instance, result tsp.TourResult) plot.Picture {
+	d := drawing{layers: []plot.Layer{{Label: "tour", Color: plot.Blue, Width: 0.7}}}
+	for k, city := range result.Tour {
+		d.edges = append(d.edges, [3]int{city, result.Tour[(k+1)%len(result.Tour)], 0})
+	}
+	found := fmt.Sprintf(
+		"%d cities: length %s, bound %s",
+		in.Cities(),
+		rounded(result.Objective),
+		rounded(result.Bound),
+	)
+	return d.picture(describe(in.Name(), found), "cities", in.Cities(), in.Positions(), in.CityName)
+}
+
 func networkPicture(n *flow.Network, places []plot.Point, result flow.Result) plot.Picture {
 	d := drawing{layers: []plot.Layer{
 		{Label: "unused", Color: plot.Grey, Width: 0.4}, {Label: "under half full", Color: plot.Blue, Width: 0.8},

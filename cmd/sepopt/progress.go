@@ -55,8 +55,14 @@ func (p *progress) solving(s oracle.Summary) {
 	p.record(s)
 	p.show(func() string {
 		line := fmt.Sprintf("iteration %d  bound %s", cmp.Or(s.Stats.Iterations, s.Stats.Pivots), rounded(s.Bound))
+		if s.Stats.Nodes > 0 {
+			line = fmt.Sprintf("nodes %d (%d open)  bound %s", s.Stats.Nodes, s.Stats.OpenNodes, rounded(s.Bound))
+		}
 		if !math.IsNaN(s.Objective) {
 			line += "  objective " + rounded(s.Objective)
+		}
+		if gap := s.Gap(); gap < math.Inf(1) {
+			line += fmt.Sprintf("  gap %.3g%%", 100*gap)
 		}
 		if s.Stats.MasterRows > 0 {
 			line += fmt.Sprintf("  LP %d x %d", s.Stats.MasterRows, s.Stats.MasterColumns)

@@ -61,7 +61,7 @@ func TestFlagsAndJSONKeysAreKept(t *testing.T) {
 	} {
 		lines = append(lines, keysOf(name, reflect.TypeOf(value))...)
 	}
-	for name, value := range map[string]table{"tsp-solution": tspSolution{}, "flow-solution": flowSolution{}, "lp-solution": lpSolution{}} {
+	for name, value := range map[string]table{"tsp-solution": tspSolution{}, "tour-solution": tourSolution{}, "flow-solution": flowSolution{}, "lp-solution": lpSolution{}} {
 		lines = append(lines, keysOf(name, reflect.TypeOf(value))...)
 	}
 	testkit.Promised(t, "testdata/interface.txt", lines)

@@ -111,6 +111,8 @@ type statsReport struct {
 	Columns        int    `json:"columns"`
 	Pivots         int    `json:"pivots"`
 	Factorizations int    `json:"factorizations"`
+	Nodes          int    `json:"nodes,omitempty"`
+	OpenNodes      int    `json:"open_nodes,omitempty"`
 	MasterRows     int    `json:"master_rows"`
 	MasterColumns  int    `json:"master_columns"`
 	MasterNonZeros int    `json:"master_nonzeros"`
@@ -155,6 +157,7 @@ func newStatsReport(s oracle.Stats, reading time.Duration) statsReport {
 	return statsReport{
 		Iterations: s.Iterations, OracleCalls: s.OracleCalls, PricerCalls: s.PricerCalls,
 		Cuts: s.Cuts, Columns: s.Columns, Pivots: s.Pivots, Factorizations: s.Factorizations,
+		Nodes: s.Nodes, OpenNodes: s.OpenNodes,
 		MasterRows: s.MasterRows, MasterColumns: s.MasterColumns, MasterNonZeros: s.MasterNonZeros,
 		FinishedBy: s.FinishedBy, HandoverGap: number(s.HandoverGap),
 		Seconds: timesReport{
@@ -227,7 +230,7 @@ func (r solveReport) around(head, details lines) lines {
 		n    int
 		name string
 	}{
-		{r.Stats.Iterations, "iterations"}, {r.Stats.Cuts, "cuts"},
+		{r.Stats.Nodes, "nodes"}, {r.Stats.Iterations, "iterations"}, {r.Stats.Cuts, "cuts"},
 		{r.Stats.Columns, "columns"}, {r.Stats.Pivots, "pivots"},
 	} {
 		if count.n > 0 {

@@ -25,19 +25,25 @@ func newTSPCommand() *cobra.Command {
 	var t tspCommand
 	c := &cobra.Command{
 		Use:   "tsp FILE",
-		Short: "Find the Held-Karp bound of a travelling salesman instance",
+		Short: "Find the Held-Karp bound or a shortest tour of a travelling salesman instance",
 		Long: `Solve the subtour LP of an instance over the complete graph. No tour is shorter
-than its optimum, the Held-Karp bound. FILE is TSPLIB (TSP or ATSP), or a CSV of
-points (x and y, or latitude and longitude), of edges or of a distance matrix.`,
+than its optimum, the Held-Karp bound. With --integer, find a shortest tour; a
+--solution file whose name ends in .tour then gets it in TSPLIB's format.
+
+FILE is TSPLIB (TSP or ATSP), or a CSV of points (x and y, or latitude and
+longitude), of edges or of a distance matrix.`,
 		Example: `  sepopt tsp examples/towns.tsp
   sepopt tsp examples/towns.tsp --tour examples/towns.tour
+  sepopt tsp examples/towns.tsp --integer --solution shortest.tour
   sepopt gen tsp 10000 | sepopt tsp - --json`,
 		Args: cobra.ExactArgs(1),
 		RunE: t.runner(t.run),
 	}
 	t.formatOptions.register(c, tsplib.Formats...)
 	t.solveOptions.register(c, "cutting", "center", "ellipsoid")
-	c.Flags().StringVar(&t.tour, "tour", "", "tell how far from optimal the tour in `FILE` can be")
+	c.Flags().BoolVar(&t.integer, "integer", false, "find a shortest tour, by branch and cut")
+	c.Flags().StringVar(&t.tour, "tour", "",
+		"tell how far from optimal the tour in `FILE` can be; with --integer, start from it too")
 	return c
 }
 
@@ -60,10 +66,14 @@ func (t *tspCommand) run(j *job, args []string) error {
 	if columns := in.Columns(); columns != "" {
 		r.Columns = []string{columns}
 	}
+	var given []int
 	if t.tour != "" {
-		if r.Tour, err = t.measureTour(j, in); err != nil {
+		if given, r.Tour, err = t.measureTour(j, in); err != nil {
 			return err
 		}
+	}
+	if t.integer {
+		return t.findTour(j, in, given, r)
 	}
 
 	shown := j.newProgress()
@@ -83,10 +93,7 @@ func (t *tspCommand) run(j *job, args []string) error {
 	if err != nil {
 		return err
 	}
-	if r.Tour != nil {
-		r.Tour.Excess = number(math.Max(float64(r.Tour.Length)-result.Bound, 0))
-		r.Tour.Gap = r.Tour.Excess / number(math.Abs(result.Bound))
-	}
+	r.Tour.compareWith(result.Bound)
 	if t.solution != "" {
 		err = j.writeSolution(t.solution, newTSPSolution(in, result))
 	}
@@ -97,16 +104,16 @@ func (t *tspCommand) run(j *job, args []string) error {
 	return j.conclude(r, result.Status, err)
 }
 
-func (t *tspCommand) measureTour(j *job, in *tsp.Instance) (*tourReport, error) {
+func (t *tspCommand) measureTour(j *job, in *tsp.Instance) ([]int, *tourReport, error) {
 	tour, err := read(j, t.tour, in.ReadTour)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	length, err := in.TourLength(tour)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", t.tour, err)
+		return nil, nil, fmt.Errorf("%s: %w", t.tour, err)
 	}
-	return &tourReport{Length: number(length)}, nil
+	return tour, &tourReport{Length: number(length)}, nil
 }
 
 type tspReport struct {
@@ -123,6 +130,13 @@ type tourReport struct {
 	Length number `json:"length"`
 	Excess number `json:"excess"`
 	Gap    number `json:"gap"`
+}
+
+func (t *tourReport) compareWith(bound float64) {
+	if t != nil {
+		t.Excess = number(math.Max(float64(t.Length)-bound, 0))
+		t.Gap = t.Excess / number(math.Abs(bound))
+	}
 }
 
 func (r tspReport) lines() lines {

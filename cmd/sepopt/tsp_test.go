@@ -45,3 +45,35 @@ func TestGeneratedInstancesAreSeededAndSolve(t *testing.T) {
 		require.Contains(t, answer(t, instance, "tsp", "-"), "optimal")
 	}
 }
+
+func TestAShortestTourIsWrittenAndReadBack(t *testing.T) {
+	folder := t.TempDir()
+	for _, name := range []string{"shortest.tour", "shortest.csv"} {
+		path := filepath.Join(folder, name)
+		args := []string{"tsp", example("capitals.csv"), "--integer", "--json"}
+		first := decode[tspReport](t, answer(t, "", append(args, "--solution", path, "--plot", path+".svg")...))
+		again := decode[tspReport](t, answer(t, "", append(args, "--tour", path)...))
+		require.Equal(t, first.Objective, again.Tour.Length)
+		require.Zero(t, again.Tour.Excess)
+		require.Contains(t, content(t, path+".svg"), "<svg")
+	}
+	path := filepath.Join(folder, "shortest.json")
+	answer(t, "", "tsp", example("capitals.csv"), "--integer", "--solution", path)
+	solution := decode[tourSolution](t, content(t, path))
+	var length float64
+	for _, at := range solution.Stops {
+		length += at.Leg
+	}
+	require.InEpsilon(t, float64(solution.Objective), length, 1e-12)
+}
+
+func TestIntegersAreHonouredOnlyOnRequestAndNeverExactly(t *testing.T) {
+	const model = "Maximize\n x + y\nSubject To\n 2 x + 2 y <= 5\nGeneral\n x y\nEnd\n"
+	require.Contains(t, sepopt(t, model, "lp", "-", "--json").stdout, `"objective":2.5,`)
+	require.Contains(t, answer(t, model, "lp", "-", "--json", "--integer"), `"objective":2,`)
+	for _, args := range [][]string{{"lp", "-"}, {"tsp", example("towns.tsp")}} {
+		r := sepopt(t, model, append(args, "--integer", "--exact")...)
+		require.Equal(t, exitBadInput, r.status)
+		require.Contains(t, r.stderr, "neither with --exact")
+	}
+}

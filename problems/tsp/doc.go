@@ -1,5 +1,5 @@
-// Package tsp solves the subtour LP of the travelling salesman problem, whose
-// optimum is the Held-Karp bound on the length of a tour:
+// Package tsp finds shortest tours, by [ShortestTour]. And [Solve] solves the subtour LP of the
+// travelling salesman problem, whose optimum is the Held-Karp bound on the length of a tour:
 //
 //	minimize   Σ c(e)·x(e)
 //	subject to x(δ(v)) = 2  for every city v,

@@ -19,6 +19,7 @@ type model struct {
 	workers  int
 	reading  exact.Reading
 
+	fixed    []edge
 	edges    []edge                  // by variable
 	incident sparse.Lists[incidence] // by city: the edges that the LP holds
 
@@ -43,17 +44,13 @@ func newModel(in *Instance, source edgeSource, edges []edge, workers int) (*mode
 		reading:  in.data.Numbers.Reading(),
 	}
 	m.writers = make([]cutWriter, workers)
-	var fixed []edge
 	if len(in.data.Fixed) > 0 {
-		number := make([]int32, m.cities)
-		for v := range int32(m.cities) {
-			number[source.original(v)] = v
-		}
+		number := m.numbers()
 		for _, e := range in.data.Fixed {
-			fixed = append(fixed, edge{number[e[0]], number[e[1]]})
+			m.fixed = append(m.fixed, edge{number[e[0]], number[e[1]]})
 		}
 	}
-	m.hold(append(edges, fixed...))
+	m.hold(append(edges, m.fixed...))
 
 	problem := oracle.Problem{
 		Objective: make([]float64, len(m.edges)),
@@ -65,13 +62,22 @@ func newModel(in *Instance, source edgeSource, edges []edge, workers int) (*mode
 	for j, e := range m.edges {
 		problem.Objective[j] = source.weight(e.from, e.to)
 	}
-	if len(fixed) > 0 {
+	if len(m.fixed) > 0 {
 		problem.Lower = make([]float64, len(m.edges))
-		for _, e := range fixed {
+		for _, e := range m.fixed {
 			problem.Lower[m.variable(m.oriented(e))] = 1
 		}
 	}
 	return m, problem
+}
+
+// numbers returns the model's number of each of the instance's cities.
+func (m *model) numbers() []int32 {
+	number := make([]int32, m.cities)
+	for v := range int32(m.cities) {
+		number[m.source.original(v)] = v
+	}
+	return number
 }
 
 func (m *model) oriented(e edge) edge {

@@ -21,12 +21,14 @@ const (
 //
 //	costWeight·c(u, v) - leaving[u] - entering[v] - Σ weights[S],
 //
-// summed over the sets that hold just one of u and v.
+// summed over the sets that hold just one of u and v, plus what combs overcharge.
 type prices struct {
 	costWeight        float64
 	leaving, entering []float64 // the same slice unless directed
 	sets              [][]int32
-	weights           []float64 // positive
+	weights           []float64  // positive
+	combs             *combIndex // nil without any
+	cutDuals          []float64
 }
 
 func (m *model) newPrices(rowDuals []float64, costWeight float64) *prices {
@@ -77,17 +79,29 @@ type shortlist struct {
 	count     int
 	// decide, if not nil, gets every edge below the threshold, and the list stays empty.
 	decide func(e edge, weight float64)
+	lookup combLookup
+}
+
+// leastReduced returns an edge's reduced cost but for the combs' overcharge.
+func (s *shortlist) leastReduced(e edge, weight float64) float64 {
+	p := s.prices
+	crossing := s.nesting.crossingWeight(e.from, e.to, p.weights)
+	return p.costWeight*weight - p.leaving[e.from] - p.entering[e.to] - crossing
+}
+
+func (s *shortlist) reduced(e edge, weight float64) float64 {
+	return s.leastReduced(e, weight) + s.prices.overcharge(e, &s.lookup)
 }
 
 // offer considers the edge to another city.
 func (s *shortlist) offer(to int32, weight float64) {
-	p, e := s.prices, edge{s.city, to}
-	reduced := p.costWeight*weight - p.leaving[e.from] - p.entering[to] - s.nesting.crossingWeight(
-		e.from,
-		to,
-		p.weights,
-	)
+	e := edge{s.city, to}
+	reduced := s.leastReduced(e, weight)
 	if !(reduced < s.threshold) || s.model.variable(e) >= 0 {
+		return
+	}
+	reduced += s.prices.overcharge(e, &s.lookup)
+	if !(reduced < s.threshold) {
 		return
 	}
 	if s.decide != nil {
@@ -110,17 +124,7 @@ func (s *shortlist) offer(to int32, weight float64) {
 // two best limit what all that it owns can gain.
 func (m *model) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, error) {
 	p, binding := m.readDuals(duals)
-	search := m.source.searcher(newMoats(p, binding))
-	found, err := parallel.Collect(ctx, m.workers, m.cities, citiesPerTask, func(_, from, to int) []candidate {
-		var found []candidate
-		list := shortlist{model: m, prices: p, nesting: binding}
-		for city := from; city < to; city++ {
-			list.city, list.threshold, list.count = int32(city), -duals.Tolerance, 0
-			search(&list)
-			found = append(found, list.best[:list.count]...)
-		}
-		return found
-	})
+	found, err := m.bestAbsent(ctx, p, binding, -duals.Tolerance)
 	if err != nil || len(found) == 0 {
 		return oracle.Pricing{}, err
 	}
@@ -133,6 +137,21 @@ func (m *model) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, 
 	return pricing, nil
 }
 
+// bestAbsent returns each city's best few absent edges whose reduced costs are below the threshold.
+func (m *model) bestAbsent(ctx context.Context, p *prices, binding *nesting, threshold float64) ([]candidate, error) {
+	search := m.source.searcher(newMoats(p, binding))
+	return parallel.Collect(ctx, m.workers, m.cities, citiesPerTask, func(_, from, to int) []candidate {
+		var found []candidate
+		list := shortlist{model: m, prices: p, nesting: binding}
+		for city := from; city < to; city++ {
+			list.city, list.threshold, list.count = int32(city), threshold, 0
+			search(&list)
+			found = append(found, list.best[:list.count]...)
+		}
+		return found
+	})
+}
+
 // readDuals forgets the dropped edges, and returns the prices with the nesting of their sets.
 func (m *model) readDuals(duals oracle.Duals) (*prices, *nesting) {
 	for _, variable := range duals.Dropped {
@@ -140,11 +159,19 @@ func (m *model) readDuals(duals oracle.Duals) (*prices, *nesting) {
 	}
 	firstCut := m.cities + m.entryRows()
 	p := m.newPrices(duals.Values[:firstCut], duals.CostWeight)
-	for k, dual := range duals.Values[firstCut:] {
-		if dual > 0 {
-			p.addCut(subsetOf(duals.Cuts[k]), dual, m.directed)
+	p.cutDuals = duals.Values[firstCut:]
+	for k, dual := range p.cutDuals {
+		if dual <= 0 {
+			continue
+		}
+		switch tag := duals.Cuts[k].Tag.(type) {
+		case *subset:
+			p.addCut(tag, dual, m.directed)
+		case *comb:
+			p.addComb(tag, dual)
 		}
 	}
+	p.combs = newCombIndex(m.cities, duals.Cuts, p.cutDuals)
 	return p, newNesting(m.cities, p.sets)
 }
 
@@ -161,8 +188,9 @@ func (m *model) coefficient(s *subset, hasFrom, hasTo bool) float64 {
 	return 0
 }
 
+// subsetOf returns nil for a comb.
 func subsetOf(cut oracle.Cut) *subset {
-	s, _ := cut.Tag.(*subset) // every cut is the model's own
+	s, _ := cut.Tag.(*subset)
 	return s
 }
 
@@ -170,9 +198,12 @@ func subsetOf(cut oracle.Cut) *subset {
 func (m *model) addColumns(edges []candidate, cuts []oracle.Cut) []oracle.Column {
 	sets := make([][]int32, len(cuts))
 	for k, cut := range cuts {
-		sets[k] = subsetOf(cut).cities
+		if s := subsetOf(cut); s != nil {
+			sets[k] = s.cities
+		}
 	}
-	held := newNesting(m.cities, sets)
+	held, heldCombs := newNesting(m.cities, sets), newCombIndex(m.cities, cuts, nil)
+	var lookup combLookup
 	firstCut := m.cities + m.entryRows()
 	columns := make([]oracle.Column, len(edges))
 	var index []int
@@ -187,6 +218,12 @@ func (m *model) addColumns(edges []candidate, cuts []oracle.Cut) []oracle.Column
 				coef = append(coef, c)
 			}
 		})
+		for _, entry := range lookup.find(heldCombs, e.edge) {
+			if c := entry.crossings.Coefficient() - entry.shift; c != 0 {
+				index = append(index, firstCut+int(entry.cut))
+				coef = append(coef, float64(c))
+			}
+		}
 		columns[k] = oracle.Column{
 			Cost:  m.source.weight(e.from, e.to),
 			Upper: 1,

@@ -31,13 +31,18 @@ type subset struct {
 // Separate finds violated subtour cuts by minimum cuts in the support of x. A
 // directed x is balanced at each city, so it too crosses a good cut twice.
 func (m *model) Separate(ctx context.Context, x []float64) ([]oracle.Cut, error) {
+	return m.cutsBelow(ctx, x, 2-cutTolerance)
+}
+
+// cutsBelow returns subtour cuts that x crosses less often than the threshold.
+func (m *model) cutsBelow(ctx context.Context, x []float64, threshold float64) ([]oracle.Cut, error) {
 	m.support = m.support[:0]
 	for j, value := range x {
 		if value > supportTolerance {
 			m.support = append(m.support, mincut.Edge{From: m.edges[j].from, To: m.edges[j].to, Weight: value})
 		}
 	}
-	sets, err := m.finder.Below(ctx, m.cities, m.support, 2-cutTolerance)
+	sets, err := m.finder.Below(ctx, m.cities, m.support, threshold)
 	if err != nil {
 		return nil, err
 	}

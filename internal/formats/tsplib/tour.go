@@ -1,6 +1,9 @@
 package tsplib
 
 import (
+	"bufio"
+	"fmt"
+	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -137,4 +140,16 @@ func withoutConcordesCounts(visits []visit, cities int) []visit {
 		return visits[1:]
 	}
 	return visits
+}
+
+// WriteTour writes a TSPLIB tour file, in which the cities count from 1.
+func WriteTour(w io.Writer, name, comment string, tour []int) error {
+	out := bufio.NewWriter(w)
+	name = strings.Join(strings.Fields(name), " ")
+	fmt.Fprintf(out, "NAME : %s\nCOMMENT : %s\nTYPE : TOUR\nDIMENSION : %d\nTOUR_SECTION\n", name, comment, len(tour))
+	for _, city := range tour {
+		fmt.Fprintln(out, city+1)
+	}
+	fmt.Fprint(out, "-1\nEOF\n")
+	return out.Flush()
 }

@@ -1,0 +1,142 @@
+package tsp
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sepopt/sepopt/problems/tsp/internal/tours"
+)
+
+// nearEdges is the number of edges at a city that a move may add.
+const nearEdges = 6
+
+// guide is a model's graph as the heuristics see it. Near edges are those of least reduced cost, and the
+// weights are less the cities' prices, which changes no tour's rank but shows a move's gain sooner.
+type guide struct {
+	tours.Graph
+	// ranked has the near edges, the best first.
+	ranked [][2]int32
+}
+
+// newGuide takes edges with their reduced costs, and the cities' prices.
+func (m *model) newGuide(edges []candidate, cityPrices []float64) *guide {
+	slices.SortFunc(edges, func(a, b candidate) int {
+		return cmp.Or(cmp.Compare(a.reduced, b.reduced), cmp.Compare(a.from, b.from), cmp.Compare(a.to, b.to))
+	})
+	g := &guide{Graph: tours.Graph{
+		Weight: m.wholeWeight(edges, cityPrices), Near: make([][]tours.Neighbour, m.cities), Fixed: m.partners(),
+	}}
+	room := make([]tours.Neighbour, nearEdges*m.cities)
+	for v := range g.Near {
+		g.Near[v] = room[nearEdges*v:][:0:nearEdges]
+	}
+	for _, e := range edges {
+		near := false
+		for _, end := range [2]edge{e.edge, {e.to, e.from}} {
+			if len(g.Near[end.from]) < nearEdges {
+				g.Near[end.from] = append(
+					g.Near[end.from],
+					tours.Neighbour{City: end.to, Weight: g.Weight(e.from, e.to)},
+				)
+				near = true
+			}
+		}
+		if near {
+			g.ranked = append(g.ranked, [2]int32{e.from, e.to})
+		}
+	}
+	return g
+}
+
+// guideByWeight is for the time before there are duals.
+func (m *model) guideByWeight() *guide {
+	edges := make([]candidate, len(m.edges))
+	for j, e := range m.edges {
+		edges[j] = candidate{e, m.source.weight(e.from, e.to)}
+	}
+	return m.newGuide(edges, make([]float64, m.cities))
+}
+
+func (p *proof) guide(ctx context.Context) (*guide, error) {
+	absent, err := p.model.bestAbsent(ctx, p.prices, p.binding, math.Inf(1))
+	if err != nil {
+		return nil, err
+	}
+	return p.model.newGuide(append(absent, p.held...), newMoats(p.prices, p.binding).outer), nil
+}
+
+// wholeWeight scales the weights by a power of 2 that suits the best of the sorted edges, and rounds them.
+func (m *model) wholeWeight(edges []candidate, cityPrices []float64) func(a, b int32) int64 {
+	const usualBits, most = 34, tours.MostWeight / 16
+	usual := floats.Norm(cityPrices, math.Inf(1))
+	for _, e := range edges[:min(len(edges), 2*m.cities)] {
+		usual = max(usual, math.Abs(m.source.weight(e.from, e.to)))
+	}
+	_, exponent := math.Frexp(max(usual, 1e-200))
+	scale := math.Ldexp(1, usualBits-exponent)
+	prices := make([]int64, m.cities)
+	for v, price := range cityPrices {
+		prices[v] = int64(scale * price)
+	}
+	source := m.source
+	return func(a, b int32) int64 {
+		weight := source.weight(a, b)
+		scaled := scale * weight
+		switch {
+		case math.Abs(scaled) <= most:
+		case math.IsInf(weight, 1):
+			scaled = tours.MostWeight / 2
+		default:
+			scaled = math.Copysign(most, scaled)
+		}
+		return int64(scaled) - prices[a] - prices[b]
+	}
+}
+
+// partners returns the other ends of each city's first two fixed edges.
+func (m *model) partners() [][2]int32 {
+	if m.fixed == nil {
+		return nil
+	}
+	partners := slices.Repeat([][2]int32{{-1, -1}}, m.cities)
+	for _, e := range m.fixed {
+		if !slices.Contains(partners[e.from][:], e.to) {
+			partners[e.from] = [2]int32{e.to, partners[e.from][0]}
+			partners[e.to] = [2]int32{e.from, partners[e.to][0]}
+		}
+	}
+	return partners
+}
+
+// follow returns the greedy tour that prefers the edges which x uses most.
+func (g *guide) follow(x []float64, edges []edge) []int32 {
+	var used []int
+	for j, value := range x {
+		if value > supportTolerance {
+			used = append(used, j)
+		}
+	}
+	slices.SortStableFunc(used, func(a, b int) int { return cmp.Compare(x[b], x[a]) })
+	var preferred [][2]int32
+	for _, j := range used {
+		preferred = append(preferred, [2]int32{edges[j].from, edges[j].to})
+	}
+	return g.Greedy(append(preferred, g.ranked...))
+}
+
+// point returns the variables' values on a tour, or nil if the model lacks one of its edges.
+func (m *model) point(tour []int32) []float64 {
+	x := make([]float64, len(m.edges))
+	for _, e := range appendTour(nil, tour) {
+		variable := m.variable(e)
+		if variable < 0 {
+			return nil
+		}
+		x[variable] = 1
+	}
+	return x
+}
