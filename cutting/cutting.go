@@ -15,6 +15,10 @@ type Settings struct {
 	// the objective, and at its vertex only to finish. Each round then costs an
 	// interior-point solve, but the cuts are deeper, and feasible points come early.
 	Center bool
+	// Bundle is for a pricer that brings thousands of columns in a round, each of which costs pivots. A proximal
+	// bundle method then finds the duals first, by interior-point solves, from the Guess if there is one. It may
+	// ask the pricer where a column that the master holds looks improving. With MaxIterations it is left out.
+	Bundle bool
 	// Plain is the textbook's loop, for teaching and study. It asks only at the master's vertex
 	// and duals, holds all listed variables, takes every cut, and keeps no pool.
 	Plain bool

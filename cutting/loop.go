@@ -29,6 +29,10 @@ type loop struct {
 	centre           centreQuery
 	inOut            inOutQuery
 	smoothing        dualSmoothing
+	guess            *Guess // the caller's, or the bundle method's
+	bundleHasRun     bool
+	// tolerance is the least that the pricer is given.
+	tolerance float64
 	// node is set in a search, whose solves end without the audit.
 	node *nodeGoal
 
@@ -43,7 +47,7 @@ type loop struct {
 }
 
 func (s *Solver) newLoop() *loop {
-	l := &loop{Solver: s, result: unknown(), started: time.Now()}
+	l := &loop{Solver: s, result: unknown(), started: time.Now(), guess: s.settings.Guess}
 	l.asker = ask.Asker{Oracle: s.master.problem.Oracle, Stats: &l.result.Stats}
 	s.master.lp.SetStats(simplex.Stats{})
 	s.master.stage = outdated
@@ -93,10 +97,7 @@ func (l *loop) run(ctx context.Context) error {
 		if err := l.playRound(ctx); err != nil {
 			return err
 		}
-		if l.settings.Progress != nil {
-			l.updateStats()
-			l.settings.Progress(l.result.Summary)
-		}
+		l.report()
 		if l.settings.Exact && l.result.Status != oracle.Limit {
 			l.result.Status = oracle.Limit
 			l.inFractions = true
@@ -111,6 +112,9 @@ func (l *loop) playRound(ctx context.Context) error {
 		return err
 	}
 	l.result.Stats.Iterations++
+	if l.bundleIsDue() {
+		return l.runBundle(ctx)
+	}
 	err := l.challenge(ctx)
 	if errors.Is(err, ask.ErrMarginal) && l.master.stage == provisional {
 		l.careful = true // the oracle may object to nothing but the point's noise
@@ -288,6 +292,13 @@ func (l *loop) cutRay(ctx context.Context) error {
 	}
 	l.addCuts(l.pool.own(cuts))
 	return nil
+}
+
+func (l *loop) report() {
+	if l.settings.Progress != nil {
+		l.updateStats()
+		l.settings.Progress(l.result.Summary)
+	}
 }
 
 func (l *loop) updateStats() {

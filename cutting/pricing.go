@@ -78,7 +78,7 @@ func (l *loop) price(ctx context.Context, values []float64, costWeight float64) 
 	signed := func(duals []float64) []float64 { return floats.ScaleTo(make([]float64, len(duals)), m.sense, duals) }
 	duals := oracle.Duals{
 		Values: signed(values), Cuts: m.written(), Dropped: m.untold,
-		CostWeight: costWeight, Tolerance: m.pricingTolerance(costWeight), Objective: math.NaN(),
+		CostWeight: costWeight, Tolerance: max(m.pricingTolerance(costWeight), l.tolerance), Objective: math.NaN(),
 	}
 	if costWeight > 0 {
 		duals.Objective = m.inProblemTerms(m.value)

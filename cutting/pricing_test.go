@@ -44,28 +44,35 @@ func (h *hiddenColumns) Price(_ context.Context, duals oracle.Duals) (oracle.Pri
 
 func TestPricingFromNoColumnsMatchesTheFullLP(t *testing.T) {
 	seen := map[oracle.Status]bool{}
-	testkit.ForSeeds(t, 500, func(random *rand.Rand) {
+	iterations := map[bool]int{} // by the setting
+	testkit.ForSeeds(t, testkit.Seeds(500), func(random *rand.Rand) {
 		full := lptest.Random(random, lptest.Shape{Rows: 12, Columns: 40, Density: 0.5})
 		full.Lower, full.Upper = nil, nil
-		pricer := &hiddenColumns{full: full}
-		p := oracle.Problem{Maximize: full.Maximize, Constant: full.Constant, Pricer: pricer}
-		for _, row := range full.Rows {
-			p.Rows = append(p.Rows, oracle.Row{Lower: row.Lower, Upper: row.Upper})
-		}
-		got, want := solve(t, p), solve(t, full)
-		require.Equal(t, want.Status, got.Status)
-		seen[got.Status] = true
-		if got.Status == oracle.Optimal {
-			x := make([]float64, len(full.Objective))
-			for _, v := range got.Priced {
-				require.Equal(t, pricer.held[v.Index], v.Tag)
-				x[pricer.held[v.Index]] += got.X[v.Index]
+		for _, settings := range []cutting.Settings{{}, {Bundle: true}} {
+			pricer := &hiddenColumns{full: full}
+			p := oracle.Problem{Maximize: full.Maximize, Constant: full.Constant, Pricer: pricer}
+			for _, row := range full.Rows {
+				p.Rows = append(p.Rows, oracle.Row{Lower: row.Lower, Upper: row.Upper})
 			}
-			got.X = x
-			lptest.Check(t, full, got)
+			got, err := cutting.Solve(t.Context(), p, settings)
+			require.NoError(t, err)
+			want := solve(t, full)
+			iterations[settings.Bundle] += got.Stats.Iterations
+			require.Equal(t, want.Status, got.Status)
+			seen[got.Status] = true
+			if got.Status == oracle.Optimal {
+				x := make([]float64, len(full.Objective))
+				for _, v := range got.Priced {
+					require.Equal(t, pricer.held[v.Index], v.Tag)
+					x[pricer.held[v.Index]] += got.X[v.Index]
+				}
+				got.X = x
+				lptest.Check(t, full, got)
+			}
 		}
 	})
 	require.Len(t, seen, 3)
+	require.NotEqual(t, iterations[false], iterations[true])
 }
 
 type fixedPricer oracle.Pricing

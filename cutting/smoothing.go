@@ -37,7 +37,7 @@ func (l *loop) priceStabilized(ctx context.Context) (int, error) {
 	if m.problem.Pricer == nil || l.settings.Plain || l.careful {
 		return 0, nil
 	}
-	if g := l.settings.Guess; g != nil {
+	if g := l.guess; g != nil {
 		return l.priceInBox(ctx, g)
 	}
 	s.streak++

@@ -47,16 +47,19 @@ func (g *Graph) SetLengths(byArc []float64) {
 
 // Search holds one goroutine's shortest-path tree.
 type Search struct {
-	graph *Graph
-	nodes []label
-	heap  []item
-	seen  []int32
+	graph  *Graph
+	nodes  []label
+	heap   []item
+	seen   []int32
+	source int32
+	pops   int // in the last run
 }
 
 type label struct {
 	distance float64
 	via      int32 // the last link of the path, or -1
-	wanted   bool
+	// listed is set while the node waits for its turn in a kept tree.
+	listed bool
 }
 
 type item struct {
@@ -73,46 +76,60 @@ func (g *Graph) NewSearch() *Search {
 // Run finds shortest paths from the source, and stops once it has those to all
 // targets. Its time does not depend on the nodes that it leaves unseen.
 func (s *Search) Run(source int32, targets []int32) {
-	g, nodes := s.graph, s.nodes
+	s.start(source)
+	s.scan(source)
+	s.finish(targets)
+}
+
+func (s *Search) start(source int32) {
 	for _, v := range s.seen {
-		nodes[v] = label{distance: math.Inf(1), via: -1}
+		s.nodes[v] = label{distance: math.Inf(1), via: -1}
 	}
-	s.seen = append(append(s.seen[:0], source), targets...)
-	left := 0
-	for _, v := range targets {
-		if !nodes[v].wanted {
-			nodes[v].wanted = true
-			left++
+	s.source, s.seen, s.heap = source, append(s.seen[:0], source), s.heap[:0]
+	s.nodes[source].distance, s.pops = 0, 0
+}
+
+// scan tries the links that leave a node. Those that it brings nearer must be scanned again.
+func (s *Search) scan(v int32) {
+	g, nodes := s.graph, s.nodes
+	if g.noThrough[v] && v != s.source {
+		return
+	}
+	first, distance := g.first[v], nodes[v].distance
+	for k, step := range g.steps[first:g.first[v+1]] {
+		next, d := &nodes[step.to], distance+step.length
+		if d >= next.distance {
+			continue
+		}
+		if next.via < 0 {
+			s.seen = append(s.seen, step.to)
+		}
+		next.distance, next.via = d, first+int32(k)
+		if !next.listed {
+			s.push(item{math.Float64bits(d), step.to})
 		}
 	}
-	nodes[source].distance = 0
-	s.heap = append(s.heap[:0], item{0, source})
-	for len(s.heap) > 0 {
+}
+
+// finish scans the nearest node until none is nearer than a target. It returns the distance
+// up to which the labels are final. Without targets, all are.
+func (s *Search) finish(targets []int32) (radius float64) {
+	for reached := 0; len(s.heap) > 0; {
 		top := s.pop()
-		v, distance := top.node, math.Float64frombits(top.key)
-		if distance > nodes[v].distance {
+		s.pops++
+		radius = math.Float64frombits(top.key)
+		if radius > s.nodes[top.node].distance {
 			continue
 		}
-		if nodes[v].wanted {
-			left--
-			if left == 0 {
-				return
+		for reached < len(targets) && s.nodes[targets[reached]].distance <= radius {
+			reached++
+			if reached == len(targets) {
+				return radius
 			}
 		}
-		if g.noThrough[v] && v != source {
-			continue
-		}
-		first := g.first[v]
-		for k, step := range g.steps[first:g.first[v+1]] {
-			if next, d := &nodes[step.to], distance+step.length; d < next.distance {
-				if next.via < 0 {
-					s.seen = append(s.seen, step.to)
-				}
-				next.distance, next.via = d, first+int32(k)
-				s.push(item{math.Float64bits(d), step.to})
-			}
-		}
+		s.scan(top.node)
 	}
+	return math.MaxFloat64
 }
 
 // Distance returns the distance to a target of the last run, or +Inf.

@@ -59,3 +59,35 @@ func TestDistancesAreBellmanAndFords(t *testing.T) {
 		}
 	})
 }
+
+func TestAKeptTreeChangesNoDistance(t *testing.T) {
+	testkit.ForSeeds(t, 200, func(random *rand.Rand) {
+		n := 2 + random.Int32N(60)
+		noThrough := make([]bool, n)
+		noThrough[random.Int32N(n)] = true
+		var links []shortest.Link
+		for arc := range 3 * n {
+			links = append(links, shortest.Link{From: random.Int32N(n), To: random.Int32N(n), Arc: arc})
+		}
+		g, lengths := shortest.NewGraph(noThrough, links), slices.Repeat([]float64{3}, len(links))
+		fresh, kept := g.NewSearch(), g.NewSearch()
+		var tree shortest.Tree
+		for range 30 {
+			for range random.IntN(5) {
+				lengths[random.IntN(len(links))] = []float64{0, 1, 2, 7, math.Inf(1)}[random.IntN(5)]
+			}
+			g.SetLengths(lengths)
+			targets := []int32{random.Int32N(n), random.Int32N(n), random.Int32N(n)}
+			fresh.Run(0, nil)
+			kept.Rerun(0, targets, &tree)
+			for _, v := range targets {
+				require.Equal(t, fresh.Distance(v), kept.Distance(v))
+				var length float64
+				for _, arc := range kept.AppendPath(nil, v) {
+					length += lengths[arc]
+				}
+				require.True(t, length == kept.Distance(v) || math.IsInf(kept.Distance(v), 1))
+			}
+		}
+	})
+}

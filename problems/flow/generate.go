@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sepopt/sepopt/cutting"
+	"github.com/sepopt/sepopt/internal/engine/bundle"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/internal/method"
 )
@@ -20,6 +21,7 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	started := time.Now()
 	m := &master{instance: in, bestBound: math.Inf(-1)}
 	m.chooseUnit()
+	in.keepsTrees = true
 	first, err := m.firstRouting(ctx)
 	m.loads, m.hints = first.loads, first.prices(penalty)
 	mustFit := in.goal == MinCost && !in.fits
@@ -28,7 +30,7 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	}
 	gap := in.settings.Gap
 	if err == nil && first.simplexWork() > in.bundleAbove {
-		err, gap = first.improve(ctx, penalty), max(gap, bundleGap)
+		err, gap = first.improve(ctx, penalty), max(gap, bundle.Gap)
 	} else {
 		m.coarsenHints()
 	}

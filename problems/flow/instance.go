@@ -30,11 +30,14 @@ type instance struct {
 
 	bundleAbove, smallSize int  // the constants, but in tests
 	fits                   bool // all demands are known to fit
-	rounds                 int  // of the bundle method
+	// keepsTrees starts each search from the last one's tree. Ties then depend on more than the lengths.
+	keepsTrees bool
+	rounds     int // of the bundle method
 }
 
 // origin groups the positive demands that start at one node.
 type origin struct {
+	tree    shortest.Tree // of its last search
 	node    int32
 	demands []int
 	targets []int32
@@ -116,15 +119,20 @@ func (in *instance) routeFrom(
 	lengths []float64,
 	visit func(int, *shortest.Search, int32),
 ) error {
-	const linksPerWorker = 4000 // less work than this does not pay for a goroutine
+	const linksPerWorker = 4000   // less work than this does not pay for a goroutine
+	const mostKeptNodes = 1 << 27 // in all origins' trees, at 4 bytes each
 	in.graph.SetLengths(lengths)
 	workers := min(len(in.searches), 1+len(origins)*len(in.Arcs)/linksPerWorker)
 	return parallel.For(ctx, workers, len(origins), func(worker, task int) {
 		if in.searches[worker] == nil {
 			in.searches[worker] = in.graph.NewSearch()
 		}
-		s, o := in.searches[worker], origins[task]
-		s.Run(o.node, o.targets)
+		s, o := in.searches[worker], &origins[task]
+		if in.keepsTrees && len(in.origins)*len(in.Nodes) <= mostKeptNodes {
+			s.Rerun(o.node, o.targets, &o.tree)
+		} else {
+			s.Run(o.node, o.targets)
+		}
 		for k, demand := range o.demands {
 			visit(demand, s, o.targets[k])
 		}

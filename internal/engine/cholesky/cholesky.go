@@ -53,6 +53,8 @@ type tail struct{ from, to int32 }
 type Normal struct {
 	// Shift, if not nil, is added to the diagonal. It has an entry for each row.
 	Shift []float64
+	// Workers limits the goroutines of a factorization, whose result does not depend on it.
+	Workers int
 
 	original *sparse.Matrix // A by columns
 	columns  []sparse.Entry // its columns one after another, by pivot and sorted
@@ -66,11 +68,10 @@ type Normal struct {
 	nodeOf   []int32
 	diagonal []float64 // D
 
-	theta        []float64
-	place        []int32 // by pivot: its place in the present supernode
-	buffer, coef []float64
-	panels       []float64 // the right factors of a product
-	count        []int     // 0, 1, 2, ...
+	theta  []float64
+	place  []int32      // by pivot: its place in the present supernode
+	spaces []*workspace // by worker
+	count  []int        // 0, 1, 2, ...
 }
 
 // Analyze orders the rows of a matrix, which is given by columns, and lays out the factor.
@@ -222,9 +223,6 @@ func (f *Normal) layOut(ctx context.Context, n int) error {
 		s := &f.nodes[k]
 		s.values, storage = storage, storage[s.width*len(s.rows):]
 	}
-	f.buffer = make([]float64, max(kernel.Pad(n), kernel.PanelWidth*cachedRows))
-	f.coef = make([]float64, maxWidth)
-	f.panels = make([]float64, maxWidth*maxWidth)
 	for k := range maxWidth {
 		f.count = append(f.count, k)
 	}

@@ -8,20 +8,23 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/internal/kernel"
+	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/internal/sparse"
 )
 
 const (
 	// cachedRows is the number of a supernode's rows that fit the fastest caches.
 	cachedRows = 192
+	// A worker gets at least leastShared columns of a supernode, and worthSharing multiplications.
+	leastShared, worthSharing = 8, 1_000_000
 	// maxCorrections limits the steps of conjugate gradients in a solve.
 	maxCorrections = 30
 	// solveTolerance is the relative residual at which they stop.
 	solveTolerance = 1e-12
 )
 
-// pending is a supernode whose rows from a place on have yet to update others.
-type pending struct{ node, place int }
+// pending is a supernode's update of a later one, whose columns are its rows from place to end.
+type pending struct{ node, place, end int }
 
 // Factorize factorizes for the positive weights θ, which it keeps. It looks left:
 // each supernode collects the updates of the earlier ones that reach it.
@@ -29,29 +32,87 @@ func (f *Normal) Factorize(ctx context.Context, theta []float64) error {
 	f.theta = theta
 	waiting := make([][]pending, len(f.nodes))
 	wait := func(node, place int) {
-		if rows := f.nodes[node].rows; place < len(rows) {
-			next := f.nodeOf[rows[place]]
-			waiting[next] = append(waiting[next], pending{node, place})
+		rows := f.nodes[node].rows
+		if place == len(rows) {
+			return
 		}
+		next := f.nodeOf[rows[place]]
+		count, _ := slices.BinarySearch(rows[place:], int32(f.nodes[next].first+f.nodes[next].width))
+		waiting[next] = append(waiting[next], pending{node, place, place + count})
 	}
 	for k := range f.nodes {
 		s := &f.nodes[k]
 		for place, i := range s.rows {
 			f.place[i] = int32(place)
 		}
-		for c := range s.width {
-			if ctx.Err() != nil { // one column may sum millions of terms
-				return ctx.Err()
-			}
-			f.assemble(s.column(c), s.first+c)
+		if err := f.collect(ctx, s, waiting[k]); err != nil {
+			return err
 		}
 		for _, p := range waiting[k] {
-			wait(p.node, f.subtract(s, &f.nodes[p.node], p.place))
+			wait(p.node, p.end)
 		}
 		f.factorizeBlock(s)
 		wait(k, s.width)
 	}
 	return nil
+}
+
+// collect assembles and updates a supernode. Workers share its columns, which come out the same however many.
+func (f *Normal) collect(ctx context.Context, s *supernode, updates []pending) error {
+	work := 0
+	for _, p := range updates {
+		from := &f.nodes[p.node]
+		work += (p.end - p.place) * from.width * (len(from.rows) - p.place)
+	}
+	parts := max(1, min(f.Workers, s.width/leastShared, work/worthSharing))
+	for len(f.spaces) < parts {
+		f.spaces = append(f.spaces, f.newWorkspace())
+	}
+	if parts == 1 {
+		f.spaces[0].collect(ctx, s, updates, 0, s.width)
+		return ctx.Err()
+	}
+	return parallel.For(ctx, parts, parts, func(_, part int) {
+		f.spaces[part].collect(ctx, s, updates, part*s.width/parts, (part+1)*s.width/parts)
+	})
+}
+
+// workspace is a worker's memory.
+type workspace struct {
+	*Normal
+	buffer, coef []float64
+	panels       []float64 // the right factors of a product
+}
+
+func (f *Normal) newWorkspace() *workspace {
+	return &workspace{
+		Normal: f, buffer: make([]float64, max(kernel.Pad(len(f.diagonal)), kernel.PanelWidth*cachedRows)),
+		coef: make([]float64, maxWidth), panels: make([]float64, maxWidth*maxWidth),
+	}
+}
+
+// collect does the supernode's columns in [first, end).
+func (w *workspace) collect(ctx context.Context, s *supernode, updates []pending, first, end int) {
+	for c := first; c < end && ctx.Err() == nil; c++ { // one column may sum millions of terms
+		w.assemble(s.column(c), s.first+c)
+	}
+	for _, p := range updates {
+		from := &w.nodes[p.node]
+		byPanels := p.end-p.place >= kernel.PanelWidth && from.width >= kernel.PanelWidth
+		for p.place < p.end && int(from.rows[p.place]) < s.first+first {
+			p.place++
+		}
+		for p.place < p.end && int(from.rows[p.end-1]) >= s.first+end {
+			p.end--
+		}
+		if byPanels && p.place < p.end {
+			w.subtractPanels(s, from, p.place, p.end)
+			continue
+		}
+		for place := p.place; place < p.end; place++ {
+			w.scatter(s, from.rows[place], from.rows[place:], w.update(from, from.width, place))
+		}
+	}
 }
 
 // assemble sets a column of the present supernode to the matrix's column k, from
@@ -78,30 +139,14 @@ func (f *Normal) assemble(column []float64, k int) {
 	}
 }
 
-// subtract takes from a supernode the update by an earlier one, whose rows reach it
-// at a place. It returns the place where they leave it.
-func (f *Normal) subtract(s, from *supernode, place int) (end int) {
-	for end = place; end < len(from.rows) && int(from.rows[end]) < s.first+s.width; {
-		end++
-	}
-	if end-place >= kernel.PanelWidth && from.width >= kernel.PanelWidth {
-		f.subtractPanels(s, from, place, end)
-		return end
-	}
-	for ; place < end; place++ {
-		f.scatter(s, from.rows[place], from.rows[place:], f.update(from, from.width, place))
-	}
-	return end
-}
-
-// subtractPanels is subtract by matrix products, on as many rows at a time as stay
+// subtractPanels updates a supernode by matrix products, on as many rows at a time as stay
 // in cache. It also writes above the diagonal, where nothing is read.
-func (f *Normal) subtractPanels(s, from *supernode, place, end int) {
+func (w *workspace) subtractPanels(s, from *supernode, place, end int) {
 	const across = kernel.PanelWidth
 	height, size := len(from.rows), across*from.width
 	for c := range from.width {
 		for t, v := range from.column(c)[place:end] {
-			f.panels[t/across*size+c*across+t%across] = v * f.diagonal[from.first+c]
+			w.panels[t/across*size+c*across+t%across] = v * w.diagonal[from.first+c]
 		}
 	}
 	for top := place; top < height; top += cachedRows {
@@ -109,9 +154,9 @@ func (f *Normal) subtractPanels(s, from *supernode, place, end int) {
 		padded := (len(rows) + kernel.PanelRows - 1) / kernel.PanelRows * kernel.PanelRows
 		for t, pivot := range from.rows[place:end] {
 			if t%across == 0 {
-				kernel.Panel(f.buffer[:across*padded], from.values[top:], height, f.panels[t/across*size:][:size])
+				kernel.Panel(w.buffer[:across*padded], from.values[top:], height, w.panels[t/across*size:][:size])
 			}
-			f.scatter(s, pivot, rows, f.buffer[t%across*padded:][:len(rows)])
+			w.scatter(s, pivot, rows, w.buffer[t%across*padded:][:len(rows)])
 		}
 	}
 }
@@ -132,19 +177,19 @@ func (s *supernode) column(c int) []float64 { return s.values[c*len(s.rows):][:l
 
 // update returns what the first columns of a supernode take from the column of its
 // row at a place, from there down.
-func (f *Normal) update(s *supernode, columns, place int) []float64 {
+func (w *workspace) update(s *supernode, columns, place int) []float64 {
 	height := len(s.rows)
 	for c := range columns {
-		f.coef[c] = s.values[c*height+place] * f.diagonal[s.first+c]
+		w.coef[c] = s.values[c*height+place] * w.diagonal[s.first+c]
 	}
-	kernel.Combine(f.buffer[:kernel.Pad(height-place)], s.values[place:], height, f.count[:columns], f.coef)
-	return f.buffer[:height-place]
+	kernel.Combine(w.buffer[:kernel.Pad(height-place)], s.values[place:], height, w.count[:columns], w.coef)
+	return w.buffer[:height-place]
 }
 
 func (f *Normal) factorizeBlock(s *supernode) {
 	for c := range s.width {
 		k, column := s.first+c, s.column(c)[c:]
-		kernel.Axpy(-1, f.update(s, c, c), column)
+		kernel.Axpy(-1, f.spaces[0].update(s, c, c), column)
 		pivot := column[0]
 		if k < len(f.pivotOf) {
 			var bordered, whole float64
@@ -176,7 +221,7 @@ func (f *Normal) precondition(y, r []float64) {
 		x[k] = r[i]
 	}
 	for _, s := range f.nodes {
-		part := f.buffer[:len(s.rows)]
+		part := f.spaces[0].buffer[:len(s.rows)]
 		clear(part[copy(part, x[s.first:s.first+s.width]):])
 		for c := range s.width {
 			kernel.Axpy(-part[c], s.column(c)[c+1:], part[c+1:])
@@ -190,7 +235,7 @@ func (f *Normal) precondition(y, r []float64) {
 		}
 	}
 	for _, s := range slices.Backward(f.nodes) {
-		part := f.buffer[:len(s.rows)]
+		part := f.spaces[0].buffer[:len(s.rows)]
 		for t, i := range s.rows {
 			part[t] = x[i]
 		}

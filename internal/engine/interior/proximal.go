@@ -29,6 +29,7 @@ type Proximal struct {
 	// distance in the objective. Too small a one makes for many short steps.
 	Guess    []float64
 	GuessGap float64
+	Workers  int
 }
 
 // Solve returns the point of the central path with about that duality gap. Its
@@ -38,6 +39,7 @@ func (p Proximal) Solve(ctx context.Context, gap float64) Solution {
 	if err != nil || s.pairs() == 0 {
 		return Solution{}
 	}
+	s.normal.Workers = p.Workers
 	s.normal.Shift = make([]float64, len(s.b))
 	for i, scale := range s.rowScales {
 		s.normal.Shift[i] = p.Softness[i] * scale * scale / s.unit
