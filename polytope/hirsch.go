@@ -8,6 +8,7 @@ import (
 
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/polytope/internal/cone"
+	"github.com/sepopt/sepopt/polytope/internal/group"
 )
 
 // Verdict compares a polyhedron's diameter with the bounds on it.
@@ -80,7 +81,7 @@ func (g *Graph) countFacets(ctx context.Context, wanted int, settings Settings) 
 	if err != nil {
 		return 0, err
 	}
-	found, err := dual.CountRays(ctx, wanted, settings.symmetry(ctx, g.points, nil))
+	found, err := dual.CountRays(ctx, wanted, settings.symmetry(ctx, dual, g.points, V))
 	return max(found, g.dim+1), err
 }
 
@@ -133,7 +134,7 @@ func (p *Polyhedron) PrismatoidWidth(ctx context.Context) (width int, err error)
 	if !p.counts.Bounded() || p.counts.Dim < 1 {
 		return 0, nil
 	}
-	facets := cone.Transpose(p.incidence(), firstNumbers(p.counts.Facets), p.counts.Facets)
+	facets := cone.Transpose(p.incidence(), group.Identity(p.counts.Facets), p.counts.Facets)
 	complementaryPairs(facets, p.counts.Vertices, func(a, b int) bool {
 		if !p.parallel(a, b) {
 			return false

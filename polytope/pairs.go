@@ -6,6 +6,8 @@ import (
 
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/parallel"
+	"github.com/sepopt/sepopt/polytope/internal/cone"
+	"github.com/sepopt/sepopt/polytope/internal/group"
 	"github.com/sepopt/sepopt/polytope/internal/skeleton"
 )
 
@@ -121,8 +123,12 @@ func graphByPairs(ctx context.Context, r *Representation, dim int, settings Sett
 		return nil, stopped(step, err)
 	}
 	s := newPointSet(g.points)
-	generators := settings.symmetry(ctx, g.points, nil).Generators
-	orbit := skeleton.Orbits(len(g.points), generators)
+	dual, err := cone.New(ctx, g.width, g.points, nil)
+	if err != nil {
+		return nil, stopped(step, err)
+	}
+	generators := settings.symmetry(ctx, dual, g.points, V).Generators
+	orbit := group.Orbits(len(g.points), generators)
 	lists := make([][]int32, len(g.points))
 
 	// One vertex of each orbit is tested against the others, but a pair of such

@@ -7,8 +7,9 @@ import (
 
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/formats/polyfile"
-	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/polytope/internal/cone"
+	"github.com/sepopt/sepopt/polytope/internal/group"
+	"github.com/sepopt/sepopt/polytope/internal/symmetry"
 )
 
 // Polyhedron is a polyhedron with both its representations, free of redundancy.
@@ -38,7 +39,7 @@ type Counts struct {
 	// Dim is the polyhedron's dimension, and Lineality that of its lines.
 	Dim, Lineality         int
 	Vertices, Rays, Facets int
-	// Symmetries is the number of coordinate permutations that were found.
+	// Symmetries is the number of affine symmetries that were found and used.
 	Symmetries float64
 }
 
@@ -52,10 +53,11 @@ func Analyze(ctx context.Context, r *Representation, settings Settings) (*Polyhe
 	}
 	p := &Polyhedron{input: &r.data, settings: settings}
 	rows, places := r.homogeneous()
-	group := settings.symmetry(ctx, rows, r.data.Linearity)
+	var symmetries symmetry.Group
 	var err error
 	if p.cone, err = cone.New(ctx, r.data.Width, rows, r.data.Linearity); err == nil {
-		p.rays, err = p.cone.Rays(ctx, settings.forCone(group))
+		symmetries = settings.symmetry(ctx, p.cone, rows, r.Kind())
+		p.rays, err = p.cone.Rays(ctx, settings.forCone(symmetries))
 	}
 	if err != nil {
 		return nil, stopped(map[Kind]string{H: "listing the vertices and rays", V: "listing the facets"}[r.Kind()], err)
@@ -70,7 +72,7 @@ func Analyze(ctx context.Context, r *Representation, settings Settings) (*Polyhe
 	} else {
 		p.countFromInequalities(int32(slices.Index(places, -1)))
 	}
-	p.counts.Symmetries = group.Order
+	p.counts.Symmetries = symmetries.Size()
 	return p, nil
 }
 
@@ -156,29 +158,23 @@ func (p *Polyhedron) Representation(ctx context.Context, kind Kind) (*Representa
 			return nil, err
 		}
 	}
+	if kind == H && p.counts.Dim >= 0 {
+		data.Point = p.anyVertex()
+	}
 	return &Representation{data}, nil
+}
+
+func (p *Polyhedron) anyVertex() exact.Vector {
+	if p.input.Generators {
+		return p.rows[slices.IndexFunc(p.rows, isPoint)]
+	}
+	return p.cone.NewLocator().Ray(p.rays.Sets[p.finite[0]])
 }
 
 // locate returns the coordinates of some of the cone's rays.
 func (p *Polyhedron) locate(ctx context.Context, rays []int32) ([]exact.Vector, error) {
-	const raysPerTask = 256
-	vectors, err := parallel.Collect(
-		ctx,
-		p.settings.workers(),
-		len(rays),
-		raysPerTask,
-		func(_, from, to int) (part []exact.Vector) {
-			locator := p.cone.NewLocator()
-			for _, ray := range rays[from:to] {
-				if ctx.Err() != nil { // Collect reports it
-					return nil
-				}
-				part = append(part, locator.Ray(p.rays.Sets[ray]))
-			}
-			return part
-		},
-	)
-	return vectors, stopped("computing coordinates", err)
+	all, err := p.rays.Locate(ctx, p.settings.workers())
+	return pick(all, rays), stopped("computing coordinates", err)
 }
 
 // Graph returns the graph of the vertices and bounded edges.
@@ -207,20 +203,12 @@ func (p *Polyhedron) Graph(ctx context.Context) (*Graph, error) {
 		return nil, stopped("finding the edges", err)
 	}
 	if p.input.Generators {
-		g.graph.Induce(firstNumbers(p.counts.Vertices))
+		g.graph.Induce(group.Identity(p.counts.Vertices))
 	} else if len(p.infinite) > 0 {
 		g.graph.Induce(p.finite)
 	}
 	p.graph = g
 	return g, nil
-}
-
-func firstNumbers(n int) []int32 {
-	numbers := make([]int32, n)
-	for k := range numbers {
-		numbers[k] = int32(k)
-	}
-	return numbers
 }
 
 // incidence returns the facets at each vertex of a polytope.

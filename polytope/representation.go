@@ -69,11 +69,11 @@ func FromPoints(points [][]int) (*Representation, error) {
 
 // ReadSettings settle what a file leaves open.
 type ReadSettings struct {
-	// Format is "cdd" or "points". If it is empty, the content decides.
+	// Format is "cdd", "points", "porta", "normaliz" or "polymake". If it is empty, the content decides.
 	Format string
 }
 
-// Read reads a file of cdd or lrs, or a list with a point or a 0/1 string on each
+// Read reads a file of cdd, lrs, PORTA, Normaliz or polymake, or a list with a point or a 0/1 string on each
 // line. It may be compressed by gzip or bzip2.
 // Decimals are the fractions that they spell. An error
 // names the line and the cause, and the file if r has a Name method.
@@ -94,6 +94,9 @@ func (r *Representation) Warnings() []string { return slices.Clone(r.data.Warnin
 
 // Write writes the representation for cdd and lrs.
 func (r *Representation) Write(w io.Writer) error { return r.data.Write(w) }
+
+// WriteAs writes it in the format "cdd", "porta", "normaliz" or "polymake".
+func (r *Representation) WriteAs(w io.Writer, format string) error { return r.data.WriteAs(w, format) }
 
 // Kind returns H or V.
 func (r *Representation) Kind() Kind {
@@ -142,6 +145,8 @@ func origin(width int) exact.Vector {
 	v[0] = exact.NewInt(1)
 	return v
 }
+
+func isOrigin(row exact.Vector) bool { return row[0].Sign() > 0 && row[1:].IsZero() }
 
 // homogeneous returns the distinct non-zero rows of the cone over the polyhedron,
 // in the lexicographic order that suits double description. For each it gives its

@@ -5,7 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
+	"math/big"
 
 	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/internal/exact"
@@ -37,8 +37,7 @@ const (
 // Settings tune a computation. The zero value suits most inputs.
 type Settings struct {
 	Method Method
-	// NoSymmetry turns off the search for coordinate permutations that preserve
-	// the input.
+	// NoSymmetry turns off the search for affine symmetries.
 	NoSymmetry bool
 	// MaxSize limits the vertices and rays, or facets, that a conversion may hold;
 	// 0 means 20 million.
@@ -60,25 +59,33 @@ const (
 
 func (s Settings) workers() int { return parallel.Workers(s.Threads) }
 
-// symmetry returns the group on the rows that preserves them and the linearities.
-func (s Settings) symmetry(ctx context.Context, rows, linearities []exact.Vector) symmetry.Group {
+// symmetry returns a group of affine symmetries on the rows of a cone, as they are given. It gives up on one that is hard to find.
+func (s Settings) symmetry(ctx context.Context, c *cone.Cone, rows []exact.Vector, kind Kind) symmetry.Group {
+	const work = 50_000_000
 	narrow := len(rows) == 0 || len(rows[0]) < smallWidth
 	small := narrow && len(rows) <= smallInput
 	if s.NoSymmetry || small {
-		return symmetry.Group{Order: 1}
+		return symmetry.Trivial()
 	}
-	var both []exact.Vector
-	for _, l := range linearities {
-		both = append(both, l, l.Negated())
+	return symmetry.Find(ctx, affine(c, rows, kind), work)
+}
+
+// affine returns a cone's rows such that their symmetries keep what is at infinity: points are scaled to begin
+// with 1, and they and the inequality 1 ≥ 0 are kinds of their own.
+func affine(c *cone.Cone, rows []exact.Vector, kind Kind) symmetry.Vectors {
+	v := c.Vectors()
+	v.Kinds = make([]int, len(rows))
+	for i, row := range rows {
+		scale := big.NewRat(1, 1)
+		if kind == H && isOrigin(row) {
+			v.Kinds[i] = 1
+		}
+		if kind == V && isPoint(row) {
+			v.Kinds[i], scale = 1, exact.NewInt(1).Over(row[0])
+		}
+		v.Scales = append(v.Scales, scale)
 	}
-	slices.SortFunc(both, exact.Compare)
-	both = slices.CompactFunc(both, func(a, b exact.Vector) bool { return exact.Compare(a, b) == 0 })
-	kinds := append(make([]int, len(rows)), slices.Repeat([]int{1}, len(both))...)
-	group := symmetry.Find(ctx, slices.Concat(rows, both), kinds)
-	for k, generator := range group.Generators {
-		group.Generators[k] = generator[:len(rows)]
-	}
-	return group
+	return v
 }
 
 func (s Settings) forCone(group symmetry.Group) cone.Settings {

@@ -25,14 +25,14 @@ func (g *Graph) IsZeroOne() bool {
 	if g.Order() == 0 || unbounded {
 		return false
 	}
-	for v := range g.Order() {
-		// The symmetries permute coordinates, so one vertex speaks for its orbit.
-		speaks := g.graph.Orbit == nil || int(g.graph.Orbit[v]) == v
-		if speaks && !isZeroOne(g.point(v)) {
+	const glanced = 20 // vertices, which mostly settle it before all are computed
+	for v := 0; v < g.Order(); v += 1 + g.Order()/glanced {
+		if !isZeroOne(g.point(v)) {
 			return false
 		}
 	}
-	return true
+	points, err := g.allPoints(context.Background())
+	return err == nil && allZeroOne(points)
 }
 
 // projected returns the vertices of a 0/1-polytope in the first coordinates that

@@ -24,13 +24,15 @@ import (
 type polytopeCommand struct {
 	options
 	formatOptions
-	method, to, output, objective, plot string
-	maxSize                             int
-	noSymmetry, naddef, project         bool
+	method, to, output, objective, plot, state, outputFormat string
+	maxSize                                                  int
+	noSymmetry, naddef, project                              bool
 
 	input    *polytope.Representation
 	settings polytope.Settings
 	shown    *progress
+	// reported tells that a stopped command has printed its own report.
+	reported bool
 }
 
 var polytopeMethods = []string{"auto", "pivoting", "double-description", "pairs"}
@@ -46,6 +48,9 @@ func newPolytopeCommand() *cobra.Command {
 		p.convert,
 	)
 	choiceFlag(convert, &p.to, "to", "", "the `KIND` to write (default: the other one)", "h", "v")
+	choiceFlag(convert, &p.outputFormat, "output-format", "",
+		"the `FORMAT` to write (default: cdd, unless the output ends in .poi, .ieq or .poly)",
+		"cdd", "porta", "normaliz", "polymake")
 	convert.Flags().BoolVar(&p.project, "project", false, "write a full-dimensional 0/1-polytope with the same graph")
 	graph := p.command(
 		"graph FILE",
@@ -76,14 +81,18 @@ func newPolytopeCommand() *cobra.Command {
 		c.Flags().StringVar(&p.plot, "plot", "", "draw the graph with the path to `FILE`: SVG, PNG or PDF")
 	}
 	return newGroup("polytope", "Exact polyhedra: conversion, graphs, diameters and Hirsch checks",
-		info, convert, graph, diameter, hirsch, path, newSweepCommand(), newMergeCommand())
+		info, convert, graph, diameter, hirsch, path, p.newOrbitsCommand(), newSweepCommand(), newMergeCommand())
 }
 
 func (p *polytopeCommand) command(use, short, example string, args int, run func(*job, []string) error) *cobra.Command {
 	c := &cobra.Command{Use: use, Short: short, Example: "  sepopt polytope " + example, Args: cobra.ExactArgs(args)}
 	p.options.register(c)
 	p.formatOptions.register(c, polyfile.Formats...)
-	choiceFlag(c, &p.method, "method", "auto", "the `METHOD`", polytopeMethods...)
+	methods := polytopeMethods
+	if c.Name() == "diameter" || c.Name() == "hirsch" {
+		methods = append(slices.Clip(methods), "orbits")
+	}
+	choiceFlag(c, &p.method, "method", "auto", "the `METHOD`", methods...)
 	c.Flags().BoolVar(&p.noSymmetry, "no-symmetry", false, "do not look for symmetries")
 	c.Flags().IntVar(&p.maxSize, "max-size", 20_000_000, "stop at this `NUMBER` of vertices or facets")
 	c.RunE = p.runner(func(j *job, args []string) (err error) {
@@ -99,9 +108,7 @@ func (p *polytopeCommand) command(use, short, example string, args int, run func
 		p.shown = j.newProgress()
 		defer p.shown.finish()
 		p.settings = polytope.Settings{
-			Method: polytope.Method(
-				slices.Index(polytopeMethods, p.method),
-			),
+			Method:     polytope.Method(max(slices.Index(polytopeMethods, p.method), 0)),
 			NoSymmetry: p.noSymmetry,
 			MaxSize:    p.maxSize,
 			Threads:    p.threads,
@@ -109,7 +116,7 @@ func (p *polytopeCommand) command(use, short, example string, args int, run func
 		}
 		err = j.insist("computing", func() error { return run(j, args) })
 		stopped := errors.Is(err, polytope.ErrLimit) || errors.Is(err, errLimit)
-		if stopped && p.json {
+		if stopped && p.json && !p.reported {
 			return cmp.Or(p.print(j, limitReport{"limit", ask.InWords(err).Error()}), err)
 		}
 		return err
@@ -184,12 +191,21 @@ func (p *polytopeCommand) conclude(j *job, r report, g *polytope.Graph, path []i
 }
 
 func (p *polytopeCommand) convert(j *job, _ []string) error {
+	format := "cdd"
+	switch extension(p.output) {
+	case ".poi":
+		format, p.to = "porta", cmp.Or(p.to, "v")
+	case ".ieq":
+		format, p.to = "porta", cmp.Or(p.to, "h")
+	case ".poly":
+		format = "polymake"
+	}
 	converted, err := p.converted(j)
 	if err != nil {
 		return err
 	}
 	p.shown.finish()
-	return j.stream(p.output, converted.Write)
+	return j.stream(p.output, func(w io.Writer) error { return converted.WriteAs(w, cmp.Or(p.outputFormat, format)) })
 }
 
 func (p *polytopeCommand) converted(j *job) (*polytope.Representation, error) {
@@ -245,6 +261,13 @@ func (p *polytopeCommand) diameter(j *job, _ []string) error {
 	if err != nil {
 		return err
 	}
+	byOrbits, err := p.orbitGraph(j)
+	if err != nil {
+		return err
+	}
+	if byOrbits != nil {
+		return p.boundDiameter(j, byOrbits, false)
+	}
 	g, err := polytope.NewGraph(j.ctx, p.input, p.settings)
 	if err != nil {
 		return err
@@ -264,6 +287,13 @@ func (p *polytopeCommand) diameter(j *job, _ []string) error {
 }
 
 func (p *polytopeCommand) hirsch(j *job, _ []string) error {
+	byOrbits, err := p.orbitGraph(j)
+	if err != nil {
+		return err
+	}
+	if byOrbits != nil {
+		return p.boundDiameter(j, byOrbits, true)
+	}
 	v, err := polytope.Hirsch(j.ctx, p.input, p.settings)
 	if err != nil {
 		return err

@@ -75,12 +75,8 @@ type witness struct {
 func newWitness(j *job, g *polytope.Graph, path []int) witness {
 	w := witness{Pair: []int{}, Path: append([]int{}, path...), Points: [][]string{}}
 	for _, v := range path {
-		point := []string{}
-		for _, x := range g.Vertex(v) {
-			point = append(point, x.RatString())
-		}
 		w.Pair = []int{path[0], v}
-		w.Points = append(w.Points, point)
+		w.Points = append(w.Points, inWords(g.Vertex(v)))
 	}
 	w.Seconds = inSeconds(time.Since(j.started))
 	return w

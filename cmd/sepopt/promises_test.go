@@ -3,6 +3,8 @@ package main
 import (
 	"encoding/csv"
 	"fmt"
+	"math/big"
+	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -34,6 +36,9 @@ func flagsOf(t *testing.T, c *cobra.Command) []string {
 }
 
 func keysOf(path string, of reflect.Type) (lines []string) {
+	if of == reflect.TypeFor[big.Int]() {
+		return []string{path + " int"}
+	}
 	switch of.Kind() {
 	case reflect.Pointer:
 		return keysOf(path, of.Elem())
@@ -58,6 +63,7 @@ func TestFlagsAndJSONKeysAreKept(t *testing.T) {
 	for name, value := range map[string]report{
 		"tsp": tspReport{}, "flow": flowReport{}, "lp": lpReport{}, "smoothed": smoothedReport{}, "verify": verifyReport{}, "info": infoReport{},
 		"diameter": diameterReport{}, "hirsch": hirschReport{}, "path": pathReport{}, "sweep": sweepReport{}, "stopped": limitReport{},
+		"orbits": orbitsReport{}, "bounds": boundsReport{},
 	} {
 		lines = append(lines, keysOf(name, reflect.TypeOf(value))...)
 	}
@@ -82,6 +88,17 @@ func TestReleasedFilesStillOpen(t *testing.T) {
 		}
 		require.Contains(t, answer(t, "", append(args, "--json")...), want, line)
 	}
+}
+
+// The sample is never changed.
+func TestAStoredSearchForOrbitsResumes(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "state.json")
+	require.NoError(t, os.WriteFile(path, []byte(content(t, "testdata/orbits-1.json")), 0o600))
+	input := answer(t, "", "gen", "subtour", "8")
+	r := decode[orbitsReport](t, answer(t, input, "polytope", "orbits", "-", "--state", path, "--json"))
+	require.Equal(t, 13, r.VertexOrbits)
+	require.Equal(t, "221760", r.Vertices.String())
+	require.NotEqual(t, content(t, "testdata/orbits-1.json"), content(t, path))
 }
 
 // These are read by other programs, so their layout is kept: the header and the kinds

@@ -1,7 +1,6 @@
 package exact
 
 import (
-	"context"
 	"slices"
 )
 
@@ -77,6 +76,16 @@ func (d *Dictionary) Select(keep func(variable int32) bool) *Dictionary {
 // Clone returns a copy.
 func (d *Dictionary) Clone() *Dictionary { return d.Select(func(int32) bool { return true }) }
 
+// MoveFirst gives a non-basic variable column 0.
+func (d *Dictionary) MoveFirst(variable int32) {
+	c := slices.Index(d.NonBasic, variable)
+	d.NonBasic[0], d.NonBasic[c] = d.NonBasic[c], d.NonBasic[0]
+	for i := range d.Basic {
+		row := d.Row(i)
+		row[0], row[c] = row[c], row[0]
+	}
+}
+
 // Pivot exchanges the variables of row r and column c, whose entry is not 0.
 func (d *Dictionary) Pivot(r, c int) { d.PivotFrom(d, r, c) }
 
@@ -87,21 +96,13 @@ func (d *Dictionary) PivotFrom(from *Dictionary, r, c int) {
 	denominator.Set(from.Denominator)
 	pivotRow := from.Row(r)
 	negative := pivot.Sign() < 0
-	t := &d.arithmetic
+	step := newRowStep(&d.arithmetic, pivotRow, c, denominator)
 	for i := range from.Basic {
 		if i == r {
 			continue
 		}
 		old, row := from.Row(i), d.Row(i)
-		for j := range row {
-			switch {
-			case j == c:
-			case negative:
-				t.Cross(&row[j], old[c], pivotRow[j], old[j], pivot, denominator)
-			default:
-				t.Cross(&row[j], old[j], pivot, old[c], pivotRow[j], denominator)
-			}
-		}
+		step.apply(row, old)
 		row[c].Set(old[c])
 		if negative {
 			row[c].Negate()
@@ -138,62 +139,12 @@ func (d *Dictionary) PivotOut(r int, mayEnter func(variable int32) bool) bool {
 	return false
 }
 
-// MakeFeasible pivots until column 0, the constant, has no negative entry, and
-// reports whether it could: whether all variables can be non-negative. It is the
-// dual simplex method with no objective, greedy at first and then by Bland's rule.
-// Package refine cannot serve here: the caller goes on pivoting in this dense dictionary.
-func (d *Dictionary) MakeFeasible(ctx context.Context) (bool, error) {
-	greedyPivots := 4 * (len(d.NonBasic) + min(len(d.Basic), len(d.NonBasic)))
-	for pivots := 0; ctx.Err() == nil; pivots++ {
-		greedy := pivots < greedyPivots
-		r := choose(d.Basic, -1, greedy, func(i int) Int { return d.At(i, 0) })
-		if r < 0 {
-			return true, nil
-		}
-		c := choose(d.NonBasic, 1, greedy, func(j int) Int { return d.At(r, j) }) // never the negative constant
-		if c < 0 {
-			return false, nil
-		}
-		d.Pivot(r, c)
-	}
-	return false, ctx.Err()
-}
-
-// choose returns the place of an entry with that sign, or -1: the largest in size if
-// greedy is set, and else that of the least variable.
-func choose(variables []int32, sign int, greedy bool, entry func(place int) Int) int {
-	best := -1
-	for k, v := range variables {
-		switch {
-		case entry(k).Sign() != sign:
-		case best < 0, greedy && entry(k).Cmp(entry(best)) == sign, !greedy && v < variables[best]:
-			best = k
-		}
-	}
-	return best
-}
-
 // Constant returns a variable's entry in column 0, which is 0 if it is non-basic.
 func (d *Dictionary) Constant(variable int32) Int {
 	if i := slices.Index(d.Basic, variable); i >= 0 {
 		return d.At(i, 0)
 	}
 	return Int{}
-}
-
-// Solvable reports whether equations·(1, x) = 0 has a solution in which all but
-// the first free variables are non-negative.
-func Solvable(ctx context.Context, equations []Vector, free int) (bool, error) {
-	width := int32(len(equations[0]))
-	d := NewDictionary(int(width), equations)
-	for r := range equations {
-		// A free variable's column comes before the others, and is cleared first.
-		if !d.PivotOut(r, func(v int32) bool { return v > 0 && v < width }) && d.At(r, 0).small != 0 {
-			return false, nil
-		}
-	}
-	nonNegative := func(v int32) bool { return v > int32(free) && v < width }
-	return d.Select(func(v int32) bool { return v == 0 || nonNegative(v) }).MakeFeasible(ctx)
 }
 
 // RatioTest is the memory of the simplex method's ratio test.

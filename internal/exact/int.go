@@ -110,6 +110,21 @@ func (z Int) Hash() uint64 {
 	return sum
 }
 
+// Word returns the value, and whether it fits a machine word.
+func (z Int) Word() (int64, bool) { return z.small, z.small != wide }
+
+// Mod returns the remainder by a positive modulus, which is not negative.
+func (z Int) Mod(modulus int64) uint64 {
+	if z.small == wide {
+		return new(big.Int).Mod(z.big, big.NewInt(modulus)).Uint64()
+	}
+	rest := z.small % modulus
+	if rest < 0 {
+		rest += modulus
+	}
+	return uint64(rest)
+}
+
 // String returns the value in decimal.
 func (z Int) String() string { return z.view(new(big.Int)).String() }
 

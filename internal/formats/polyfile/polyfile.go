@@ -1,14 +1,18 @@
-// Package polyfile reads and writes polyhedra in the format of cdd and lrs, and
-// reads plain lists of points.
+// Package polyfile reads and writes polyhedra in the formats of cdd and lrs, PORTA, Normaliz and
+// polymake, and reads plain lists of points.
 package polyfile
 
 import (
+	"bufio"
 	"cmp"
+	"fmt"
+	"io"
 	"math/big"
 	"strings"
 
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/formats/textfile"
+	"github.com/sepopt/sepopt/oracle"
 )
 
 // MaxWidth is the most columns that a polyhedron may have.
@@ -22,23 +26,50 @@ type Data struct {
 	Width      int
 	Rows       []exact.Vector
 	Linearity  []exact.Vector // equations, or lines
-	Warnings   []string
+	// Point is one that meets the inequalities, or nil. PORTA needs it.
+	Point    exact.Vector
+	Warnings []string
 }
 
 // Formats are the formats that Read takes.
-var Formats = []string{"cdd", "points"}
+var Formats = []string{"cdd", "points", "porta", "normaliz", "polymake"}
+
+// WriteAs writes the polyhedron in any of those but "points".
+func (d *Data) WriteAs(w io.Writer, format string) error {
+	out := bufio.NewWriter(w)
+	switch format {
+	case "cdd":
+		return d.Write(w)
+	case "porta":
+		d.writePorta(out)
+	case "normaliz":
+		d.writeNormaliz(out)
+	case "polymake":
+		d.writePolymake(out)
+	default:
+		return fmt.Errorf("%w: a polyhedron cannot be written as %q", oracle.ErrInput, format)
+	}
+	return out.Flush()
+}
 
 // Read reads a polyhedron. An empty format is recognised by the content.
 func Read(file textfile.File, format string) (*Data, error) {
-	if err := file.Foreign(); err != nil {
+	format = cmp.Or(format, recognise(file))
+	if err := file.Foreign(); err != nil && format != "polymake" {
 		return nil, err
 	}
 	r := &reader{Scanner: file.Scan(), data: &Data{}}
-	switch cmp.Or(format, recognise(file)) {
+	switch format {
 	case "cdd":
 		(&cddReader{reader: r}).read()
 	case "points":
 		r.readPoints()
+	case "porta":
+		r.readPorta()
+	case "normaliz":
+		r.readNormaliz(file.Text)
+	case "polymake":
+		r.readPolymake(file.Text)
 	default:
 		return nil, file.Errorf(0, "unknown format %q; choose one of %v", format, Formats)
 	}
@@ -57,6 +88,15 @@ func recognise(file textfile.File) string {
 		if key := strings.ToLower(words[0]); key == "begin" || strings.HasPrefix(key[1:], "-representation") {
 			return "cdd"
 		}
+	}
+	const sample = 1 << 16
+	switch head := strings.TrimSpace(file.Text[:min(len(file.Text), sample)]); {
+	case strings.HasPrefix(head, "{") && strings.Contains(file.Text, `"_type"`):
+		return "polymake"
+	case strings.HasPrefix(strings.TrimSpace(withoutNormalizComments(head)), "amb_space"):
+		return "normaliz"
+	case portaStart.MatchString(head):
+		return "porta"
 	}
 	return "points"
 }

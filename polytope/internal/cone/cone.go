@@ -10,8 +10,11 @@ package cone
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/polytope/internal/matrix"
+	"github.com/sepopt/sepopt/polytope/internal/symmetry"
 )
 
 // Cone is {x : inequalities·x ≥ 0, equations·x = 0}.
@@ -19,11 +22,12 @@ type Cone struct {
 	// Lineality is a basis of the largest subspace in the cone.
 	Lineality []exact.Vector
 
-	rows  int               // inequalities; they are the variables from 0 on
-	basis []int32           // the inequalities whose slacks are our coordinates
-	lift  []exact.Vector    // the original coordinates, in those slacks
-	slack *exact.Dictionary // the other inequalities, in those slacks
-	slice *exact.Dictionary // the polytope, with the sum in column 0
+	rows  int                   // inequalities; they are the variables from 0 on
+	basis []int32               // the inequalities whose slacks are our coordinates
+	lift  func() *matrix.Matrix // the original coordinates, in those slacks
+	slack *exact.Dictionary     // the other inequalities, in those slacks
+	// slice returns the polytope, with the sum in column 0. The rank must not be 0.
+	slice func() *exact.Dictionary
 }
 
 // New returns the cone of rows of that width. It prefers the first inequalities
@@ -50,13 +54,13 @@ func New(ctx context.Context, width int, inequalities, equations []exact.Vector)
 		}
 		return x
 	}
-	c := &Cone{rows: len(inequalities), lift: make([]exact.Vector, width)}
+	c, lift := &Cone{rows: len(inequalities)}, make([]exact.Vector, width)
 	for j, v := range d.NonBasic {
 		if isCoordinate(v) {
 			c.Lineality = append(c.Lineality, new(exact.Arithmetic).Reduce(column(j)))
 		} else if v >= first {
 			for k, x := range column(j) {
-				c.lift[k] = append(c.lift[k], x)
+				lift[k] = append(lift[k], x)
 			}
 		}
 	}
@@ -67,12 +71,32 @@ func New(ctx context.Context, width int, inequalities, equations []exact.Vector)
 		}
 	}
 	c.basis = c.slack.NonBasic
-	if c.Rank() > 0 {
-		c.slice = c.slack.Clone()
-		c.slice.AddRow(int32(c.rows), slices.Repeat(exact.Vector{d.Denominator}, c.Rank()))
-		c.slice.Pivot(len(c.slice.Basic)-1, 0)
-	}
+	c.lift = sync.OnceValue(func() *matrix.Matrix { return matrix.New(lift, c.Rank()) })
+	c.slice = sync.OnceValue(func() *exact.Dictionary {
+		slice := c.slack.Clone()
+		slice.AddRow(int32(c.rows), slices.Repeat(exact.Vector{c.slack.Denominator}, c.Rank()))
+		slice.Pivot(len(slice.Basic)-1, 0)
+		return slice
+	})
 	return c, nil
+}
+
+// Vectors returns the inequalities in the cone's own coordinates. The caller must not change them.
+func (c *Cone) Vectors() symmetry.Vectors {
+	rows := make([]exact.Vector, c.rows)
+	for k, v := range c.basis {
+		rows[v] = make(exact.Vector, c.Rank())
+		rows[v][k] = c.slack.Denominator
+	}
+	for i, v := range c.slack.Basic {
+		rows[v] = c.slack.Row(i)
+	}
+	return symmetry.Vectors{Rows: rows, Basis: c.basis}
+}
+
+// Lift returns the primitive vector, in the original coordinates, along one in the cone's own.
+func (c *Cone) Lift(own exact.Vector, arithmetic *matrix.Multiplier) exact.Vector {
+	return arithmetic.Reduce(arithmetic.Times(nil, c.lift(), own))
 }
 
 // Rank returns the dimension of the cone's linear span modulo the lineality
@@ -117,7 +141,7 @@ type Locator struct {
 	cone       *Cone
 	marks      marker
 	last       *exact.Dictionary
-	arithmetic exact.Arithmetic
+	arithmetic matrix.Multiplier
 }
 
 // NewLocator returns a locator for one goroutine.
@@ -125,27 +149,25 @@ func (c *Cone) NewLocator() *Locator { return &Locator{cone: c} }
 
 // Ray returns the primitive vector along the extreme ray that meets the given
 // inequalities.
-func (l *Locator) Ray(tight []int32) exact.Vector {
+func (l *Locator) Ray(tight []int32) exact.Vector { return l.cone.Lift(l.own(tight), &l.arithmetic) }
+
+// own returns the ray in the cone's own coordinates.
+func (l *Locator) own(tight []int32) exact.Vector {
 	c := l.cone
 	l.marks.mark(tight, c.rows)
 	if c.rows > 4*c.Rank() { // a pivot on all rows would cost more than starting anew on few
-		l.last = c.slice.Select(
+		l.last = c.slice().Select(
 			func(v int32) bool { return l.marks.has(v) || int(v) == c.rows || slices.Contains(c.basis, v) },
 		)
 	} else if l.last == nil {
-		l.last = c.slice.Clone()
+		l.last = c.slice().Clone()
 	}
 	l.marks.moveTo(l.last, l.last)
 	slacks := make(exact.Vector, c.Rank())
-	x := make(exact.Vector, len(c.lift))
 	for k, v := range c.basis {
 		slacks[k].Set(l.last.Constant(v))
 	}
-	l.arithmetic.Reduce(slacks)
-	for k, row := range c.lift {
-		x[k] = l.arithmetic.Dot(row, slacks)
-	}
-	return l.arithmetic.Reduce(x)
+	return l.arithmetic.Reduce(slacks)
 }
 
 // feasible returns a dictionary of some ray, or nil if there is none.
@@ -153,7 +175,7 @@ func (c *Cone) feasible(ctx context.Context) (*exact.Dictionary, error) {
 	if c.Rank() == 0 {
 		return nil, nil
 	}
-	d := c.slice.Clone()
+	d := c.slice().Clone()
 	if ok, err := d.MakeFeasible(ctx); !ok {
 		return nil, err
 	}

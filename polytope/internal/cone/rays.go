@@ -1,12 +1,16 @@
 package cone
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/internal/parallel"
+	"github.com/sepopt/sepopt/polytope/internal/group"
+	"github.com/sepopt/sepopt/polytope/internal/matrix"
 	"github.com/sepopt/sepopt/polytope/internal/skeleton"
 	"github.com/sepopt/sepopt/polytope/internal/symmetry"
 )
@@ -24,7 +28,7 @@ const (
 	DoubleDescription
 )
 
-// Settings tune an enumeration. All fields are required but Method and Symmetry.
+// Settings tune an enumeration. All fields are required but Method.
 type Settings struct {
 	Method   Method
 	Workers  int
@@ -49,29 +53,26 @@ type Rays struct {
 	Method Method
 
 	cone              *Cone
-	lists, generators [][]int32 // from pivoting: the neighbours of one ray an orbit
+	maps              []*matrix.Matrix // of the generators
+	lists, generators [][]int32        // from pivoting: the neighbours of one ray an orbit
 }
 
 // Rays lists the extreme rays.
 func (c *Cone) Rays(ctx context.Context, s Settings) (*Rays, error) {
-	r := &Rays{cone: c, Method: s.Method}
+	r := &Rays{cone: c, Method: s.Method, maps: s.Symmetry.Maps}
 	if r.Method != DoubleDescription {
 		start, err := c.feasible(ctx)
 		if start == nil {
 			r.Method = Pivoting
 			return r, err
 		}
-		if r.Method == Pivoting || s.Symmetry.Order >= usefulOrder || nearlySimple(start.Clone()) {
+		if r.Method == Pivoting || s.Symmetry.Size() >= usefulOrder || nearlySimple(start.Clone()) {
 			r.Method = Pivoting
 			return r, r.walk(ctx, start, s)
 		}
 	}
 	r.Method = DoubleDescription
-	rows := make([]int, len(c.slack.Basic))
-	for i := range rows {
-		rows[i] = i
-	}
-	described, variables, err := describeRows(ctx, c.slack, rows, 0, s)
+	described, variables, err := c.describe(ctx, s)
 	if err != nil {
 		return nil, err
 	}
@@ -81,6 +82,75 @@ func (c *Cone) Rays(ctx context.Context, s Settings) (*Rays, error) {
 	}
 	slices.SortFunc(r.Sets, slices.Compare)
 	return r, nil
+}
+
+func (c *Cone) describe(ctx context.Context, s Settings) (*description, []int32, error) {
+	rows := make([]int, len(c.slack.Basic))
+	for i := range rows {
+		rows[i] = i
+	}
+	return describeRows(ctx, c.slack, rows, 0, s)
+}
+
+// Describe lists the extreme rays by double description on one goroutine, with the inequalities that each
+// meets. It fails with ErrTooManyRays if it would have to hold more than that many.
+func (c *Cone) Describe(ctx context.Context, most int) (rays []exact.Vector, sets [][]int32, err error) {
+	described, variables, err := c.describe(ctx, Settings{Workers: 1, MaxRays: most, Progress: func(int) {}})
+	if err != nil {
+		return nil, nil, err
+	}
+	var arithmetic matrix.Multiplier
+	for p, ray := range described.rays {
+		rays, sets = append(rays, c.Lift(ray, &arithmetic)), append(sets, described.tightVariables(nil, p, variables))
+	}
+	return rays, sets, nil
+}
+
+// AnyRay returns the inequalities that some extreme ray meets, and false if there is none.
+func (c *Cone) AnyRay(ctx context.Context) ([]int32, bool, error) {
+	d, err := c.feasible(ctx)
+	if d == nil {
+		return nil, false, err
+	}
+	return tightSet(d), true, nil
+}
+
+// Locate returns the coordinates of all rays. Those of an orbit follow from its first by the symmetries.
+func (r *Rays) Locate(ctx context.Context, workers int) ([]exact.Vector, error) {
+	const orbitsPerTask = 64
+	var firsts []int32
+	for ray, least := range group.Orbits(len(r.Sets), r.generators) {
+		if int(least) == ray {
+			firsts = append(firsts, least)
+		}
+	}
+	all := make([]exact.Vector, len(r.Sets))
+	size := max(1, min(orbitsPerTask, len(firsts)/orbitsPerTask))
+	_, err := parallel.Collect(ctx, workers, len(firsts), size, func(_, from, to int) []struct{} {
+		l := r.cone.NewLocator()
+		for _, first := range firsts[from:to] {
+			r.locateOrbit(ctx, l, first, all)
+		}
+		return nil
+	})
+	return all, cmp.Or(err, ctx.Err())
+}
+
+func (r *Rays) locateOrbit(ctx context.Context, l *Locator, first int32, all []exact.Vector) {
+	if ctx.Err() != nil {
+		return
+	}
+	all[first] = l.own(r.Sets[first])
+	for queue := []int32{first}; len(queue) > 0 && ctx.Err() == nil; queue = queue[1:] {
+		ray := queue[0]
+		for k, generator := range r.generators {
+			if image := generator[ray]; all[image] == nil {
+				all[image] = l.arithmetic.Reduce(l.arithmetic.Times(nil, r.maps[k], all[ray]))
+				queue = append(queue, image)
+			}
+		}
+		all[ray] = r.cone.Lift(all[ray], &l.arithmetic)
+	}
 }
 
 // wander makes one pivot of the primal simplex method, on a random column.
@@ -116,13 +186,13 @@ func (r *Rays) Graph(ctx context.Context, workers int) (*skeleton.Graph, error) 
 
 // CountRays returns a lower bound on the number of extreme rays. It looks for the
 // wanted number on a random walk, and among the images of what that finds.
-func (c *Cone) CountRays(ctx context.Context, wanted int, group symmetry.Group) (int, error) {
+func (c *Cone) CountRays(ctx context.Context, wanted int, symmetries symmetry.Group) (int, error) {
 	const pivotsPerRay = 200
 	d, err := c.feasible(ctx)
 	if d == nil {
 		return 0, err
 	}
-	found := newTable(group.Generators)
+	found := newTable(symmetries.Generators)
 	random := rand.New(rand.NewPCG(1, 1))
 	for pivots := 0; pivots < pivotsPerRay*wanted && len(found.sets) < wanted && ctx.Err() == nil; pivots++ {
 		if _, _, err := found.addOrbit(ctx, tightSet(d), wanted); err != nil {

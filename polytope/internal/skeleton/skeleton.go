@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"slices"
+
+	"github.com/sepopt/sepopt/polytope/internal/group"
 )
 
 // MaxArcs is the most that the lists of neighbours may hold in all: 2 GB.
@@ -32,34 +34,12 @@ func (g *Graph) Edges() int {
 	return arcs / 2
 }
 
-// Orbits returns, for each of n items, the least one in its orbit.
-func Orbits(n int, generators [][]int32) []int32 {
-	orbit := slices.Repeat([]int32{-1}, n)
-	var queue []int32
-	for first := range int32(n) {
-		if orbit[first] >= 0 {
-			continue
-		}
-		orbit[first] = first
-		queue = append(queue[:0], first)
-		for head := 0; head < len(queue); head++ {
-			for _, g := range generators {
-				if image := g[queue[head]]; orbit[image] < 0 {
-					orbit[image] = first
-					queue = append(queue, image)
-				}
-			}
-		}
-	}
-	return orbit
-}
-
 // Spread completes a graph from the lists of one vertex in each orbit of the
 // automorphisms. The other lists must be nil.
 func Spread(ctx context.Context, lists, generators [][]int32) (*Graph, error) {
 	g := &Graph{Lists: lists}
 	if len(generators) > 0 {
-		g.Orbit = Orbits(len(lists), generators)
+		g.Orbit = group.Orbits(len(lists), generators)
 	}
 	var queue []int32
 	for v, list := range lists {

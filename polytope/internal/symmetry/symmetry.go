@@ -1,209 +1,208 @@
-// Package symmetry finds the permutations of a matrix's columns that permute its
-// rows, by individualization and refinement. Hashes guide the search, and each
-// permutation is then verified exactly.
+// Package symmetry finds the linear maps that permute a set of vectors.
+//
+// With Q = Σ v·vᵀ, those are the automorphisms of the complete graph whose edge from u to v has the colour
+// uᵀ·Q⁻¹·v (Bremner, Dutour Sikirić, Pasechnik, Rehn and Schürmann). The colours are computed modulo a prime,
+// and only as the search needs them. Each permutation that it finds is then verified exactly.
 package symmetry
 
 import (
 	"context"
+	"math"
+	"math/big"
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/polytope/internal/group"
+	"github.com/sepopt/sepopt/polytope/internal/matrix"
 )
 
-// workLimit is the number of matrix entries that a search may visit. A search
-// that runs out returns a subgroup, which is just as valid.
-const workLimit = 200_000_000
+// Vectors span their space.
+type Vectors struct {
+	// Rows are their coordinates. Basis names the rows that are one multiple of the unit vectors.
+	Rows  []exact.Vector
+	Basis []int32
+	// Scales, if not nil, has a positive factor for each row.
+	Scales []*big.Rat
+	// Kinds, if not nil, keeps rows of different kinds apart.
+	Kinds []int
+}
 
 // Group is a permutation group on the rows.
 type Group struct {
-	Generators [][]int32
-	// Order is the number of column permutations that the generators give.
-	Order float64
+	Generators []group.Permutation
+	// Maps has the matrix of each generator. It takes a point to one at which row π(i) has the sign
+	// that row i had.
+	Maps []*matrix.Matrix
+	// Order is a lower bound if the search has been stopped.
+	Order *big.Int
 }
 
-type entry struct {
-	column int32
-	hash   uint64
+// Trivial returns the group of the identity.
+func Trivial() Group { return Group{Order: big.NewInt(1)} }
+
+// Size returns the order, or +Inf if that is beyond a float.
+func (g Group) Size() float64 {
+	size, _ := new(big.Float).SetInt(g.Order).Float64()
+	return size
 }
 
+// search individualizes one vector after another, until their colours with those tell all apart.
 type search struct {
-	ctx   context.Context
-	rows  []exact.Vector
-	kinds []int
-	terms [][]entry
-	index map[uint64][]int32 // rows by their hash
-	work  int
-	path  [][]uint64 // the colourings along the first path
+	Vectors
+	ctx      context.Context
+	colours  *colours
+	workLeft int
+	base     []int
+	path     [][]uint64 // the colourings along the base
 }
 
-func mix(x uint64) uint64 {
-	x = (x ^ x>>31) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>29) * 0x94d049bb133111eb
-	return x ^ x>>32
-}
-
-// Find returns the group of the column permutations that fix column 0 and map
-// each row to one of the same kind. Rows of one kind must be distinct.
-func Find(ctx context.Context, rows []exact.Vector, kinds []int) Group {
-	group := Group{Order: 1}
-	if len(rows) == 0 {
-		return group
+// Find returns the group. If the context ends, or it has looked at that many colours, it returns a subgroup.
+func Find(ctx context.Context, v Vectors, work int) Group {
+	g := Trivial()
+	if len(v.Basis) == 0 {
+		return g
 	}
-	width := len(rows[0])
-	s := &search{ctx: ctx, rows: rows, kinds: kinds, terms: make([][]entry, len(rows)), index: map[uint64][]int32{}}
-	orbit := make([]int32, width) // the least column that each is known to map to
-	for j := range orbit {
-		orbit[j] = int32(j)
+	s := &search{Vectors: v, ctx: ctx, colours: newColours(ctx, v), workLeft: work}
+	if ctx.Err() != nil {
+		return g
 	}
-	for i, row := range rows {
-		for j, x := range row {
-			if x.Sign() != 0 {
-				s.terms[i] = append(s.terms[i], entry{int32(j), mix(x.Hash())})
-			}
-		}
-		hash := s.rowHash(i, orbit)
-		s.index[hash] = append(s.index[hash], int32(i))
-	}
-
-	var base []int
-	for colours := s.single(make([]uint64, width), 0); ; {
-		s.path = append(s.path, colours)
-		column := firstShared(colours)
-		if column < 0 || s.exhausted() {
+	for colouring := s.colours.initial(v.Kinds); !s.exhausted(); {
+		s.path = append(s.path, colouring)
+		row := inSmallestClass(colouring)
+		if row < 0 {
 			break
 		}
-		base = append(base, column)
-		colours = s.single(colours, column)
+		s.base = append(s.base, row)
+		colouring = s.single(colouring, row)
 	}
-	// From the deepest level up, so that the known generators fix the columns above.
-	for level, column := range slices.Backward(base) {
-		size := 0
-		for other, colour := range s.path[level] {
-			if colour == s.path[level][column] && orbit[other] != orbit[column] && !s.exhausted() {
-				if columns, rows := s.match(s.single(s.path[level], other), base, level+1); rows != nil {
-					group.Generators = append(group.Generators, rows)
-					joinOrbits(orbit, columns)
-				}
-			}
-		}
-		for _, o := range orbit {
-			if o == orbit[column] {
-				size++
-			}
-		}
-		group.Order *= float64(size)
+	// From the deepest level up, so that the known generators fix the rows above.
+	for level := len(s.base) - 1; level >= 0 && !s.exhausted(); level-- {
+		g.Order.Mul(g.Order, big.NewInt(int64(s.completeOrbit(&g, level))))
 	}
-	return group
+	return g
 }
 
-func (s *search) exhausted() bool { return s.work > workLimit || s.ctx.Err() != nil }
-
-func joinOrbits(orbit, permutation []int32) {
-	for j, image := range permutation {
-		low := min(orbit[j], orbit[image])
-		high := max(orbit[j], orbit[image])
-		for k := range orbit {
-			if orbit[k] == high {
-				orbit[k] = low
-			}
+// completeOrbit adds generators until they take a level's row wherever it can go, and returns the orbit's size.
+func (s *search) completeOrbit(g *Group, level int) (size int) {
+	row, colouring := s.base[level], s.path[level]
+	orbit := group.Orbits(len(colouring), g.Generators)
+	for other, colour := range colouring {
+		untried := int(orbit[other]) == other && orbit[other] != orbit[row]
+		if colour != colouring[row] || !untried || s.exhausted() {
+			continue
+		}
+		if p, rows := s.match(s.single(colouring, other), level+1); p != nil {
+			g.Generators, g.Maps = append(g.Generators, p), append(g.Maps, matrix.New(rows, len(rows)))
+			orbit = group.Orbits(len(colouring), g.Generators)
 		}
 	}
-}
-
-// firstShared returns the first column whose colour another has too, or -1.
-func firstShared(colours []uint64) int {
-	for j, colour := range colours {
-		if slices.Contains(colours[j+1:], colour) {
-			return j
+	for _, least := range orbit {
+		if least == orbit[row] {
+			size++
 		}
 	}
-	return -1
+	return size
 }
 
-func sorted(colours []uint64) []uint64 { return slices.Sorted(slices.Values(colours)) }
+func (s *search) exhausted() bool { return s.workLeft < 0 || s.ctx.Err() != nil }
 
-// single gives a column a colour of its own, and refines until no class splits:
-// a row is coloured by its entries' columns, and a column by its entries' rows.
-func (s *search) single(from []uint64, column int) []uint64 {
-	colours := slices.Clone(from)
-	colours[column] = mix(colours[column] + 1)
-	for classes := 0; ; {
-		next := make([]uint64, len(colours))
-		for j, colour := range colours {
-			next[j] = mix(colour) // or two empty columns, singled out in turn, would look alike
-		}
-		for i, terms := range s.terms {
-			row := uint64(s.kinds[i])
-			for _, e := range terms {
-				row += mix(e.hash + colours[e.column])
-			}
-			for _, e := range terms {
-				next[e.column] += mix(e.hash ^ row)
-			}
-			s.work += 2*len(terms) + 1
-		}
-		s.work += len(colours) * len(colours)
-		count := len(slices.Compact(sorted(next)))
-		colours = next
-		if count <= classes || count == len(next) {
-			return colours
-		}
-		classes = count
+// inSmallestClass returns the first row of a smallest class that has several, or -1.
+func inSmallestClass(colouring []uint64) int {
+	sizes := make(map[uint64]int, len(colouring))
+	for _, colour := range colouring {
+		sizes[colour]++
 	}
+	best, least := -1, math.MaxInt
+	for row, colour := range colouring {
+		if size := sizes[colour]; size > 1 && size < least {
+			best, least = row, size
+		}
+	}
+	return best
 }
 
-// match extends a colouring that should mirror the first path's at that level to
-// a symmetry, and returns it on the columns and on the rows, or nil.
-func (s *search) match(colours []uint64, base []int, level int) (columns, rows []int32) {
-	if !slices.Equal(sorted(colours), sorted(s.path[level])) {
+// single gives a row a colour of its own, and tells the others apart by their edges to it.
+func (s *search) single(from []uint64, row int) []uint64 {
+	colouring := make([]uint64, len(from))
+	for other, edge := range s.colours.edges(row) {
+		colouring[other] = group.Hash(from[other] + edge)
+	}
+	colouring[row]++
+	s.workLeft -= len(from)
+	return colouring
+}
+
+// match extends a colouring that should mirror the path's at that level to a symmetry, or returns nil.
+func (s *search) match(colouring []uint64, level int) (group.Permutation, []exact.Vector) {
+	var difference uint64
+	for row, colour := range colouring {
+		difference += colour - s.path[level][row]
+	}
+	if difference != 0 {
 		return nil, nil
 	}
-	if level == len(base) {
-		for _, colour := range s.path[level] {
-			columns = append(columns, int32(slices.Index(colours, colour)))
-		}
-		return columns, s.onRows(columns)
+	if level == len(s.base) {
+		return s.verified(colouring)
 	}
-	for other, colour := range colours {
-		if colour == s.path[level][base[level]] && !s.exhausted() {
-			columns, rows = s.match(s.single(colours, other), base, level+1)
-			if rows != nil {
-				return columns, rows
+	for other, colour := range colouring {
+		if colour == s.path[level][s.base[level]] && !s.exhausted() {
+			if p, rows := s.match(s.single(colouring, other), level+1); p != nil {
+				return p, rows
 			}
 		}
 	}
 	return nil, nil
 }
 
-func (s *search) rowHash(i int, columns []int32) uint64 {
-	hash := uint64(s.kinds[i])
-	for _, e := range s.terms[i] {
-		hash += mix(e.hash + uint64(columns[e.column]))
+// verified returns the permutation from the path's last colouring to another, if it is a symmetry.
+func (s *search) verified(colouring []uint64) (group.Permutation, []exact.Vector) {
+	rowOf := make(map[uint64]int32, len(colouring))
+	for row, colour := range colouring {
+		rowOf[colour] = int32(row)
 	}
-	return hash
+	p := make(group.Permutation, len(colouring))
+	for row, colour := range s.path[len(s.base)] {
+		image, found := rowOf[colour]
+		if !found || s.Kinds != nil && s.Kinds[image] != s.Kinds[row] {
+			return nil, nil
+		}
+		p[row] = image
+		delete(rowOf, colour)
+	}
+	if rows := s.linearMap(p); rows != nil {
+		return p, rows
+	}
+	return nil, nil
 }
 
-// onRows returns what a map of the columns does to the rows, or nil unless it is
-// a permutation that fixes column 0 and permutes the rows.
-func (s *search) onRows(columns []int32) []int32 {
-	if columns[0] != 0 || len(slices.Compact(slices.Sorted(slices.Values(columns)))) < len(columns) {
-		return nil
-	}
-	images := make([]int32, len(s.rows))
-	for i, row := range s.rows {
-		candidates := s.index[s.rowHash(i, columns)]
-		k := slices.IndexFunc(candidates, func(other int32) bool {
-			for j, image := range columns {
-				if row[j].Cmp(s.rows[other][image]) != 0 {
-					return false
-				}
-			}
-			return s.kinds[other] == s.kinds[i]
-		})
-		if k < 0 {
-			return nil
+// linearMap returns the matrix M with row(π(i))·M = factor(i)·row(i) for all rows, or nil. The factors are the
+// ratios of the scales, times a constant. The basis leaves M no choice.
+func (v Vectors) linearMap(p group.Permutation) []exact.Vector {
+	factors := slices.Repeat(exact.VectorOf(1), len(p))
+	if v.Scales != nil {
+		ratios := make([]*big.Rat, len(p))
+		for i, image := range p {
+			ratios[i] = new(big.Rat).Quo(v.Scales[i], v.Scales[image])
 		}
-		images[i] = candidates[k]
+		factors, _ = exact.Scaled(ratios)
 	}
-	return images
+	var arithmetic exact.Arithmetic
+	rank, inverse := len(v.Basis), group.Inverse(p)
+	rows, columns := make([]exact.Vector, rank), make([]exact.Vector, rank)
+	for k, row := range v.Basis {
+		for j, x := range v.Rows[inverse[row]] {
+			entry := arithmetic.Product(x, factors[inverse[row]])
+			rows[k], columns[j] = append(rows[k], entry), append(columns[j], entry)
+		}
+	}
+	unit, one := v.Rows[v.Basis[0]][0], exact.NewInt(1)
+	for i, image := range p {
+		factor := arithmetic.Product(unit, factors[i])
+		for j, column := range columns {
+			if arithmetic.CrossSign(arithmetic.Dot(v.Rows[image], column), one, factor, v.Rows[i][j]) != 0 {
+				return nil
+			}
+		}
+	}
+	return rows
 }

@@ -1,7 +1,9 @@
 package symmetry_test
 
 import (
+	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -9,36 +11,29 @@ import (
 
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/internal/testkit"
+	"github.com/sepopt/sepopt/polytope/internal/cone"
 	"github.com/sepopt/sepopt/polytope/internal/symmetry"
 )
 
-func TestTheOrderCountsThePermutationsThatKeepTheRows(t *testing.T) {
-	const columns = 5
-	testkit.ForSeeds(t, 100, func(random *rand.Rand) {
+// A permutation comes from a linear map just if the rows, each joined to its image, have no greater rank.
+func TestTheOrderCountsThePermutationsThatAreLinear(t *testing.T) {
+	testkit.ForSeeds(t, testkit.Seeds(100), func(random *rand.Rand) {
 		var rows []exact.Vector
-		present := map[[columns]int]struct{}{}
-		for _, bits := range random.Perm(1 << columns)[:1+random.IntN(6)] {
-			var row [columns]int
-			for j := range row {
-				row[j] = bits >> j & 1
-			}
-			present[row] = struct{}{}
-			rows = append(rows, exact.VectorOf(append([]int{1}, row[:]...)...))
+		for _, point := range random.Perm(27)[:1+random.IntN(6)] {
+			rows = append(rows, exact.VectorOf(1, point%3, point/3%3, point/9))
 		}
-		want := 0
-	next:
-		for _, permutation := range combin.Permutations(columns, columns) {
-			for row := range present {
-				var image [columns]int
-				for j, place := range permutation {
-					image[place] = row[j]
-				}
-				if _, kept := present[image]; !kept {
-					continue next
-				}
+		c, err := cone.New(t.Context(), 4, rows, nil)
+		require.NoError(t, err)
+		var want int64
+		for _, p := range combin.Permutations(len(rows), len(rows)) {
+			var joined []exact.Vector
+			for i, image := range p {
+				joined = append(joined, slices.Concat(rows[i], rows[image]))
 			}
-			want++
+			if len(exact.Independent(joined)) == c.Rank() {
+				want++
+			}
 		}
-		require.InDelta(t, want, symmetry.Find(t.Context(), rows, make([]int, len(rows))).Order, 0)
+		require.Equal(t, want, symmetry.Find(t.Context(), c.Vectors(), math.MaxInt).Order.Int64())
 	})
 }
