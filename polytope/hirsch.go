@@ -135,8 +135,12 @@ func (p *Polyhedron) PrismatoidWidth(ctx context.Context) (width int, err error)
 		return 0, nil
 	}
 	facets := cone.Transpose(p.incidence(), group.Identity(p.counts.Facets), p.counts.Facets)
+	parallel, err := p.parallelTest(ctx, facets)
+	if err != nil {
+		return 0, stopped("finding the ridges", err)
+	}
 	complementaryPairs(facets, p.counts.Vertices, func(a, b int) bool {
-		if !p.parallel(a, b) {
+		if !parallel(a, b) {
 			return false
 		}
 		dual, failure := cone.Adjacency(ctx, facets, p.counts.Vertices, p.counts.Dim+1, p.settings.workers())
@@ -148,18 +152,32 @@ func (p *Polyhedron) PrismatoidWidth(ctx context.Context) (width int, err error)
 	return width, err
 }
 
-// parallel reports whether two facets' normals are dependent, modulo the equations.
-func (p *Polyhedron) parallel(a, b int) bool {
-	var rows []exact.Vector
-	if p.input.Generators {
-		locator := p.cone.NewLocator()
-		rows = append(
-			slices.Clone(p.cone.Lineality),
-			locator.Ray(p.rays.Sets[p.finite[a]]),
-			locator.Ray(p.rays.Sets[p.finite[b]]),
-		)
-	} else {
-		rows = append(slices.Clone(p.linearity), p.rows[p.essential[a]], p.rows[p.essential[b]])
+// parallelTest returns a test of whether two facets that share all vertices between them are parallel.
+func (p *Polyhedron) parallelTest(ctx context.Context, facets [][]int32) (func(a, b int) bool, error) {
+	if !p.input.Generators {
+		return func(a, b int) bool { // their normals are dependent, modulo the equations
+			rows := append(slices.Clone(p.linearity), p.rows[p.essential[a]], p.rows[p.essential[b]])
+			return len(exact.Independent(append(rows, origin(p.input.Width)))) == len(rows)
+		}, nil
 	}
-	return len(exact.Independent(append(rows, origin(p.input.Width)))) == len(rows)
+	points := pick(p.rows, p.essential)
+	dual, err := cone.New(ctx, p.input.Width, points, nil)
+	if err != nil {
+		return nil, err
+	}
+	v := dual.Vectors()
+	return func(a, _ int) bool { // the function that is 1 on the one and 0 on the other is affine
+		var arithmetic exact.Arithmetic
+		values := make(exact.Vector, len(points))
+		for _, i := range facets[a] {
+			values[i] = points[i][0]
+		}
+		onBasis, unit := pick(values, v.Basis), v.Rows[v.Basis[0]][0]
+		for i, row := range v.Rows {
+			if arithmetic.Dot(row, onBasis).Cmp(arithmetic.Product(unit, values[i])) != 0 {
+				return false
+			}
+		}
+		return true
+	}, nil
 }

@@ -106,6 +106,30 @@ func TestConversionsAgreeAndInvert(t *testing.T) {
 	require.Len(t, dims, 7)
 }
 
+// Degenerate rows, perturbed by about as little as floats can see, make for ratio tests that are all but ties.
+func TestPivotsInFloatsDecideOnlyWhatIsCertain(t *testing.T) {
+	testkit.ForSeeds(t, testkit.Seeds(150), func(random *rand.Rand) {
+		dim, bits := 2+random.IntN(4), 20+random.UintN(45)
+		rows := make([][]*big.Rat, 8+random.IntN(20))
+		for i := range rows {
+			for j := range dim + 1 {
+				entry := big.NewInt(random.Int64N(3) - 1)
+				if j == 0 {
+					entry.SetInt64(1)
+				}
+				entry.Lsh(entry, bits).Add(entry, big.NewInt(random.Int64N(9)))
+				rows[i] = append(rows[i], new(big.Rat).SetInt(entry))
+			}
+		}
+		r := checked(polytope.New(polytope.H, dim, rows, nil))
+		var graphs []string
+		for _, method := range []polytope.Method{polytope.Pivoting, polytope.DoubleDescription} {
+			graphs = append(graphs, edges(t, checked(polytope.NewGraph(t.Context(), r, polytope.Settings{Method: method}))))
+		}
+		require.Equal(t, graphs[0], graphs[1])
+	})
+}
+
 func TestBothAdjacencyTestsAgree(t *testing.T) {
 	testkit.ForSeeds(t, 300, func(random *rand.Rand) {
 		r := checked(

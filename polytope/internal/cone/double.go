@@ -58,6 +58,7 @@ func describe(ctx context.Context, rank int, rows []exact.Vector, s Settings) (*
 		if len(sides[1]) < len(fewer) {
 			fewer = sides[1]
 		}
+		d.tight.index(len(fewer))
 		added, err := parallel.Collect(
 			ctx,
 			s.Workers,

@@ -2,6 +2,7 @@ package cone
 
 import (
 	"context"
+	"math"
 	"math/bits"
 	"slices"
 
@@ -13,6 +14,8 @@ import (
 type bitRows struct {
 	words int
 	bits  []uint64
+	// blocks, if not empty, has the same by inequality: for each 64 rays, a word for each.
+	blocks []uint64
 }
 
 func newBitRows(universe int) bitRows { return bitRows{words: universe/64 + 1} }
@@ -25,6 +28,24 @@ func (b *bitRows) add(members []int32) {
 	set := b.at(b.len() - 1)
 	for _, i := range members {
 		set[i/64] |= 1 << (i % 64)
+	}
+}
+
+// index fills the blocks, which pays if many rays' neighbours are wanted. It must be called again after a change.
+func (b *bitRows) index(queries int) {
+	const worthwhile = 20
+	b.blocks = b.blocks[:0]
+	if queries < worthwhile {
+		return
+	}
+	width := 64 * b.words
+	b.blocks = append(b.blocks, make([]uint64, (b.len()+63)/64*width)...)
+	var members []int32
+	for q := range b.len() {
+		members = appendMembers(members[:0], b.at(q))
+		for _, i := range members {
+			b.blocks[q/64*width+int(i)] |= 1 << (q % 64)
+		}
 	}
 }
 
@@ -41,6 +62,7 @@ func appendMembers(dst []int32, set []uint64) []int32 {
 type neighbourFinder struct {
 	candidates []uint64 // the size of the common set, then the ray
 	used       []int    // the words of the own set that are not 0
+	members    []int32  // of the own set
 	found      []int32
 	common     []uint64 // of each one found
 }
@@ -83,6 +105,11 @@ func (f *neighbourFinder) collect(b *bitRows, own []uint64, least int) {
 			f.candidates = append(f.candidates, uint64(shared)<<32|uint64(q))
 		}
 	}
+	f.members = appendMembers(f.members[:0], own)
+	if misses := len(f.members) - least; len(b.blocks) > 0 && least > 0 && misses <= mostMisses {
+		f.collectByBlocks(b, misses)
+		return
+	}
 	switch all := b.bits; len(own) {
 	case 1:
 		for q, word := range all {
@@ -109,6 +136,37 @@ func (f *neighbourFinder) collect(b *bitRows, own []uint64, least int) {
 	}
 }
 
+// mostMisses is the number of the own set's members that a neighbour may lack, up to which the blocks are faster.
+const mostMisses = 12
+
+// collectByBlocks counts for 64 rays at once how many members they lack, and mostly finds soon that all lack too many.
+func (f *neighbourFinder) collectByBlocks(b *bitRows, misses int) {
+	width := 64 * b.words
+	var counts [mostMisses + 1]uint64
+	lacksMore := counts[:misses+1] // by k: the rays that lack more than k
+	for first := 0; first*width < 64*len(b.blocks); first += 64 {
+		block := b.blocks[first/64*width:][:width]
+		clear(lacksMore)
+		for seen, i := range f.members {
+			lacks := ^block[i]
+			for k := min(seen, misses); k > 0; k-- {
+				lacksMore[k] |= lacksMore[k-1] & lacks
+			}
+			lacksMore[0] |= lacks
+			if lacksMore[misses] == math.MaxUint64 {
+				break
+			}
+		}
+		for rays := ^lacksMore[misses]; rays != 0; rays &= rays - 1 {
+			bit, shared := bits.TrailingZeros64(rays), len(f.members)
+			for _, word := range lacksMore {
+				shared -= int(word >> bit & 1)
+			}
+			f.candidates = append(f.candidates, uint64(shared)<<32|uint64(first+bit))
+		}
+	}
+}
+
 func hasSuperset(sets, set []uint64, words int) bool {
 next:
 	for k := 0; k < len(sets); k += words {
@@ -129,6 +187,7 @@ func Adjacency(ctx context.Context, sets [][]int32, inequalities, rank, workers 
 	for _, set := range sets {
 		b.add(set)
 	}
+	b.index(len(sets))
 	lists := make([][]int32, len(sets))
 	finders := make([]neighbourFinder, workers)
 	err := parallel.For(ctx, workers, len(sets), func(worker, p int) {

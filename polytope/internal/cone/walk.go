@@ -12,11 +12,15 @@ import (
 
 // The walk visits one vertex of each orbit, and finds its neighbours by ratio
 // tests. At a simple vertex the edges are the dictionary's columns. At a
-// degenerate one they are the rays of its tangent cone, by double description.
+// degenerate one they are the rays of its tangent cone, by double description. Where the integers
+// are long, it goes on from a vertex in floats for as long as those are certain.
 
 // remembered is how many dictionaries on its way a worker keeps, so that a vertex
 // is mostly one pivot from one of them.
 const remembered = 32
+
+// roughDepth limits the pivots in floats from an exact dictionary.
+const roughDepth = 24
 
 // task is a vertex to visit, found from a parent at that depth.
 type task struct{ vertex, parent, depth int32 }
@@ -30,6 +34,7 @@ type walk struct {
 	change sync.Cond
 	table  *table
 	lists  [][]int32
+	waits  []bool   // by vertex: it is in a stack, and no worker has taken it
 	stacks [][]task // by worker
 	busy   int
 	err    error
@@ -39,7 +44,7 @@ func (r *Rays) walk(ctx context.Context, start *exact.Dictionary, s Settings) er
 	w := &walk{cone: r.cone, settings: s, table: newTable(s.Symmetry.Generators), stacks: make([][]task, s.Workers)}
 	w.change.L = &w.mutex
 	_, _, w.err = w.table.addOrbit(ctx, tightSet(start), s.MaxRays)
-	w.stacks[0] = []task{{0, -1, 0}}
+	w.push(0, task{0, -1, 0})
 	var group sync.WaitGroup
 	for worker := 1; worker < s.Workers; worker++ {
 		group.Go(func() { w.work(ctx, worker, start) })
@@ -95,18 +100,57 @@ func (w *walk) work(ctx context.Context, worker int, start *exact.Dictionary) {
 			w.change.Broadcast()
 			return
 		}
+		if !w.waits[t.vertex] {
+			continue
+		}
 		set := w.table.sets[t.vertex]
+		w.waits[t.vertex] = false
 		w.busy++
 		w.mutex.Unlock()
-		err := cmp.Or(ctx.Err(), v.visit(ctx, t, set))
+		isRough, err := v.visit(ctx, t, set)
 		w.mutex.Lock()
-		w.busy--
 		if w.err == nil && err == nil {
 			err = w.record(ctx, worker, t, v)
 		}
+		if w.err == nil && err == nil && isRough {
+			err = w.explore(ctx, worker, t.vertex, v, 0)
+		}
+		w.busy--
 		w.err = cmp.Or(w.err, err)
 		w.change.Broadcast()
 	}
+}
+
+func (w *walk) push(worker int, t task) {
+	w.waits = append(w.waits, make([]bool, int(t.vertex)+1-len(w.waits))...)
+	w.waits[t.vertex] = true
+	w.stacks[worker] = append(w.stacks[worker], t)
+}
+
+// explore visits in floats the waiting neighbours of a vertex, and theirs. It is called with the mutex held.
+func (w *walk) explore(ctx context.Context, worker int, vertex int32, v *visitor, depth int) error {
+	waits := func(vertex int32) bool { return int(vertex) < len(w.waits) && w.waits[vertex] }
+	for k, neighbour := range w.lists[vertex] {
+		if !waits(neighbour) || depth+1 == len(v.rough) || w.err != nil {
+			continue
+		}
+		w.mutex.Unlock()
+		v.rough[depth+1].pivotFrom(&v.rough[depth], k+1)
+		certain := v.visitRoughly(&v.rough[depth+1])
+		w.mutex.Lock()
+		if !certain || !waits(neighbour) {
+			continue
+		}
+		w.waits[neighbour] = false
+		if err := cmp.Or(ctx.Err(), w.record(ctx, worker, task{vertex: neighbour}, v)); err != nil {
+			return err
+		}
+		w.change.Signal()
+		if err := w.explore(ctx, worker, neighbour, v, depth+1); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // take returns the worker's newest task, or another's oldest. It waits while
@@ -139,7 +183,7 @@ func (w *walk) record(ctx context.Context, worker int, t task, v *visitor) error
 		}
 		list[k], start = number, end
 		if added {
-			w.stacks[worker] = append(w.stacks[worker], task{number, t.vertex, t.depth + 1})
+			w.push(worker, task{number, t.vertex, t.depth + 1})
 		}
 	}
 	if missing := int(t.vertex) + 1 - len(w.lists); missing > 0 {
@@ -148,84 +192,4 @@ func (w *walk) record(ctx context.Context, worker int, t task, v *visitor) error
 	w.lists[t.vertex] = list
 	w.settings.Progress(len(w.table.sets))
 	return nil
-}
-
-// visitor is one worker's memory.
-type visitor struct {
-	cone     *Cone
-	settings Settings
-	marks    marker
-	test     exact.RatioTest
-	last     *exact.Dictionary
-	path     [remembered]struct {
-		vertex     int32
-		dictionary *exact.Dictionary
-	}
-	// The sets of the neighbours, one after the other, and where each ends.
-	neighbours []int32
-	ends       []int
-}
-
-func (v *visitor) visit(ctx context.Context, t task, set []int32) error {
-	d := v.reach(t, set)
-	v.neighbours, v.ends = v.neighbours[:0], v.ends[:0]
-	if len(set) < len(d.NonBasic) {
-		for c := 1; c < len(d.NonBasic); c++ {
-			if ctx.Err() != nil {
-				return ctx.Err()
-			}
-			v.neighbours = append(append(v.neighbours, d.NonBasic[1:c]...), d.NonBasic[c+1:]...)
-			v.follow(d, func(i int) exact.Int { return d.At(i, c) })
-		}
-		return nil
-	}
-	var degenerate []int
-	for i, variable := range d.Basic {
-		if v.marks.has(variable) {
-			degenerate = append(degenerate, i)
-		}
-	}
-	edges, variables, err := describeRows(ctx, d, degenerate, 1, v.settings)
-	if err != nil {
-		return err
-	}
-	for p, direction := range edges.rays {
-		if ctx.Err() != nil {
-			return ctx.Err()
-		}
-		v.neighbours = edges.tightVariables(v.neighbours, p, variables)
-		v.follow(d, func(i int) exact.Int { return v.test.Dot(d.Row(i)[1:], direction) })
-	}
-	return nil
-}
-
-// reach returns a dictionary of the task's vertex.
-func (v *visitor) reach(t task, set []int32) *exact.Dictionary {
-	from, here := v.last, &v.path[t.depth%remembered]
-	if parent := &v.path[(t.depth+remembered-1)%remembered]; parent.dictionary != nil && parent.vertex == t.parent {
-		from = parent.dictionary
-	}
-	if here.dictionary == nil {
-		here.dictionary = from.Clone()
-	}
-	v.marks.mark(set, v.cone.rows)
-	v.last = v.marks.moveTo(here.dictionary, from)
-	if v.last != here.dictionary {
-		here.dictionary = v.last.Clone()
-	}
-	here.vertex = t.vertex
-	return v.last
-}
-
-// follow completes the last neighbour's set with the rows that end its edge.
-func (v *visitor) follow(d *exact.Dictionary, rate func(row int) exact.Int) {
-	for _, i := range v.test.Blocking(d, rate) {
-		v.neighbours = append(v.neighbours, d.Basic[i])
-	}
-	start := 0
-	if len(v.ends) > 0 {
-		start = v.ends[len(v.ends)-1]
-	}
-	slices.Sort(v.neighbours[start:])
-	v.ends = append(v.ends, len(v.neighbours))
 }
