@@ -142,7 +142,11 @@ func (b *bundled) reducedCosts(duals []float64) []float64 {
 }
 
 // Price estimates the bound by the Lagrangian at the solution, which is all but complementary to the duals.
-func (b *bundled) Price(ctx context.Context, solved interior.Solution, margin, tolerance float64) (bundle.Trial, error) {
+func (b *bundled) Price(
+	ctx context.Context,
+	solved interior.Solution,
+	margin, tolerance float64,
+) (bundle.Trial, error) {
 	m, rows := b.master, len(b.lp.Rows)
 	sums, x := solved.X[:rows], solved.X[rows:]
 	b.trial = floats.AddTo(make([]float64, rows), b.centre, solved.Duals)

@@ -3,7 +3,7 @@
 //
 // Start from a [Representation]. [Analyze] gives the other one and the counts,
 // [NewGraph] the graph, without the facets if they would be many, and [Hirsch] the
-// verdict.
+// verdict. [FindOrbits] and [NewOrbitGraph] work up to symmetry, on far larger ones.
 //
 // Counts are modulo the lineality space. The empty polyhedron has dimension -1. A
 // cone's apex is a vertex, the face at infinity is no facet, and the graph has the

@@ -84,7 +84,11 @@ func (e *essence) newSearch(ctx context.Context) (*orbits.Search, error) {
 	return search, stopped("finding the symmetries", err)
 }
 
-func (e *essence) listOrbits(ctx context.Context, search *orbits.Search, settings OrbitSettings) ([]*orbits.Orbit, error) {
+func (e *essence) listOrbits(
+	ctx context.Context,
+	search *orbits.Search,
+	settings OrbitSettings,
+) ([]*orbits.Orbit, error) {
 	known, err := e.readState(settings.Resume)
 	if err != nil {
 		return nil, err

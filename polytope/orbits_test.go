@@ -139,7 +139,9 @@ func TestBoundsHoldTheDiameterOfAGraphThatIsNotSearched(t *testing.T) {
 
 func TestAStoppedSearchForOrbitsResumes(t *testing.T) {
 	r := family(t, "subtour", 8)
-	want := checked(polytope.FindOrbits(t.Context(), r, polytope.OrbitSettings{Settings: polytope.Settings{Threads: 1}}))
+	want := checked(
+		polytope.FindOrbits(t.Context(), r, polytope.OrbitSettings{Settings: polytope.Settings{Threads: 1}}),
+	)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
 	settings := polytope.OrbitSettings{Settings: polytope.Settings{Progress: func(int) { cancel() }}}

@@ -124,7 +124,10 @@ func TestPivotsInFloatsDecideOnlyWhatIsCertain(t *testing.T) {
 		r := checked(polytope.New(polytope.H, dim, rows, nil))
 		var graphs []string
 		for _, method := range []polytope.Method{polytope.Pivoting, polytope.DoubleDescription} {
-			graphs = append(graphs, edges(t, checked(polytope.NewGraph(t.Context(), r, polytope.Settings{Method: method}))))
+			graphs = append(
+				graphs,
+				edges(t, checked(polytope.NewGraph(t.Context(), r, polytope.Settings{Method: method}))),
+			)
 		}
 		require.Equal(t, graphs[0], graphs[1])
 	})

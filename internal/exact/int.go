@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
+	"strconv"
 )
 
 // wide marks an Int whose value is in its big part.
@@ -126,7 +127,12 @@ func (z Int) Mod(modulus int64) uint64 {
 }
 
 // String returns the value in decimal.
-func (z Int) String() string { return z.view(new(big.Int)).String() }
+func (z Int) String() string {
+	if z.small == wide {
+		return z.big.String()
+	}
+	return strconv.FormatInt(z.small, 10)
+}
 
 // Arithmetic holds the temporaries of one goroutine. The zero value is ready.
 type Arithmetic struct {

@@ -25,7 +25,8 @@ func isNarrow(x int64) bool { return uint64(x+1<<30) < 1<<31 }
 
 func newRowStep(t *Arithmetic, pivotRow Vector, column int, denominator Int) rowStep {
 	s := rowStep{Arithmetic: t, pivotRow: pivotRow, column: column, denominator: denominator}
-	s.narrow = isNarrow(denominator.small) && !slices.ContainsFunc(pivotRow, func(x Int) bool { return !isNarrow(x.small) })
+	s.narrow = isNarrow(denominator.small) &&
+		!slices.ContainsFunc(pivotRow, func(x Int) bool { return !isNarrow(x.small) })
 	if s.narrow {
 		s.shift = bits.TrailingZeros64(uint64(denominator.small))
 		odd := denominator.small >> s.shift

@@ -86,7 +86,11 @@ func (b *rerouting) State() (p interior.Proximal, firstPriced int) {
 }
 
 // Price adopts the flow, and adds the shortest paths at the prices.
-func (b *rerouting) Price(ctx context.Context, solved interior.Solution, margin, tolerance float64) (bundle.Trial, error) {
+func (b *rerouting) Price(
+	ctx context.Context,
+	solved interior.Solution,
+	margin, tolerance float64,
+) (bundle.Trial, error) {
 	b.trial = make([]float64, len(b.Arcs))
 	for row, a := range b.priced {
 		price, slack := b.hints[a]+solved.Duals[row], solved.X[b.slack(row)]

@@ -250,13 +250,7 @@ func (d *Data) Write(w io.Writer) error {
 	}
 	fmt.Fprintf(out, "begin\n%d %d rational\n", len(d.Linearity)+len(d.Rows), d.Width)
 	for _, row := range slices.Concat(d.Linearity, d.Rows) {
-		for _, x := range row {
-			if d.Generators && row[0].Cmp(exact.NewInt(1)) > 0 {
-				fmt.Fprint(out, " "+x.Over(row[0]).RatString())
-			} else {
-				fmt.Fprint(out, " "+x.String())
-			}
-		}
+		fmt.Fprint(out, " ", strings.Join(d.words(row), " "))
 		fmt.Fprintln(out)
 	}
 	fmt.Fprintln(out, "end")

@@ -74,13 +74,13 @@ func (r *reader) addConstraint(row []*big.Rat, relation string) {
 
 // words returns a row's entries, which for a point are divided by the first.
 func (d *Data) words(row exact.Vector) []string {
-	divisor := exact.NewInt(1)
-	if d.Generators && row[0].Sign() > 0 {
-		divisor = row[0]
-	}
+	divides := d.Generators && row[0].Cmp(exact.NewInt(1)) > 0
 	words := make([]string, len(row))
 	for j, x := range row {
-		words[j] = x.Over(divisor).RatString()
+		words[j] = x.String()
+		if divides && x.Sign() != 0 {
+			words[j] = x.Over(row[0]).RatString()
+		}
 	}
 	return words
 }

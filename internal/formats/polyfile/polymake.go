@@ -30,11 +30,23 @@ func (r *reader) readPolymake(text string) {
 	_ = json.Unmarshal(object["_type"], &kind) // without one, it is refused next
 	name := regexp.MustCompile(`^(?:polytope::)?(Polytope|Cone)(?:<(?:Rational|Float)>)?$`).FindStringSubmatch(kind)
 	if name == nil {
-		r.FailAt(1, "the type is %s, but only a Polytope or a Cone over the rationals can be read", textfile.Quote(kind))
+		r.FailAt(
+			1,
+			"the type is %s, but only a Polytope or a Cone over the rationals can be read",
+			textfile.Quote(kind),
+		)
 		return
 	}
 	m := polymakeReader{r, text, object, name[1] == "Cone"}
-	rows, linearity := m.first("VERTICES", "RAYS", "POINTS", "INPUT_RAYS"), m.first("LINEALITY_SPACE", "INPUT_LINEALITY")
+	rows, linearity := m.first(
+		"VERTICES",
+		"RAYS",
+		"POINTS",
+		"INPUT_RAYS",
+	), m.first(
+		"LINEALITY_SPACE",
+		"INPUT_LINEALITY",
+	)
 	r.data.Generators = rows != ""
 	if rows == "" {
 		rows, linearity = m.first("FACETS", "INEQUALITIES"), m.first("AFFINE_HULL", "LINEAR_SPAN", "EQUATIONS")

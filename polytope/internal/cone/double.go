@@ -59,38 +59,17 @@ func describe(ctx context.Context, rank int, rows []exact.Vector, s Settings) (*
 			fewer = sides[1]
 		}
 		d.tight.index(len(fewer))
-		added, err := parallel.Collect(
-			ctx,
-			s.Workers,
-			len(fewer),
-			raysPerTask,
-			func(worker, from, to int) (added []newRay) {
-				for _, p := range fewer[from:to] {
-					if ctx.Err() != nil { // Collect reports it
-						return nil
-					}
-					f := &finders[worker]
-					for k, q := range f.neighbours(ctx, &d.tight, p, rank) {
-						if ctx.Err() != nil {
-							return nil
-						}
-						if inside, outside := p, int(q); values[p].Sign()*values[q].Sign() < 0 {
-							if values[p].Sign() < 0 {
-								inside, outside = outside, inside
-							}
-							ray := arithmetic[worker].Combine(
-								values[inside],
-								d.rays[outside],
-								values[outside],
-								d.rays[inside],
-							)
-							added = append(added, newRay{ray, slices.Clone(f.common[k*d.tight.words:][:d.tight.words])})
-						}
+		cut := func(worker, from, to int) (added []newRay) {
+			for k := from; k < to && ctx.Err() == nil; k++ {
+				for _, q := range finders[worker].neighbours(ctx, &d.tight, fewer[k], rank) {
+					if values[fewer[k]].Sign()*values[q].Sign() < 0 && ctx.Err() == nil {
+						added = append(added, d.between(fewer[k], int(q), values, &arithmetic[worker]))
 					}
 				}
-				return added
-			},
-		)
+			}
+			return added
+		}
+		added, err := parallel.Collect(ctx, s.Workers, len(fewer), raysPerTask, cut)
 		if err == nil && len(d.rays)-len(sides[0])+len(added) > s.MaxRays {
 			err = ErrTooManyRays
 		}
@@ -107,6 +86,18 @@ func describe(ctx context.Context, rank int, rows []exact.Vector, s Settings) (*
 		s.Progress(len(d.rays))
 	}
 	return d, nil
+}
+
+// between returns the ray on which a row is 0, between two on which it has opposite signs.
+func (d *description) between(inside, outside int, values exact.Vector, arithmetic *exact.Arithmetic) newRay {
+	if values[inside].Sign() < 0 {
+		inside, outside = outside, inside
+	}
+	common := slices.Clone(d.tight.at(inside))
+	for w, word := range d.tight.at(outside) {
+		common[w] &= word
+	}
+	return newRay{arithmetic.Combine(values[inside], d.rays[outside], values[outside], d.rays[inside]), common}
 }
 
 // apply drops the rays that violate an inequality, and appends the new ones.

@@ -64,7 +64,14 @@ type neighbourFinder struct {
 	used       []int    // the words of the own set that are not 0
 	members    []int32  // of the own set
 	found      []int32
-	common     []uint64 // of each one found
+	// Of each one found: the own members that it lacks, and the word of those that last told it from a candidate.
+	lacked  []uint64
+	telling []tellingWord
+}
+
+type tellingWord struct {
+	place  int
+	lacked uint64
 }
 
 // candidatesPerCheck is how often the search for neighbours looks whether it has been stopped.
@@ -74,28 +81,42 @@ const candidatesPerCheck = 256
 // of that rank. The sets that p shares with them are the 2-faces at p, so they
 // are the maximal ones that it shares with any, and have at least rank-2 members.
 func (f *neighbourFinder) neighbours(ctx context.Context, b *bitRows, p, rank int) []int32 {
-	own, words := b.at(p), b.words
+	own := b.at(p)
 	f.collect(b, own, rank-2)
 	slices.Sort(f.candidates)
-	f.found, f.common = f.found[:0], f.common[:0]
-	for k, candidate := range slices.Backward(f.candidates) {
+	f.found, f.lacked, f.telling = f.found[:0], f.lacked[:0], f.telling[:0]
+	for k := len(f.candidates) - 1; k >= 0; k-- {
 		if k%candidatesPerCheck == candidatesPerCheck-1 && ctx.Err() != nil {
 			break
 		}
-		q, start := int(uint32(candidate)), len(f.common)
-		if q == p {
+		q := int(uint32(f.candidates[k]))
+		if q == p || f.isCovered(b.at(q)) {
 			continue
 		}
 		for w, word := range b.at(q) {
-			f.common = append(f.common, word&own[w])
+			f.lacked = append(f.lacked, own[w]&^word)
 		}
-		if hasSuperset(f.common[:start], f.common[start:], words) {
-			f.common = f.common[:start]
-		} else {
-			f.found = append(f.found, int32(q))
-		}
+		f.found, f.telling = append(f.found, int32(q)), append(f.telling, tellingWord{})
 	}
 	return f.found
+}
+
+// isCovered reports whether a neighbour so far has all own members that a set has.
+func (f *neighbourFinder) isCovered(set []uint64) bool {
+next:
+	for k, telling := range f.telling {
+		if set[telling.place]&telling.lacked != 0 {
+			continue
+		}
+		for w, lacked := range f.lacked[k*len(set):][:len(set)] {
+			if set[w]&lacked != 0 {
+				f.telling[k] = tellingWord{w, lacked}
+				continue next
+			}
+		}
+		return true
+	}
+	return false
 }
 
 func (f *neighbourFinder) collect(b *bitRows, own []uint64, least int) {
@@ -165,19 +186,6 @@ func (f *neighbourFinder) collectByBlocks(b *bitRows, misses int) {
 			f.candidates = append(f.candidates, uint64(shared)<<32|uint64(first+bit))
 		}
 	}
-}
-
-func hasSuperset(sets, set []uint64, words int) bool {
-next:
-	for k := 0; k < len(sets); k += words {
-		for w, word := range set {
-			if word&^sets[k+w] != 0 {
-				continue next
-			}
-		}
-		return true
-	}
-	return false
 }
 
 // Adjacency returns the graph of all extreme rays of a cone of that rank, given

@@ -139,7 +139,10 @@ func (c *Canonizer) repeats(depth int, earlier []int) bool {
 		return false
 	}
 	c.markOrbit(c.path, depth)
-	return slices.ContainsFunc(earlier, func(place int) bool { return c.marks[c.origin(c.path, depth, place)] == c.stamp })
+	return slices.ContainsFunc(
+		earlier,
+		func(place int) bool { return c.marks[c.origin(c.path, depth, place)] == c.stamp },
+	)
 }
 
 // markOrbit queues the orbit of a path's origin at a level, under the known elements that fix those above.

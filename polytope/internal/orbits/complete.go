@@ -107,7 +107,10 @@ func (w *walk) touchDoneRays(ctx context.Context, dual *Search, facets []*Orbit)
 		touches := false
 		for sample := 0; sample < samples && !touches && ctx.Err() == nil; sample++ {
 			normal := locator.Ray(group.Image(sampler.Next(), facet.Set))
-			touches = slices.ContainsFunc(done, func(ray exact.Vector) bool { return arithmetic.Dot(normal, ray).Sign() <= 0 })
+			touches = slices.ContainsFunc(
+				done,
+				func(ray exact.Vector) bool { return arithmetic.Dot(normal, ray).Sign() <= 0 },
+			)
 		}
 		if !touches {
 			return false, ctx.Err()

@@ -59,7 +59,10 @@ func (w *walk) resume(ctx context.Context, from Orbit) error {
 }
 
 func (w *walk) sorted() []*Orbit {
-	slices.SortFunc(w.orbits, func(a, b *Orbit) int { return cmp.Or(len(a.Set)-len(b.Set), slices.Compare(a.Set, b.Set)) })
+	slices.SortFunc(
+		w.orbits,
+		func(a, b *Orbit) int { return cmp.Or(len(a.Set)-len(b.Set), slices.Compare(a.Set, b.Set)) },
+	)
 	return w.orbits
 }
 
