@@ -101,6 +101,7 @@ func (f *flowCommand) run(j *job, args []string) error {
 		Method:    method,
 		Gap:       f.gap,
 		Exact:     f.exact,
+		NoPaths:   f.solution == "",
 		Threads:   f.threads,
 		Progress:  shown.solving,
 	}
@@ -163,34 +164,34 @@ type shortfallReport struct {
 	Share  number `json:"share"`
 }
 
-func arcUses(n *flow.Network, result flow.Result) []arcUse {
-	uses := make([]arcUse, len(n.Arcs))
-	for a, arc := range n.Arcs {
-		uses[a] = arcUse{
-			a,
-			arc.Name,
-			n.Nodes[arc.From].Name,
-			n.Nodes[arc.To].Name,
-			number(arc.Capacity),
-			at(result.Loads, a),
-			at(result.Prices, a),
+func arcUses(n *flow.Network, result flow.Result, arcs []int) []arcUse {
+	uses := make([]arcUse, len(arcs))
+	for k, a := range arcs {
+		arc := n.Arcs[a]
+		uses[k] = arcUse{
+			Index:    a,
+			Name:     arc.Name,
+			From:     n.Nodes[arc.From].Name,
+			To:       n.Nodes[arc.To].Name,
+			Capacity: number(arc.Capacity),
+			Load:     at(result.Loads, a),
+			Price:    at(result.Prices, a),
 		}
 	}
 	return uses
 }
 
 func newFlowReport(n *flow.Network, result flow.Result) flowReport {
-	uses := arcUses(n, result)
 	r := flowReport{
 		Nodes:       len(n.Nodes),
 		Arcs:        len(n.Arcs),
 		Commodities: max(len(n.Demands), 1),
-		Paths:       len(result.Paths),
+		Paths:       result.PathCount,
 	}
 	r.flowFindings = flowFindings{
 		Goal:        result.Goal.String(),
-		Bottlenecks: pick(uses, result.Bottlenecks),
-		MinCut:      pick(uses, result.MinCut),
+		Bottlenecks: arcUses(n, result, result.Bottlenecks),
+		MinCut:      arcUses(n, result, result.MinCut),
 	}
 	switch s := result.Shortfall; {
 	case s == nil:

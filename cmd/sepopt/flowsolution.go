@@ -32,7 +32,11 @@ type pathUse struct {
 }
 
 func newFlowSolution(n *flow.Network, scale float64, result flow.Result, findings flowFindings) flowSolution {
-	s := flowSolution{newOutcome(result.Summary), findings, []commodityUse{}, []pathUse{}, arcUses(n, result)}
+	all := make([]int, len(n.Arcs))
+	for a := range all {
+		all[a] = a
+	}
+	s := flowSolution{newOutcome(result.Summary), findings, []commodityUse{}, []pathUse{}, arcUses(n, result, all)}
 	names := make([]string, len(n.Nodes))
 	for v, node := range n.Nodes {
 		names[v] = node.Name

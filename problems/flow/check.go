@@ -35,6 +35,9 @@ func (in *instance) check(ctx context.Context, a answer) (Result, error) {
 	if a.routes != nil {
 		in.checkFlow(&r, in.paths(a.routes))
 	}
+	if a.tally != nil {
+		in.checkTally(&r, a.tally)
+	}
 	if a.prices != nil {
 		least := noiseShare * floats.Max(append(a.prices, 0))
 		for arc, price := range a.prices {
@@ -113,12 +116,7 @@ func (in *instance) checkFlow(r *Result, paths []Path) {
 	}
 
 	loads := in.loads(paths)
-	var congestion float64
-	for a, load := range loads {
-		if load > 0 {
-			congestion = max(congestion, load/in.Arcs[a].Capacity)
-		}
-	}
+	congestion := in.congestion(loads)
 	switch in.goal {
 	case MinCost:
 		if congestion > 1+flowTolerance {
@@ -142,6 +140,40 @@ func (in *instance) checkFlow(r *Result, paths []Path) {
 		}
 	}
 	r.Paths, r.Loads = paths, in.loads(paths)
+}
+
+// congestion returns the highest ratio of load to capacity.
+func (in *instance) congestion(loads []float64) (most float64) {
+	for a, load := range loads {
+		if load > 0 {
+			most = max(most, load/in.Arcs[a].Capacity)
+		}
+	}
+	return most
+}
+
+// checkTally is checkFlow for paths that have not been kept, and so must be feasible as they are.
+func (in *instance) checkTally(r *Result, t *tally) {
+	const roundingShare = 1e-13
+	least, most := math.Inf(1), 0.0 // of the demands' shares that are routed
+	for k, d := range in.Demands {
+		if in.amounts[k] > 0 && d.From != d.To {
+			least = min(least, t.routed[k]/in.amounts[k])
+			most = max(most, t.routed[k]/in.amounts[k])
+		}
+	}
+	objective, low, high := floats.Sum(t.routed), 0.0, 1.0
+	switch in.goal {
+	case MinCost:
+		objective, low = floats.Dot(in.costs, t.loads), 1
+	case Concurrent:
+		objective, low, high = least, least, least
+	default:
+	}
+	sharesFit := least >= low*(1-roundingShare) && most <= high*(1+roundingShare)
+	if sharesFit && in.congestion(t.loads) <= 1+roundingShare {
+		r.Objective, r.Loads, r.PathCount = objective, t.loads, t.paths
+	}
 }
 
 // forgiveRounding returns a flow with a warning, in place of a result that is infeasible by

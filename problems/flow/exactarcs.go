@@ -9,13 +9,19 @@ import (
 	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/oracle"
+	"gonum.org/v1/gonum/floats"
 )
 
 // solveArcsExactly solves a network with at most one demand in fractions.
 func (in *instance) solveArcsExactly(ctx context.Context) exactAnswer {
-	lp, solver := in.exactArcLP(), new(simplex.Solver)
-	solver.Load(lp.Problem())
-	a := exactAnswer{Solution: refine.Solve(ctx, lp, solver)}
+	lp := in.exactArcLP()
+	solution, confirmed := in.confirmOneFlow(ctx, lp)
+	if !confirmed {
+		solver := new(simplex.Solver)
+		solver.Load(lp.Problem())
+		solution = refine.Solve(ctx, lp, solver)
+	}
+	a := exactAnswer{Solution: solution}
 	a.proof.Arcs = &certificate.Linear{X: fractions(a.X), Duals: fractions(a.RowDuals), Ray: fractions(a.Ray)}
 	a.restate = func() (Result, error) {
 		m := in.newArcLP()
@@ -33,6 +39,42 @@ func (in *instance) solveArcsExactly(ctx context.Context) exactAnswer {
 	return a
 }
 
+// confirmOneFlow tries whether the answer of the network's own methods is exact. A concurrent
+// flow is no sum of the network's numbers.
+func (in *instance) confirmOneFlow(ctx context.Context, lp *exact.LP) (refine.Solution, bool) {
+	f := in.asOneFlow()
+	if f == nil || in.goal == Concurrent {
+		return refine.Solution{}, false
+	}
+	if status, err := f.solve(ctx); err != nil || status != oracle.Optimal {
+		return refine.Solution{}, false
+	}
+	x := make([]float64, 2*len(in.Arcs), len(lp.Cost))
+	sent := make([]float64, len(in.Nodes))
+	for k, w := range f.ways {
+		x[2*w.arc+w.way] = f.flows[k]
+		sent[w.from] += f.flows[k]
+		sent[w.to] -= f.flows[k]
+	}
+	duals := make([]float64, len(lp.Rows))
+	copy(duals, f.potentials)
+	if in.goal == Max {
+		floats.Scale(-1, duals)
+		for _, t := range in.unscaledTransfers() {
+			x = append(x, math.Abs(sent[max(t.from, t.to)]))
+		}
+	}
+	return refine.Confirm(lp, x, duals)
+}
+
+func (in *instance) unscaledTransfers() []transfer {
+	transfers := in.supplies(1)
+	for _, d := range in.Demands {
+		transfers = append(transfers, transfer{d.From, d.To, d.Amount})
+	}
+	return transfers
+}
+
 // exactArcLP returns the LP in the layout of a certificate. Its variables are the forward and
 // the backward flow of each arc; then λ, or for Max the amount of the demand or of each supply.
 // Its rows are the balance of each node, and then the capacity of each undirected arc.
@@ -40,10 +82,7 @@ func (in *instance) exactArcLP() *exact.LP {
 	e := in.inFractions()
 	lp := &exact.LP{Maximize: in.goal != MinCost, Rows: make([]exact.Row, len(in.Nodes))}
 	zero, one := exact.Number{}, exact.Whole(1)
-	transfers := in.supplies(1)
-	for _, d := range in.Demands {
-		transfers = append(transfers, transfer{d.From, d.To, d.Amount})
-	}
+	transfers := in.unscaledTransfers()
 	open := in.openWays(transfers)
 	for k, a := range in.Arcs {
 		for way, ends := range [][2]int{{a.From, a.To}, {a.To, a.From}} {

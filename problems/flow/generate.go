@@ -38,20 +38,12 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 		if m.bestPrices == nil {
 			m.bestPrices = m.hints
 		}
-		return answer{
-			oracle.Limit,
-			first.routes(),
-			m.bestPrices,
-			oracle.Stats{Iterations: in.rounds},
-			m.bestDistances,
-		}, nil
+		return m.answer(oracle.Limit, first.routes(), oracle.Stats{Iterations: in.rounds}), nil
 	}
 	problem := m.formulate(first.shares, convert(m.hints, func(hint float64) bool { return hint > 0 }), penalty)
 	setUp := time.Since(started)
-	guess := &cutting.Guess{
-		RowDuals: make([]float64, len(problem.Rows)),
-		Spread:   typical(m.hints),
-	} // as the hints are in the costs
+	// The duals are guessed to be 0, as the hints are in the costs.
+	guess := &cutting.Guess{RowDuals: make([]float64, len(problem.Rows)), Spread: typical(m.hints)}
 	solved, err := method.Solve(
 		ctx,
 		problem,
@@ -67,7 +59,11 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	} else {
 		routes = first.routes()
 	}
-	return answer{solved.Status, routes, m.bestPrices, solved.Stats, m.bestDistances}, err
+	return m.answer(solved.Status, routes, solved.Stats), err
+}
+
+func (m *master) answer(status oracle.Status, routes []route, stats oracle.Stats) answer {
+	return answer{status: status, routes: routes, prices: m.bestPrices, stats: stats, distances: m.bestDistances}
 }
 
 // candidates returns all of the master's paths.

@@ -177,32 +177,49 @@ func (f *oneFlow) concurrent(ctx context.Context) (oracle.Status, error) {
 // asArcLP returns what turns the solution into a result.
 func (f *oneFlow) asArcLP() *arcLP { return &arcLP{in: f.instance, flows: f.ways} }
 
-// answer returns the solution for demands, which the caller checks.
-func (f *oneFlow) answer() answer {
-	m := f.asArcLP()
-	a := answer{status: oracle.Optimal, prices: m.prices(f.potentials, f.costs), routes: []route{}}
+// answer returns the solution for demands, with its routes or only their tally. The caller checks it.
+func (f *oneFlow) answer(listed bool) answer {
+	a := answer{status: oracle.Optimal, prices: f.asArcLP().prices(f.potentials, f.costs)}
 	a.stats.FinishedBy = networkFinisher
-	ending := map[int][]int{} // the demands that end at a node
+	if listed {
+		a.routes = []route{}
+		f.eachRoute(func(demand int, amount float64, arcs []int32) {
+			a.routes = append(a.routes, route{demand, amount, reversed[int32](arcs)})
+		})
+		return a
+	}
+	a.tally = &tally{loads: make([]float64, len(f.Arcs)), routed: make([]float64, len(f.Demands))}
+	f.eachRoute(func(demand int, amount float64, arcs []int32) {
+		a.tally.paths++
+		a.tally.routed[demand] += amount
+		for _, arc := range arcs {
+			a.tally.loads[arc] += amount
+		}
+	})
+	return a
+}
+
+// eachRoute shares each path of the flow among the demands that end where it does.
+func (f *oneFlow) eachRoute(visit func(demand int, amount float64, arcs []int32)) {
+	weight := func(demand int) float64 { return min(f.amounts[demand], math.MaxFloat64/float64(len(f.Demands))) }
+	ending := map[int][]int{}
 	total := map[int]float64{}
 	for _, k := range f.origins[0].demands {
 		d := f.Demands[k]
 		ending[d.To] = append(ending[d.To], k)
-		total[d.To] += min(f.amounts[k], math.MaxFloat64/float64(len(f.Demands)))
+		total[d.To] += weight(k)
 		if d.From == d.To {
-			a.routes = append(a.routes, route{k, f.amounts[k], path{}})
+			visit(k, f.amounts[k], nil)
 		}
 	}
-	for _, p := range m.decompose(f.flows) {
-		end := p.Nodes[len(p.Nodes)-1]
-		if p.Nodes[0] != int(f.origins[0].node) || end == p.Nodes[0] {
-			continue
+	f.asArcLP().split(f.flows, func(p piece) {
+		if p.from != int(f.origins[0].node) || p.isCycle() {
+			return
 		}
-		for _, k := range ending[end] {
-			share := min(f.amounts[k], math.MaxFloat64/float64(len(f.Demands))) / total[end]
-			a.routes = append(a.routes, route{k, share * p.Amount, reversed[int32](p.Arcs)})
+		for _, k := range ending[p.to] {
+			visit(k, weight(k)/total[p.to]*p.amount, p.arcs)
 		}
-	}
-	return a
+	})
 }
 
 // networkFinisher is the name of these methods in [oracle.Stats].

@@ -17,6 +17,8 @@ type Result struct {
 	Goal Objective
 	// Paths is the best feasible flow, in the order of the demands.
 	Paths []Path
+	// PathCount is their number, also under [Settings].NoPaths.
+	PathCount int
 	// Loads has the total flow on each arc. It is nil if no feasible flow is known.
 	Loads []float64
 	// Prices has for each arc what a further unit of its capacity is worth. With
@@ -72,10 +74,18 @@ type route struct {
 type answer struct {
 	status oracle.Status // of the method's own LP
 	routes []route       // for all of each demand unless the goal is Max; may overload arcs
+	tally  *tally        // in place of the routes
 	prices []float64
 	stats  oracle.Stats
 	// distances, if not nil, are at most the demands' distances under the prices.
 	distances []float64
+}
+
+// tally is what routes add up to.
+type tally struct {
+	paths  int
+	loads  []float64
+	routed []float64 // by demand
 }
 
 func unknown(goal Objective) Result {
@@ -93,18 +103,23 @@ func (in *instance) paths(routes []route) []Path {
 			paths[len(paths)-1].Amount += r.amount
 			continue
 		}
-		at, hops := in.Demands[r.demand].From, len(r.arcs)
-		memory := make([]int, 2*hops+1)
-		p := Path{Demand: r.demand, Amount: r.amount, Arcs: memory[:hops:hops], Nodes: memory[hops:]}
-		p.Nodes[0] = at
-		for i := range hops {
-			p.Arcs[i] = int(r.arcs[hops-1-i])
-			at = in.Arcs[p.Arcs[i]].From + in.Arcs[p.Arcs[i]].To - at
-			p.Nodes[i+1] = at
-		}
-		paths = append(paths, p)
+		paths = append(paths, in.spelled(r, in.Demands[r.demand].From))
 	}
 	return paths
+}
+
+// spelled returns the path of a route that starts at that node.
+func (in *instance) spelled(r route, at int) Path {
+	hops := len(r.arcs)
+	memory := make([]int, 2*hops+1)
+	p := Path{Demand: r.demand, Amount: r.amount, Arcs: memory[:hops:hops], Nodes: memory[hops:]}
+	p.Nodes[0] = at
+	for i := range hops {
+		p.Arcs[i] = int(r.arcs[hops-1-i])
+		at = in.Arcs[p.Arcs[i]].From + in.Arcs[p.Arcs[i]].To - at
+		p.Nodes[i+1] = at
+	}
+	return p
 }
 
 func (in *instance) loads(paths []Path) []float64 {

@@ -33,6 +33,7 @@ func (in *instance) solveArcLP(ctx context.Context) (*arcLP, oracle.Result, erro
 // reports whether their answer has passed the check.
 func (in *instance) solveOneOrigin(ctx context.Context) (r Result, done bool, err error) {
 	f := in.asOneFlow()
+	r = unknown(in.goal)
 	if f == nil {
 		return r, false, nil
 	}
@@ -42,7 +43,13 @@ func (in *instance) solveOneOrigin(ctx context.Context) (r Result, done bool, er
 	}
 	switch status {
 	case oracle.Optimal:
-		r, err = in.check(ctx, f.answer())
+		startsExactPaths := in.settings.Exact && len(in.Demands) > 1
+		if in.settings.NoPaths && !startsExactPaths {
+			r, err = in.check(ctx, f.answer(false))
+		}
+		if err != nil || r.Status != oracle.Optimal { // paths can be scaled one by one, to mend rounding
+			r, err = in.check(ctx, f.answer(true))
+		}
 		return r, err == nil && r.Status == oracle.Optimal, nil
 	case oracle.Infeasible:
 		r, err = in.proveShortfall(ctx)
@@ -64,11 +71,11 @@ func (in *instance) solveArcs(ctx context.Context) (answer, error) {
 	if d := in.Demands[0]; d.From == d.To {
 		a.routes = append(a.routes, route{0, in.amounts[0], path{}})
 	}
-	for _, p := range m.decompose(solved.X) {
-		if p.Demand == 0 {
-			a.routes = append(a.routes, route{0, p.Amount, reversed[int32](p.Arcs)})
+	m.split(solved.X, func(p piece) {
+		if !p.isCycle() {
+			a.routes = append(a.routes, route{0, p.amount, reversed[int32](p.arcs)})
 		}
-	}
+	})
 	return a, nil
 }
 
@@ -98,7 +105,11 @@ func (m *arcLP) result(ctx context.Context, solved oracle.Result) (Result, error
 	in := m.in
 	r := Result{Summary: solved.Summary, Goal: in.goal}
 	if solved.X != nil {
-		r.Paths = m.decompose(solved.X)
+		if in.settings.NoPaths {
+			m.split(solved.X, func(piece) { r.PathCount++ })
+		} else {
+			r.Paths = m.decompose(solved.X)
+		}
 		r.Loads = make([]float64, len(in.Arcs))
 		for _, f := range m.flows {
 			r.Loads[f.arc] += solved.X[f.variable]
@@ -166,95 +177,4 @@ func (m *arcLP) shortfall(potentials, prices []float64) *Shortfall {
 		}
 	}
 	return s
-}
-
-// decompose splits a flow into paths, from nodes with a surplus to nodes with a
-// deficit, and cycles.
-func (m *arcLP) decompose(x []float64) []Path {
-	nodes := len(m.in.Nodes)
-	w := walker{
-		in:      m.in,
-		left:    slices.Clone(x),
-		surplus: make([]float64, nodes),
-		leaving: make([][]arcFlow, nodes),
-		place:   make([]int, nodes),
-	}
-	for _, f := range m.flows {
-		if value := x[f.variable]; value > 0 {
-			w.surplus[f.from] += value
-			w.surplus[f.to] -= value
-			w.leaving[f.from] = append(w.leaving[f.from], f)
-			w.noise = max(w.noise, value*noiseShare/100)
-		}
-	}
-	for v := range nodes {
-		for more := true; more && w.surplus[v] > w.noise; {
-			more = w.walk(v, true)
-		}
-	}
-	for v := range nodes {
-		for more := true; more; {
-			more = w.walk(v, false)
-		}
-	}
-	return w.paths
-}
-
-type walker struct {
-	in      *instance
-	left    []float64 // by variable: the flow not yet in a path
-	surplus []float64
-	leaving [][]arcFlow
-	place   []int // by node: 1 + its place on the present walk, or 0
-	noise   float64
-	paths   []Path
-}
-
-// walk follows flow from a node until it closes a cycle or, if it is to make a
-// path, meets a deficit. It takes that out of the flow, and reports whether any
-// flow left the node.
-func (w *walker) walk(start int, toDeficit bool) bool {
-	var steps []arcFlow
-	defer func() {
-		for _, f := range steps {
-			w.place[f.from] = 0
-		}
-	}()
-	for v := start; ; v = steps[len(steps)-1].to {
-		for len(w.leaving[v]) > 0 && w.left[w.leaving[v][0].variable] <= w.noise {
-			w.leaving[v] = w.leaving[v][1:]
-		}
-		switch {
-		case w.place[v] > 0:
-			w.take(steps[w.place[v]-1:], math.Inf(1), -1)
-			return true
-		case toDeficit && w.surplus[v] < -w.noise:
-			amount := w.take(steps, min(w.surplus[start], -w.surplus[v]), len(w.in.Demands)-1)
-			w.surplus[start] -= amount
-			w.surplus[v] += amount
-			return true
-		case len(w.leaving[v]) == 0:
-			if len(steps) > 0 {
-				w.left[steps[len(steps)-1].variable] = 0 // rounding has left this stub
-			}
-			return len(steps) > 0
-		}
-		steps = append(steps, w.leaving[v][0])
-		w.place[v] = len(steps)
-	}
-}
-
-// take makes a path of the steps, with as much flow as they have up to the limit.
-func (w *walker) take(steps []arcFlow, limit float64, demand int) float64 {
-	p := Path{Demand: demand, Amount: limit, Nodes: []int{steps[0].from}}
-	for _, f := range steps {
-		p.Amount = min(p.Amount, w.left[f.variable])
-		p.Arcs = append(p.Arcs, f.arc)
-		p.Nodes = append(p.Nodes, f.to)
-	}
-	for _, f := range steps {
-		w.left[f.variable] -= p.Amount
-	}
-	w.paths = append(w.paths, p)
-	return p.Amount
 }

@@ -27,6 +27,9 @@ type Settings struct {
 	Gap float64
 	// Exact finds the optimum as a fraction, with a certificate, and ignores Gap.
 	Exact bool
+	// NoPaths leaves the result's Paths nil. For one commodity, listing them may take far more time and
+	// memory than finding the flow.
+	NoPaths bool
 	// Threads limits the goroutines at work; 0 means one for each core. The
 	// result does not depend on it.
 	Threads int
@@ -61,6 +64,12 @@ func Solve(ctx context.Context, network *Network, settings Settings) (Result, er
 		if r.Status == oracle.Limit {
 			r.StoppedBy = ask.Stopped(ctx)
 		}
+	}
+	if r.Paths != nil {
+		r.PathCount = len(r.Paths)
+	}
+	if settings.NoPaths {
+		r.Paths = nil
 	}
 	r.Stats.Times.Total = time.Since(started)
 	return r, err
@@ -188,7 +197,9 @@ func (in *instance) decideByReach(ctx context.Context) (r Result, decided bool, 
 
 // solveVariant solves a network under another objective, with the same scale.
 func (in *instance) solveVariant(ctx context.Context, n *Network, goal Objective) (Result, error) {
-	variant, err := newInstance(n, Settings{Objective: goal, Scale: in.settings.Scale, Threads: in.settings.Threads})
+	settings := Settings{Objective: goal, Scale: in.settings.Scale, Threads: in.settings.Threads}
+	settings.NoPaths = in.settings.NoPaths || goal != in.goal
+	variant, err := newInstance(n, settings)
 	if err != nil {
 		return unknown(goal), err
 	}
