@@ -17,7 +17,7 @@ import (
 // cannot reach the sink is then sent back to the source in the same way.
 
 // relabelWork is the work, for each node and arc, after which the labels are made exact.
-const relabelWork = 0.5
+const relabelWork = 1.5
 
 type preflow struct {
 	*Network
@@ -61,8 +61,8 @@ func (g *Network) pushRelabel(ctx context.Context) float64 {
 	return p.states[g.sink].excess
 }
 
-// flowBound returns a bound on what can still flow, of about that size. Flooding with more would
-// lose the flow in rounding.
+// flowBound returns a bound on what can still flow along one arc from the source. Flooding with
+// far more than the flow would lose it in rounding.
 func (g *Network) flowBound() float64 {
 	const tolerableSpread = 1e7
 	least, most := math.Inf(1), 0.0
@@ -70,6 +70,8 @@ func (g *Network) flowBound() float64 {
 		if a.room > 0 && a.room < least {
 			least = a.room
 		}
+	}
+	for _, a := range g.arcs[g.first[g.source]:g.first[g.source+1]] {
 		most = max(most, a.room)
 	}
 	if most <= tolerableSpread*least && !math.IsInf(most, 1) {

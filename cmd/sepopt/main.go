@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 
 	"github.com/spf13/cobra"
 
@@ -34,13 +33,9 @@ var errLimit = errors.New("stopped at a limit")
 // errClosedPipe ends a command whose standard output is no longer read.
 var errClosedPipe = errors.New("standard output is closed")
 
-// gcPercent is below Go's 100, since most of the heap is large arrays without
-// pointers, which cost the collector little and the machine much.
-const gcPercent = 40
-
 func main() {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
+		paceCollector()
 	}
 	os.Exit(run(watchMemory(interruptible()), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }

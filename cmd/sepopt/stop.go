@@ -7,9 +7,6 @@ import (
 	"math"
 	"os"
 	"os/signal"
-	"runtime"
-	"runtime/debug"
-	"runtime/metrics"
 	"sync"
 	"syscall"
 	"time"
@@ -17,8 +14,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sepopt/sepopt/cmd/internal/atomicfile"
-	"github.com/sepopt/sepopt/internal/ask"
-	"github.com/sepopt/sepopt/internal/estimate"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -40,38 +35,6 @@ func interruptible() context.Context {
 		os.Exit(exitKilled)
 	}()
 	return ctx
-}
-
-// watchMemory returns a context that ends when the process nears the memory that it may use, so
-// that it can report what it knows before the runtime or the system ends it.
-func watchMemory(ctx context.Context) context.Context {
-	const (
-		period = 20 * time.Millisecond
-		// The collector tries to stay below collectAt of the limit; at stopAt it has failed.
-		collectAt, stopAt = 0.75, 0.85
-	)
-	if runtime.GOOS != "linux" { // where the limit is only a guess
-		return ctx
-	}
-	ctx, cancel := context.WithCancelCause(ctx)
-	go func() {
-		time.Sleep(period) // most commands are done by then
-		limit := memoryInUse() + estimate.FreeMemory()
-		if os.Getenv("GOMEMLIMIT") == "" {
-			debug.SetMemoryLimit(int64(collectAt * limit))
-		}
-		for memoryInUse() < stopAt*limit {
-			time.Sleep(period)
-		}
-		cancel(ask.ErrMemory)
-	}()
-	return ctx
-}
-
-func memoryInUse() float64 {
-	samples := []metrics.Sample{{Name: "/memory/classes/heap/objects:bytes"}}
-	metrics.Read(samples)
-	return float64(samples[0].Value.Uint64())
 }
 
 // await returns what the work does, or gives up on it soon after the job has been

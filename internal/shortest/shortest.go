@@ -25,14 +25,22 @@ type step struct {
 // NewGraph returns the graph with the given links, all of length 0. A path may
 // start or end at a node marked noThrough, but not pass it.
 func NewGraph(noThrough []bool, links []Link) *Graph {
-	g := &Graph{first: make([]int32, len(noThrough)+1), links: slices.Clone(links), noThrough: noThrough}
-	slices.SortStableFunc(g.links, func(a, b Link) int { return int(a.From - b.From) })
-	for _, l := range g.links {
+	g := &Graph{
+		first:     make([]int32, len(noThrough)+1),
+		links:     make([]Link, len(links)),
+		steps:     make([]step, len(links)),
+		noThrough: noThrough,
+	}
+	for _, l := range links {
 		g.first[l.From+1]++
-		g.steps = append(g.steps, step{to: l.To})
 	}
 	for v := range noThrough {
 		g.first[v+1] += g.first[v]
+	}
+	next := slices.Clone(g.first)
+	for _, l := range links {
+		g.links[next[l.From]], g.steps[next[l.From]].to = l, l.To
+		next[l.From]++
 	}
 	return g
 }

@@ -64,7 +64,7 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 		return nil, err
 	}
 
-	var links []shortest.Link
+	links := make([]shortest.Link, 0, len(n.Arcs))
 	in.costs = make([]float64, len(n.Arcs))
 	for k, a := range n.Arcs {
 		if in.goal == MinCost {

@@ -231,10 +231,10 @@ func (f *oneFlow) audited(status oracle.Status) (oracle.Result, bool) {
 	p := oracle.Problem{Objective: f.wayCosts(), Maximize: f.goal != MinCost}
 	solved := oracle.Result{X: f.flows, RowDuals: f.potentials}
 	solved.Status, solved.Stats.FinishedBy = status, networkFinisher
+	p.Lower = convert(f.ways, func(w arcFlow) float64 { return f.Arcs[w.arc].Lower })
+	p.Upper = convert(f.ways, func(w arcFlow) float64 { return f.capacity(w.arc) })
 	counts := make([]int32, len(f.Nodes))
 	for _, w := range f.ways {
-		p.Lower = append(p.Lower, f.Arcs[w.arc].Lower)
-		p.Upper = append(p.Upper, f.capacity(w.arc))
 		counts[w.from]++
 		counts[w.to]++
 	}

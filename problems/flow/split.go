@@ -1,9 +1,10 @@
 package flow
 
 import (
-	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // piece is an amount of flow along a path, or around a cycle.
@@ -20,10 +21,10 @@ func (p piece) isCycle() bool { return p.from == p.to }
 type splitter struct {
 	visit   func(piece)
 	surplus []float64
-	noise   float64
+	narrow  float64 // an amount that counts as none, in this pass
 
-	strands   []strand // by tail, the widest first, which makes for fewer pieces
-	next, end []int32  // by node: its strands that may have flow left
+	strands     []strand // by tail
+	first, next []int32  // by node: its first strand, and the first that this pass has not given up
 
 	// The present walk.
 	nodes, steps, arcs []int32
@@ -40,10 +41,20 @@ type strand struct {
 func (m *arcLP) split(x []float64, visit func(piece)) {
 	nodes := len(m.in.Nodes)
 	s := splitter{visit: visit, surplus: make([]float64, nodes), place: make([]int32, nodes)}
-	s.load(m.flows, x)
-	for v := range int32(nodes) {
-		if s.surplus[v] > s.noise {
-			s.walk(v, true)
+	widest := s.load(m.flows, x)
+	noise := widest * noiseShare / 100
+	// Taking the wide paths first makes for far fewer.
+	const narrowing = 4
+	for s.narrow = widest; s.narrow > noise; {
+		s.narrow = max(s.narrow/narrowing, noise)
+		if floats.Max(s.surplus) <= noise {
+			s.narrow = noise
+		}
+		copy(s.next, s.first)
+		for v := range int32(nodes) {
+			if s.surplus[v] > s.narrow {
+				s.walk(v, true)
+			}
 		}
 	}
 	for v := range int32(nodes) {
@@ -51,56 +62,54 @@ func (m *arcLP) split(x []float64, visit func(piece)) {
 	}
 }
 
-func (s *splitter) load(ways []arcFlow, x []float64) {
+func (s *splitter) load(ways []arcFlow, x []float64) (widest float64) {
 	nodes := len(s.surplus)
-	s.next = make([]int32, nodes+1)
+	s.first = make([]int32, nodes+1)
 	for _, w := range ways {
 		if x[w.variable] > 0 {
-			s.next[w.from+1]++
+			s.first[w.from+1]++
 		}
 	}
 	for v := range nodes {
-		s.next[v+1] += s.next[v]
+		s.first[v+1] += s.first[v]
 	}
-	s.end = slices.Clone(s.next)
-	s.strands = make([]strand, s.next[nodes])
+	s.next = slices.Clone(s.first)
+	s.strands = make([]strand, s.first[nodes])
 	for _, w := range ways {
 		if value := x[w.variable]; value > 0 {
 			s.surplus[w.from] += value
 			s.surplus[w.to] -= value
-			s.strands[s.end[w.from]] = strand{int32(w.arc), int32(w.to), value}
-			s.end[w.from]++
-			s.noise = max(s.noise, value*noiseShare/100)
+			s.strands[s.next[w.from]] = strand{int32(w.arc), int32(w.to), value}
+			s.next[w.from]++
+			widest = max(widest, value)
 		}
 	}
-	for v := range nodes {
-		slices.SortStableFunc(s.strands[s.next[v]:s.end[v]], func(a, b strand) int { return cmp.Compare(b.left, a.left) })
-	}
+	return widest
 }
 
 // walk takes out paths until the node has no surplus, or else cycles until no flow leaves it.
 func (s *splitter) walk(start int32, toDeficits bool) {
 	s.nodes, s.place[start] = append(s.nodes[:0], start), 1
-	for !toDeficits || s.surplus[start] > s.noise {
+	for !toDeficits || s.surplus[start] > s.narrow {
 		depth := len(s.steps)
 		v := s.nodes[depth]
-		if toDeficits && s.surplus[v] < -s.noise {
+		if toDeficits && s.surplus[v] < -s.narrow {
 			amount := s.take(0, v, min(s.surplus[start], -s.surplus[v]))
 			s.surplus[start] -= amount
 			s.surplus[v] += amount
 			continue
 		}
-		for s.next[v] < s.end[v] && s.strands[s.next[v]].left <= s.noise {
+		for s.next[v] < s.first[v+1] && s.strands[s.next[v]].left <= s.narrow {
 			s.next[v]++
 		}
-		if s.next[v] < s.end[v] {
+		if s.next[v] < s.first[v+1] {
 			s.advance(s.next[v])
 			continue
 		}
 		if depth == 0 {
 			break
 		}
-		s.strands[s.steps[depth-1]].left = 0 // rounding has left this stub
+		s.next[s.nodes[depth-1]]++ // a dead end
 		s.retreat(depth - 1)
 	}
 	s.retreat(0)
@@ -139,7 +148,7 @@ func (s *splitter) take(first int, to int32, limit float64) float64 {
 	for k := kept - 1; k >= first; k-- {
 		taken := &s.strands[s.steps[k]]
 		taken.left -= amount
-		if taken.left <= s.noise {
+		if taken.left <= s.narrow {
 			kept = k
 		}
 	}

@@ -64,6 +64,7 @@ func (r *dimacsReader) problem(words []string) {
 	}
 	r.numberNodes(r.Scanner, words[2])
 	r.arcs = r.Count(words[3], "the number of arcs")
+	r.Arcs = make([]Arc, 0, min(r.arcs, len(r.Ahead())/len("a 1 2 3\n")))
 }
 
 func (r *dimacsReader) nodeLine(words []string) {

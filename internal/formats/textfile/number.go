@@ -61,6 +61,9 @@ func decimal(word string) (string, error) {
 // ParseFloat parses a finite decimal number. Its errors complete a sentence
 // that begins with the word.
 func ParseFloat(word string) (float64, error) {
+	if x, plain := parsePlain(word); plain {
+		return x, nil
+	}
 	word, err := decimal(word)
 	if err != nil {
 		return 0, err
@@ -105,4 +108,34 @@ func ParseRat(word string) (*big.Rat, error) {
 // IsNumeric reports whether a word begins as a number does.
 func IsNumeric(word string) bool {
 	return word != "" && strings.IndexByte("0123456789+-.", word[0]) >= 0
+}
+
+// parsePlain parses what most numbers are: a sign, a few digits and a point. The digits and the
+// power of ten are then exact as floats, so their quotient is rounded correctly.
+func parsePlain(word string) (x float64, plain bool) {
+	const exactDigits = 15
+	unsigned := strings.TrimPrefix(word, "-")
+	if len(unsigned) > exactDigits {
+		return 0, false
+	}
+	var digits int64
+	point := -1
+	for k := range len(unsigned) {
+		switch c := unsigned[k]; {
+		case c >= '0' && c <= '9':
+			digits = 10*digits + int64(c-'0')
+		case c == '.' && point < 0:
+			point = k
+		default:
+			return 0, false
+		}
+	}
+	x = float64(digits)
+	if point >= 0 {
+		x /= math.Pow10(len(unsigned) - 1 - point)
+	}
+	if len(unsigned) < len(word) {
+		x = -x
+	}
+	return x, unsigned != "" && unsigned != "."
 }

@@ -4,8 +4,11 @@ import (
 	"bytes"
 	"compress/gzip"
 	"io"
+	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -91,6 +94,24 @@ func TestNumbers(t *testing.T) {
 		_, err := ParseRat(word)
 		require.Error(t, err, word)
 		_, err = ParseFloat(word)
+		require.Error(t, err, word)
+	}
+}
+
+func TestPlainNumbersAreRoundedAsStrconvDoes(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for range 100_000 {
+		digits := strconv.FormatUint(random.Uint64()>>random.IntN(64), 10)
+		point := random.IntN(len(digits) + 1)
+		word := "-"[:random.IntN(2)] + digits[:point] + "."[:random.IntN(2)] + digits[point:]
+		want, err := strconv.ParseFloat(word, 64)
+		require.NoError(t, err)
+		got, err := ParseFloat(word)
+		require.NoError(t, err)
+		require.Equal(t, math.Float64bits(want), math.Float64bits(got), word)
+	}
+	for _, word := range []string{"", "-", ".", "-.", "1.2.3", "--1", "1-"} {
+		_, err := ParseFloat(word)
 		require.Error(t, err, word)
 	}
 }
