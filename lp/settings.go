@@ -12,7 +12,7 @@ import (
 // Method is a way to solve a model.
 type Method int
 
-// The methods. Only the first three take an oracle.
+// The methods. Only the first three, and the last, take an oracle.
 const (
 	// Simplex is the dual simplex method with presolve. With an oracle it is the
 	// cutting-plane method, and there is no presolve, as a cut may name any variable.
@@ -32,6 +32,9 @@ const (
 	// Renegar is the method of centres: it weights the objective's cut as much as
 	// all other constraints, and moves it towards their analytic centre.
 	Renegar
+	// Automatic is Simplex or Interior, whichever an estimate of their work favours. It always ends at a
+	// vertex, and shows no Step. With an oracle, integers or a basis it is Simplex.
+	Automatic
 )
 
 var methodNames = []string{
@@ -43,11 +46,12 @@ var methodNames = []string{
 	"long-step",
 	"barrier",
 	"renegar",
+	"auto",
 }
 
 // String returns the name that [ParseMethod] takes.
 func (m Method) String() string {
-	if m < Simplex || m > Renegar {
+	if m < Simplex || m > Automatic {
 		return fmt.Sprintf("Method(%d)", int(m))
 	}
 	return methodNames[m]
@@ -70,9 +74,9 @@ type Settings struct {
 	// feasible point is within this relative distance of the bound.
 	Gap float64
 	// Integer honours the model's Integers, by [branch.Solve]. The result then has no duals or
-	// basis. The method must be Simplex, and the solve cannot be Exact.
+	// basis. The method must be Simplex or Automatic, and the solve cannot be Exact.
 	Integer bool
-	// Threads limits the goroutines of an integer solve; 0 means one for each core.
+	// Threads limits the goroutines at work; 0 means one for each core. The result does not depend on it.
 	Threads int
 	// Basis, if not nil, is where the simplex method starts, without presolve.
 	// Variables and constraints that it does not cover are taken to be new.
@@ -131,6 +135,8 @@ type Basis struct{ Variables, Constraints []State }
 // Result is the outcome of a solve.
 type Result struct {
 	oracle.Result
+	// Method is that of the settings, or the one that Automatic chose.
+	Method Method
 	// ReducedCosts has each variable's cost less the duals' sum over its column,
 	// wherever the duals prove a bound.
 	ReducedCosts []float64

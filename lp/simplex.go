@@ -14,18 +14,25 @@ import (
 // solvePresolved solves the reduced problem, and finishes on the original from its
 // basis. Anything but an optimum needs a proof on the original, so that is solved anew.
 func (s *solver) solvePresolved(ctx context.Context) error {
+	bySimplex := s.settings.Method == Simplex || s.settings.Method == Automatic
 	showsIterates := s.settings.Step != nil || s.settings.NoCrossover
-	watched := s.settings.Method != Simplex && showsIterates
-	if !s.settings.NoPresolve && !watched {
+	watched := !bySimplex && showsIterates
+	presolves := !s.settings.NoPresolve && !watched
+	if presolves {
 		if basis := s.solveReduced(ctx); basis != nil {
 			s.finish(ctx, s.load(basis))
 			return nil
 		}
 	}
-	if ctx.Err() != nil {
+	switch {
+	case ctx.Err() != nil:
 		return ctx.Err()
-	}
-	if s.settings.Method == Simplex {
+	case s.settings.Method == Automatic && !presolves:
+		lp, status := s.runAutomatically(ctx, s.problem)
+		s.settle(ctx, lp, status)
+		return nil
+	case bySimplex:
+		s.result.Method = Simplex
 		s.finish(ctx, crashed(s.problem))
 		return nil
 	}
@@ -45,16 +52,22 @@ func (s *solver) solveReduced(ctx context.Context) *Basis {
 	}
 	s.result.Stats.Times.Start = time.Since(s.started)
 	var lp *simplex.Solver
-	if s.settings.Method == Simplex {
+	var status simplex.Status
+	switch s.settings.Method {
+	case Automatic:
+		lp, status = s.runAutomatically(ctx, reduction.Problem)
+	case Simplex:
 		lp = crashed(reduction.Problem)
-	} else {
+		status = s.run(ctx, lp)
+	default:
 		solved, err := s.solveInterior(ctx, reduction.Problem)
 		if err != nil || solved.Status == oracle.Infeasible || solved.Status == oracle.Unbounded {
 			return nil
 		}
 		lp = s.crossover(ctx, reduction.Problem, solved)
+		status = s.run(ctx, lp)
 	}
-	if s.run(ctx, lp) != simplex.Optimal {
+	if status != simplex.Optimal {
 		return nil
 	}
 	return newBasis(reduction.Restore(lp))
@@ -80,7 +93,11 @@ func (s *solver) load(basis *Basis) *simplex.Solver {
 
 // finish solves the original problem from the solver's basis, to an audited answer.
 func (s *solver) finish(ctx context.Context, lp *simplex.Solver) {
-	status := s.run(ctx, lp)
+	s.settle(ctx, lp, s.run(ctx, lp))
+}
+
+// settle is finish for a solver that has just ended with that status.
+func (s *solver) settle(ctx context.Context, lp *simplex.Solver, status simplex.Status) {
 	start := time.Now()
 	settled := audit.Settle(ctx, audit.LP{Problem: s.problem}, lp, status)
 	s.count(lp, start)
@@ -92,22 +109,32 @@ func (s *solver) adopt(settled oracle.Result, lp *simplex.Solver) {
 	stats := s.result.Stats
 	stats.FinishedBy = settled.Stats.FinishedBy
 	settled.Stats, settled.Exact = stats, nil
-	s.result = Result{Result: settled, Basis: newBasis(lp.Basis())}
+	s.result = Result{Result: settled, Method: s.result.Method, Basis: newBasis(lp.Basis())}
 }
 
 // run solves, and adds the work to the statistics. A numerical failure is Interrupted.
 func (s *solver) run(ctx context.Context, lp *simplex.Solver) simplex.Status {
+	return s.runWatched(ctx, lp, func() {})
+}
+
+// runWatched is run, and calls watch now and then.
+func (s *solver) runWatched(ctx context.Context, lp *simplex.Solver, watch func()) simplex.Status {
 	stats := &s.result.Stats
 	lp.SetStats(s.work)
 	stats.MasterRows = lp.Rows()
 	stats.MasterColumns = lp.Columns()
 	stats.MasterNonZeros = lp.NonZeros()
-	if s.settings.Progress != nil {
-		lp.OnRefresh = func() {
+	report := func() {
+		if s.settings.Progress != nil {
 			lp.Stats().CopyTo(stats)
 			s.settings.Progress(s.result.Summary)
 		}
 	}
+	lp.OnRefresh = func() {
+		report()
+		watch()
+	}
+	defer func() { lp.OnRefresh = report }()
 	defer s.count(lp, time.Now())
 	status, err := lp.Solve(ctx)
 	if err != nil {

@@ -25,6 +25,7 @@ func Solve(ctx context.Context, m *Model, settings Settings) (Result, error) {
 	}
 	s := &solver{problem: m.Problem(), settings: settings, started: time.Now()}
 	s.result.Objective, s.result.Bound = math.NaN(), math.NaN()
+	s.narrowChoice()
 	if err := s.validate(m); err != nil {
 		return s.result, err
 	}
@@ -59,9 +60,22 @@ type solver struct {
 	work     simplex.Stats
 }
 
+// narrowChoice replaces Automatic where only the simplex method will do.
+func (s *solver) narrowChoice() {
+	settings := &s.settings
+	s.result.Method = settings.Method
+	if settings.Method != Automatic {
+		return
+	}
+	s.result.Method, settings.NoCrossover = Simplex, false
+	if settings.Oracle != nil || settings.Integer || settings.Basis != nil {
+		settings.Method = Simplex
+	}
+}
+
 func (s *solver) validate(m *Model) error {
 	method := s.settings.Method
-	known := method >= Simplex && method <= Renegar
+	known := method >= Simplex && method <= Automatic
 	refusesOracle := s.settings.Oracle != nil && method > Center
 	if !known || refusesOracle {
 		return fmt.Errorf("%w: the method %v is unknown, or takes no oracle", oracle.ErrInput, method)

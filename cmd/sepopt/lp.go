@@ -32,6 +32,7 @@ func newLPCommand() *cobra.Command {
 		Short: "Solve a linear program from an MPS or LP file, with an oracle if you have one",
 		Long: `Solve a linear program in MPS or CPLEX LP format. The methods are:
 
+  auto        simplex or interior, by an estimate of their work
   simplex     the dual simplex method; with --oracle, the cutting-plane method
   interior    the homogeneous self-dual method, with crossover
   ellipsoid   the ellipsoid method; takes --oracle
@@ -47,6 +48,7 @@ func newLPCommand() *cobra.Command {
 	}
 	l.solveOptions.register(
 		c,
+		"auto",
 		"simplex",
 		"cutting",
 		"interior",
@@ -158,6 +160,9 @@ func (l *lpCommand) run(j *job, args []string) error {
 	shown.finish()
 	if err != nil {
 		return err
+	}
+	if settings.Method == lp.Automatic {
+		l.method = result.Method.String()
 	}
 	r := newLPReport(model, result)
 	if l.solution != "" {

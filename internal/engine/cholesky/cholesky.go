@@ -26,6 +26,8 @@ import (
 const (
 	// maxWidth is the most columns of a supernode, so that it stays in cache.
 	maxWidth = 64
+	// zeroShare is the share of a supernode that may be zeros.
+	zeroShare = 0.2
 	// maxEntries limits the factor to 4 GB.
 	maxEntries = 500_000_000
 	// maxDense is the most columns that are bordered on.
@@ -42,8 +44,29 @@ var ErrTooLarge = errors.New("the Cholesky factor would need more than 4 GB; use
 // supernode is a run of columns with one pattern, stored as a dense block by columns.
 type supernode struct {
 	first, width int
+	zeros        int     // entries that are stored only to give its columns one pattern
 	rows         []int32 // its own columns, then those below
 	values       []float64
+}
+
+// admits reports whether column k, with that many entries, may join. Wide blocks pay for some zeros.
+func (s *supernode) admits(k, entries int) bool {
+	below := s.rows[s.width:]
+	if s.width == maxWidth || len(below) == 0 || int(below[0]) != k {
+		return false
+	}
+	zeros := s.zeros + s.width*(entries-len(below))
+	return float64(zeros) <= zeroShare*float64((s.width+1)*(s.width+entries))
+}
+
+// add appends a column, whose pattern holds the rows below the others.
+func (s *supernode) add(pattern []int32) {
+	if gained := s.width + len(pattern) - len(s.rows); gained > 0 {
+		slices.Sort(pattern)
+		s.rows = slices.Concat(s.rows[:s.width], pattern)
+		s.zeros += s.width * gained
+	}
+	s.width++
 }
 
 // tail is the range of Normal.columns from an entry to the end of its column.
@@ -160,7 +183,7 @@ func (f *Normal) sortColumns() {
 }
 
 // layOut finds each column's pattern from its own and its children's in the
-// elimination tree, and joins it to the supernode before it if they match.
+// elimination tree, and joins it to the supernode before it if they nearly match.
 func (f *Normal) layOut(ctx context.Context, n int) error {
 	f.nodeOf = make([]int32, n)
 	f.diagonal = make([]float64, n)
@@ -198,18 +221,17 @@ func (f *Normal) layOut(ctx context.Context, n int) error {
 		if k > 0 {
 			last = &f.nodes[len(f.nodes)-1]
 		}
-		continues := k > 0 && len(last.rows)-last.width == len(pattern) && int(last.rows[last.width]) == k
-		if !continues || last.width == maxWidth {
-			slices.Sort(pattern)
-			f.nodes = append(f.nodes, supernode{first: k, rows: slices.Clone(pattern)})
+		if last == nil || !last.admits(k, len(pattern)) {
+			f.nodes = append(f.nodes, supernode{first: k})
 			last = &f.nodes[len(f.nodes)-1]
 		}
-		last.width++
+		entries -= last.width * len(last.rows)
+		last.add(pattern)
+		entries += last.width * len(last.rows)
 		f.nodeOf[k], children[k] = int32(len(f.nodes)-1), nil
 		if rest := last.rows[last.width:]; len(rest) > 0 {
 			children[rest[0]] = append(children[rest[0]], rest)
 		}
-		entries += len(last.rows)
 		if entries > maxEntries || ctx.Err() != nil {
 			return cmp.Or(ctx.Err(), ErrTooLarge)
 		}
@@ -217,7 +239,22 @@ func (f *Normal) layOut(ctx context.Context, n int) error {
 	if err := estimate.Memory(8*float64(entries), "the Cholesky factor"); err != nil {
 		return fmt.Errorf("%w; use the simplex method", err)
 	}
-	// A block runs on into the next, so that a kernel may read past its end.
+	return nil
+}
+
+// Size returns the factor's entries, and the multiplications of a factorization.
+func (f *Normal) Size() (entries, multiplications int) {
+	for _, s := range f.nodes {
+		below := len(s.rows) - s.width/2
+		entries += s.width * len(s.rows)
+		multiplications += s.width * below * below / 2
+	}
+	return entries, multiplications
+}
+
+// allocate makes room for the factor. A block runs on into the next, so that a kernel may read past its end.
+func (f *Normal) allocate() {
+	entries, _ := f.Size()
 	storage := make([]float64, entries+kernel.PanelRows)
 	for k := range f.nodes {
 		s := &f.nodes[k]
@@ -226,5 +263,4 @@ func (f *Normal) layOut(ctx context.Context, n int) error {
 	for k := range maxWidth {
 		f.count = append(f.count, k)
 	}
-	return nil
 }

@@ -29,6 +29,9 @@ type pending struct{ node, place, end int }
 // Factorize factorizes for the positive weights θ, which it keeps. It looks left:
 // each supernode collects the updates of the earlier ones that reach it.
 func (f *Normal) Factorize(ctx context.Context, theta []float64) error {
+	if f.count == nil {
+		f.allocate()
+	}
 	f.theta = theta
 	waiting := make([][]pending, len(f.nodes))
 	wait := func(node, place int) {
@@ -81,6 +84,7 @@ func (f *Normal) collect(ctx context.Context, s *supernode, updates []pending) e
 type workspace struct {
 	*Normal
 	buffer, coef []float64
+	places       []int32
 	panels       []float64 // the right factors of a product
 }
 
@@ -105,12 +109,16 @@ func (w *workspace) collect(ctx context.Context, s *supernode, updates []pending
 		for p.place < p.end && int(from.rows[p.end-1]) >= s.first+end {
 			p.end--
 		}
-		if byPanels && p.place < p.end {
+		if p.place == p.end {
+			continue
+		}
+		if byPanels {
 			w.subtractPanels(s, from, p.place, p.end)
 			continue
 		}
-		for place := p.place; place < p.end; place++ {
-			w.scatter(s, from.rows[place], from.rows[place:], w.update(from, from.width, place))
+		places := w.placesOf(from.rows[p.place:])
+		for t := range p.end - p.place {
+			scatter(s.column(int(places[t])), places[t:], w.update(from, from.width, p.place+t))
 		}
 	}
 }
@@ -150,26 +158,34 @@ func (w *workspace) subtractPanels(s, from *supernode, place, end int) {
 		}
 	}
 	for top := place; top < height; top += cachedRows {
-		rows := from.rows[top:min(top+cachedRows, height)]
+		rows := w.placesOf(from.rows[top:min(top+cachedRows, height)])
 		padded := (len(rows) + kernel.PanelRows - 1) / kernel.PanelRows * kernel.PanelRows
 		for t, pivot := range from.rows[place:end] {
 			if t%across == 0 {
 				kernel.Panel(w.buffer[:across*padded], from.values[top:], height, w.panels[t/across*size:][:size])
 			}
-			w.scatter(s, pivot, rows, w.buffer[t%across*padded:][:len(rows)])
+			scatter(s.column(int(pivot)-s.first), rows, w.buffer[t%across*padded:][:len(rows)])
 		}
 	}
 }
 
-// scatter subtracts the values from those rows of a supernode's column.
-func (f *Normal) scatter(s *supernode, pivot int32, rows []int32, values []float64) {
-	column := s.column(int(pivot) - s.first)
-	if first := f.place[rows[0]]; int(f.place[rows[len(rows)-1]]-first) == len(rows)-1 {
+// placesOf returns the rows' places in the present supernode, until the next call.
+func (w *workspace) placesOf(rows []int32) []int32 {
+	w.places = sparse.Resize(w.places[:0], len(rows))
+	for t, i := range rows {
+		w.places[t] = w.place[i]
+	}
+	return w.places
+}
+
+// scatter subtracts the values from those places of a column, which rise.
+func scatter(column []float64, places []int32, values []float64) {
+	if first := places[0]; int(places[len(places)-1]-first) == len(places)-1 {
 		kernel.Axpy(-1, values, column[first:])
 		return
 	}
-	for t, v := range values {
-		column[f.place[rows[t]]] -= v
+	for t, place := range places[:len(values)] {
+		column[place] -= values[t]
 	}
 }
 

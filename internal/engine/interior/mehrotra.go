@@ -1,6 +1,8 @@
 package interior
 
-import "math"
+import (
+	"math"
+)
 
 // Gondzio's correctors try for a longer step by moving the complementary products
 // that it would leave more than the factor outlier from their target.

@@ -30,6 +30,8 @@ const (
 	tolerance = 1e-9
 	// patience is the number of long steps that may pass without progress.
 	patience = 12
+	// A rough solve has less of it, once it is within roughTolerance.
+	roughPatience, roughTolerance = 4, 1e-6
 	// maxIterations limits all but the short-step method, which knows its count.
 	maxIterations = 1000
 	// farStart is where an infeasible start puts each variable.
@@ -62,18 +64,48 @@ type Solution struct {
 	Distance float64
 }
 
-// Solve runs a method on a valid problem, and calls observe with each iterate.
-func Solve(ctx context.Context, p oracle.Problem, method Method, observe func(Iterate)) (Solution, error) {
-	f := newForm(p)
-	var start []float64
+// Settings tune a solve.
+type Settings struct {
+	Method  Method
+	Workers int
+	// Rough gives up soon on the last digits, as a crossover will follow.
+	Rough bool
+	// Observe is called with each iterate.
+	Observe func(Iterate)
+}
+
+// Plan is a valid problem with the layout of its factor, ready to be solved once.
+type Plan struct {
+	// Work and Bytes are estimates of what the solve will take.
+	Work, Bytes int
+
+	problem  oracle.Problem
+	settings Settings
+	system   *system
+	start    []float64 // of the barrier methods
+}
+
+// NewPlan does what comes before the first iteration.
+func NewPlan(ctx context.Context, p oracle.Problem, settings Settings) (plan *Plan, err error) {
+	plan = &Plan{problem: p, settings: settings}
+	f, method := newForm(p), settings.Method
 	if method == Barrier || method == Centres {
-		start = f.makeInterior()
+		plan.start = f.makeInterior()
 	}
-	s, err := newSystem(ctx, f, method == Mehrotra || method == ShortStep)
+	plan.system, err = newSystem(ctx, f, method == Mehrotra || method == ShortStep)
 	if err != nil {
-		return Solution{}, err
+		return nil, err
 	}
-	step := predictorCorrector{system: s, toBoundary: toBoundary}.step
+	plan.system.normal.Workers = settings.Workers
+	plan.estimate()
+	return plan, nil
+}
+
+// Solve runs the method.
+func (plan *Plan) Solve(ctx context.Context) (Solution, error) {
+	p, s, settings := plan.problem, plan.system, plan.settings
+	method := settings.Method
+	step := predictorCorrector{system: s, toBoundary: toBoundary, correctors: correctors}.step
 	limit := maxIterations
 	stall := patience
 	switch method {
@@ -87,7 +119,7 @@ func Solve(ctx context.Context, p oracle.Problem, method Method, observe func(It
 		stall = 4 * patience
 		s.startFar()
 	case Barrier, Centres:
-		step = newBarrier(s, start, method == Centres).newtonStep
+		step = newBarrier(s, plan.start, method == Centres).newtonStep
 		stall = 10 * patience
 	default:
 	}
@@ -95,8 +127,8 @@ func Solve(ctx context.Context, p oracle.Problem, method Method, observe func(It
 	var best Solution
 	goal := math.Inf(1) // the distance that counts as progress
 	lastGain := 0
-	err = s.follow(ctx, len(p.Objective), step, func(it Iterate) bool {
-		observe(it)
+	err := s.follow(ctx, len(p.Objective), step, func(it Iterate) bool {
+		settings.Observe(it)
 		status, distance := s.judge(it)
 		if distance < goal {
 			goal = 0.9 * distance
@@ -105,6 +137,9 @@ func Solve(ctx context.Context, p oracle.Problem, method Method, observe func(It
 		if best.X == nil || distance < best.Distance {
 			best = s.solution(p, status)
 			best.Distance = distance
+		}
+		if settings.Rough && method == Mehrotra && best.Distance < roughTolerance {
+			stall = roughPatience
 		}
 		hopeless := math.IsNaN(distance) || it.Iteration >= min(limit, lastGain+stall)
 		return status != oracle.Limit || hopeless

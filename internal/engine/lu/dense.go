@@ -48,7 +48,7 @@ func (f *Factors) eliminateDense() {
 		column := n.dense[j*height:][:live]
 		best := indexOfLargest(column)
 		pivot := column[best]
-		if math.Abs(pivot) < pivotTolerance {
+		if math.Abs(pivot) < f.pivoting.least {
 			continue
 		}
 		live--

@@ -26,6 +26,20 @@ type elimination struct {
 // p is columns.At(basis[p]). If the matrix is singular or not square it returns
 // the defect, and the factors must not be used.
 func (f *Factors) Factorize(rows int, columns *sparse.Matrix, basis []int32) *Defect {
+	f.pivoting = pivoting{pivotTolerance, defaultThreshold}
+	if f.strict {
+		f.pivoting.threshold = strictThreshold
+	}
+	return f.factorize(rows, columns, basis)
+}
+
+// Select is Factorize for a choice among columns: one that has only a small pivot counts as dependent.
+func (f *Factors) Select(rows int, columns *sparse.Matrix, basis []int32) *Defect {
+	f.pivoting = pivoting{selectedPivot, strictThreshold}
+	return f.factorize(rows, columns, basis)
+}
+
+func (f *Factors) factorize(rows int, columns *sparse.Matrix, basis []int32) *Defect {
 	f.begin(rows, columns, basis)
 	f.eliminateColumnSingletons(columns, basis)
 	f.eliminateRowSingletons(columns, basis)
@@ -100,7 +114,7 @@ func (f *Factors) eliminateColumnSingletons(columns *sparse.Matrix, basis []int3
 			if e.columnCount[position] != 1 {
 				continue
 			}
-			if pivot, ok := soleEntry(columns.At(basis[position]), f.pivotOfRow); ok {
+			if pivot, ok := f.soleEntry(columns.At(basis[position]), f.pivotOfRow); ok {
 				upper := e.peel(e.rows.At(pivot.Index), position, pivot.Value, f.pivotOfPosition, e.columnCount)
 				f.record(pivot.Index, position, pivot.Value, nil, upper)
 			}
@@ -119,7 +133,7 @@ func (f *Factors) eliminateRowSingletons(columns *sparse.Matrix, basis []int32) 
 			if e.rowCount[row] != 1 || f.pivotOfRow[row] >= 0 {
 				continue
 			}
-			if pivot, ok := soleEntry(e.rows.At(row), f.pivotOfPosition); ok {
+			if pivot, ok := f.soleEntry(e.rows.At(row), f.pivotOfPosition); ok {
 				lower := e.peel(columns.At(basis[pivot.Index]), row, pivot.Value, f.pivotOfRow, e.rowCount)
 				f.record(row, pivot.Index, pivot.Value, lower, nil)
 			}
@@ -135,10 +149,10 @@ func (e *elimination) pop() int32 {
 
 // soleEntry returns the one entry of line that is not yet eliminated, and
 // whether it is large enough for a pivot.
-func soleEntry(line []sparse.Entry, pivotOf []int32) (sparse.Entry, bool) {
+func (f *Factors) soleEntry(line []sparse.Entry, pivotOf []int32) (sparse.Entry, bool) {
 	for _, a := range line {
 		if pivotOf[a.Index] < 0 {
-			return a, math.Abs(a.Value) >= pivotTolerance
+			return a, math.Abs(a.Value) >= f.pivoting.least
 		}
 	}
 	return sparse.Entry{}, false

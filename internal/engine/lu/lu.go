@@ -21,12 +21,17 @@ const (
 	dropTolerance = 1e-14
 	// pivotTolerance is the least pivot; a column without one is dependent.
 	pivotTolerance = 1e-10
+	// selectedPivot takes its place where there is a choice of columns.
+	selectedPivot = 1e-2
 	// defaultThreshold is the least ratio of a pivot to its column's largest
 	// entry. It bounds the entries of L.
 	defaultThreshold = 0.1
 	// strictThreshold takes its place once accuracy has been lost.
 	strictThreshold = 0.7
 )
+
+// pivoting says how large a pivot must be: by itself, and beside its column's largest entry.
+type pivoting struct{ least, threshold float64 }
 
 // Factors is the factorization of a basis. The zero value is ready for Factorize.
 type Factors struct {
@@ -45,6 +50,7 @@ type Factors struct {
 	eta   []sparse.Entry // D⁻¹U⁻ᵀe of the leaving position
 
 	strict      bool
+	pivoting    pivoting // of the present factorization
 	maxUpdates  int
 	freshSize   int // entries of the factors before any update
 	updateSize  int // entries that updates added
@@ -55,6 +61,15 @@ type Factors struct {
 
 // Updates returns the number of updates since the last factorization.
 func (f *Factors) Updates() int { return len(f.inverse) - f.size }
+
+// SolveWork estimates the operations of solves whose results have that many entries in all.
+func (f *Factors) SolveWork(entries int) int {
+	const perEntry = 8
+	return entries * (perEntry*f.size + f.freshSize + f.updateSize) / max(f.size, 1)
+}
+
+// FactorWork returns the operations of the last factorization.
+func (f *Factors) FactorWork() int { return f.factorWork }
 
 // PreferStability makes later factorizations choose larger pivots, at the price
 // of more fill.

@@ -35,16 +35,12 @@ type nucleus struct {
 func (f *Factors) eliminateNucleus(columns *sparse.Matrix, basis []int32) {
 	n := &f.elimination.nucleus
 	n.load(f, columns, basis)
-	threshold := defaultThreshold
-	if f.strict {
-		threshold = strictThreshold
-	}
 	for left := min(len(n.rowOf), len(n.positionOf)); left > 0; left-- {
 		if left >= denseMinimum && float64(n.entries) > denseFill*float64(left)*float64(left) {
 			f.eliminateDense()
 			break
 		}
-		row, column, ok := n.choosePivot(threshold)
+		row, column, ok := n.choosePivot(f.pivoting)
 		if !ok {
 			break
 		}
@@ -97,7 +93,7 @@ func (n *nucleus) load(f *Factors, columns *sparse.Matrix, basis []int32) {
 }
 
 // leastPivot returns the size that a pivot in column j must reach.
-func (n *nucleus) leastPivot(j int32, threshold float64) float64 {
+func (n *nucleus) leastPivot(j int32, rule pivoting) float64 {
 	if n.largest[j] < 0 {
 		var largest float64
 		for _, a := range n.columns.At(j) {
@@ -107,16 +103,16 @@ func (n *nucleus) leastPivot(j int32, threshold float64) float64 {
 		}
 		n.largest[j] = largest
 	}
-	return max(threshold*n.largest[j], pivotTolerance)
+	return max(rule.threshold*n.largest[j], rule.least)
 }
 
 // choosePivot returns a large enough entry of low cost (r-1)·(c-1), where r and
 // c are the lengths of its row and column. It looks at the shortest lines first.
-func (n *nucleus) choosePivot(threshold float64) (row, column int32, ok bool) {
+func (n *nucleus) choosePivot(rule pivoting) (row, column int32, ok bool) {
 	best, searched := math.MaxInt, 0
 	for count := 1; count <= max(len(n.rowOf), len(n.positionOf)); count++ {
 		for j := n.columnsByCount.first(count); j >= 0; j = n.columnsByCount.next(j) {
-			least := n.leastPivot(j, threshold)
+			least := n.leastPivot(j, rule)
 			for _, a := range n.columns.At(j) {
 				if cost := (count - 1) * int(n.rows.Count(a.Index)-1); cost < best && math.Abs(a.Value) >= least {
 					best, row, column, ok = cost, a.Index, j, true
@@ -132,7 +128,7 @@ func (n *nucleus) choosePivot(threshold float64) (row, column int32, ok bool) {
 			for _, j := range n.rows.At(i) {
 				entries := n.columns.At(j)
 				if cost := (count - 1) * (len(entries) - 1); cost < best &&
-					math.Abs(entries[find(entries, i)].Value) >= n.leastPivot(j, threshold) {
+					math.Abs(entries[find(entries, i)].Value) >= n.leastPivot(j, rule) {
 					best, row, column, ok = cost, i, j, true
 				}
 			}

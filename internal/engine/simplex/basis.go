@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sepopt/sepopt/internal/engine/lu"
 	"github.com/sepopt/sepopt/internal/sparse"
 )
 
@@ -73,25 +74,30 @@ func (s *Solver) factorize() error {
 	for range maxRepairs {
 		s.stats.Factorizations++
 		defect := s.factors.Factorize(len(s.ofRow), &s.columns, s.basis)
+		s.stats.Work += s.factors.FactorWork()
 		if defect == nil {
 			s.factored = true
 			return nil
 		}
-		for _, p := range slices.Backward(defect.Dependent) {
-			s.place(s.basis[p], AtLower)
-			last := len(s.basis) - 1
-			s.basis[p], s.basics[p] = s.basis[last], s.basics[last]
-			s.basis, s.basics = s.basis[:last], s.basics[:last]
-		}
-		for _, row := range defect.Uncovered {
-			logical := s.ofRow[row]
-			s.variables[logical] = variable{state: Basic}
-			s.basis = append(s.basis, logical)
-			s.basics = append(s.basics, basic{weight: 1})
-		}
+		s.repair(defect)
 	}
 	s.factored = false
 	return fmt.Errorf("%w: the basis stays singular", ErrNumerical)
+}
+
+func (s *Solver) repair(defect *lu.Defect) {
+	for _, p := range slices.Backward(defect.Dependent) {
+		s.place(s.basis[p], AtLower)
+		last := len(s.basis) - 1
+		s.basis[p], s.basics[p] = s.basis[last], s.basics[last]
+		s.basis, s.basics = s.basis[:last], s.basics[:last]
+	}
+	for _, row := range defect.Uncovered {
+		logical := s.ofRow[row]
+		s.variables[logical] = variable{state: Basic}
+		s.basis = append(s.basis, logical)
+		s.basics = append(s.basics, basic{weight: 1})
+	}
 }
 
 // computeValues solves for the basic variables.

@@ -16,6 +16,7 @@ func (s *Solver) Crash() {
 	if !s.scaled {
 		s.scale()
 	}
+	s.origin = fromCrash
 	bounds := func(v int32) (count int) {
 		for _, b := range []float64{s.data[v].lower, s.data[v].upper} {
 			if !math.IsInf(b, 0) {

@@ -9,9 +9,12 @@ import (
 
 // The steps that the dual and the primal iteration share.
 
-// denseRowShare is the share of the rows in ρ above which the pivot row is
+// denseRowShare is the number of terms for each variable above which the pivot row is
 // gathered from all variables, not from a list of those touched.
-const denseRowShare = 0.1
+const denseRowShare = 0.4
+
+// perRowEntry is the work on an entry of the pivot row, once it is summed.
+const perRowEntry = 8
 
 // A row of at least longRow entries, and one for every sparsestRow variables, is summed by a vector kernel.
 const longRow, sparsestRow = 32, 5
@@ -27,7 +30,12 @@ func (s *Solver) computePivotRow() {
 		}
 		x.alpha = 0
 	}
-	if float64(len(s.inverseRow.Entries)) > denseRowShare*float64(len(s.ofRow)) {
+	terms := 0
+	for _, r := range s.inverseRow.Entries {
+		terms += int(s.rows.Count(r.Index))
+	}
+	s.stats.Work += terms
+	if float64(terms) > denseRowShare*float64(len(variables)) {
 		s.computeDensePivotRow()
 		return
 	}
@@ -67,9 +75,11 @@ func (s *Solver) computeDensePivotRow() {
 	variables := s.variables[:len(alphas)]
 	for v, alpha := range alphas {
 		row[count] = sparse.Entry{Index: int32(v), Value: alpha}
-		if math.Abs(alpha*float64(variables[v].direction)) > zeroTolerance {
-			count++
+		var kept int // a branch here would be mispredicted
+		if moving := alpha * float64(variables[v].direction); moving*moving > zeroTolerance*zeroTolerance {
+			kept = 1
 		}
+		count += kept
 	}
 	clear(alphas)
 	s.pivotRow = row[:count]
@@ -162,6 +172,8 @@ func (s *Solver) exchange(entering, leaving int32, bound State, pivot, primalSte
 
 	s.factors.Update(leaving, pivot)
 	s.stats.Pivots++
+	solved := len(s.inverseRow.Entries) + len(s.pivotColumn.Entries) + len(s.edge.Entries)
+	s.stats.Work += s.factors.SolveWork(solved) + perRowEntry*len(s.pivotRow)
 }
 
 // stale reports whether it is time to factorize and recompute everything.

@@ -66,6 +66,7 @@ type Solver struct {
 	duals     []float64 // of the last computeDuals
 	factors   lu.Factors
 	factored  bool
+	origin    origin // until the first pass
 
 	primalTolerance, dualTolerance float64
 	perturbation                   float64 // relative size; shrinks with each pass
@@ -102,6 +103,17 @@ type Solver struct {
 	}
 	watch stopwatch
 }
+
+// origin tells where a basis has come from, and so how to go on from it.
+type origin int
+
+const (
+	fromEarlierSolve origin = iota
+	// fromCrash is far from the optimum even if it is feasible, so the dual method is the faster.
+	fromCrash
+	// fromCrossover is near the optimum even if it is not dual feasible, so a first phase would lead away.
+	fromCrossover
+)
 
 // datum is a variable as the caller stated it, scaled: the caller's value is
 // scale times ours.

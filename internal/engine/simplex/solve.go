@@ -67,6 +67,8 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 		passes = strictPasses
 	}
 	for pass := range passes {
+		origin := s.origin
+		s.origin = fromEarlierSolve
 		if ctx.Err() != nil {
 			return Interrupted, nil //nolint:nilerr // a status, not an error
 		}
@@ -100,12 +102,13 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 		var result outcome
 		var err error
 		cleanUp := wrong > 0 && pass > 0 // of what the perturbation has left
-		wantsPrimal := unboxed > 0 || cleanUp
-		firstTry := pass == 0 || anew
+		nearPrimalOptimum := unboxed > 0 && origin != fromCrash
+		wantsPrimal := nearPrimalOptimum || cleanUp
+		firstTry := pass == 0 && origin != fromCrossover
 		if feasible && wantsPrimal {
 			result, err = s.primal(ctx)
 		} else {
-			result, err = s.dualPhases(ctx, unboxed > 0 && firstTry)
+			result, err = s.dualPhases(ctx, unboxed > 0 && (firstTry || anew))
 		}
 		switch {
 		case err != nil || result == interrupted:

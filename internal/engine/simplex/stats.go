@@ -9,7 +9,9 @@ import (
 // Stats counts the work of all solves so far. The times of an iteration's steps
 // are estimated from a sample of the iterations.
 type Stats struct {
-	Pivots, Factorizations                     int
+	Pivots, Factorizations int
+	// Work is an estimate of the pivots' operations, which unlike the times is reproducible.
+	Work                                       int
 	Factorize, Solve, Price, RatioTest, Update time.Duration
 }
 
