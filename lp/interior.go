@@ -34,7 +34,11 @@ func (s *solver) solveInterior(ctx context.Context, p oracle.Problem) (interior.
 	return plan.Solve(ctx)
 }
 
-func (s *solver) planInterior(ctx context.Context, p oracle.Problem, observe func(interior.Iterate)) (*interior.Plan, error) {
+func (s *solver) planInterior(
+	ctx context.Context,
+	p oracle.Problem,
+	observe func(interior.Iterate),
+) (*interior.Plan, error) {
 	return interior.NewPlan(ctx, p, interior.Settings{
 		Method:  interiorMethods[s.settings.Method],
 		Workers: parallel.Workers(s.settings.Threads),

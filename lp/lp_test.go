@@ -51,7 +51,7 @@ func modelOf(p oracle.Problem) *lp.Model {
 func requireAgreement(t *testing.T, m *lp.Model, rule pivot.Rule) lp.Result {
 	t.Helper()
 	want := solve(t, m, lp.Settings{})
-	for method := lp.Simplex; method <= lp.Renegar; method++ {
+	for method := lp.Simplex; method <= lp.Automatic; method++ {
 		require.Equal(t, want.Status, solve(t, m, lp.Settings{Method: method, NoPresolve: true}).Status, method)
 	}
 	for _, dual := range []bool{false, true} {

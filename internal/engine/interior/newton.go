@@ -21,6 +21,7 @@ type point struct{ primal, dual, y []float64 }
 type system struct {
 	*form
 	point
+	previous    point // kept only by [Plan.Solve]
 	homogeneous bool
 	normal      *cholesky.Normal
 	theta       []float64

@@ -142,6 +142,8 @@ func (plan *Plan) Solve(ctx context.Context) (Solution, error) {
 			stall = roughPatience
 		}
 		hopeless := math.IsNaN(distance) || it.Iteration >= min(limit, lastGain+stall)
+		s.previous.primal = append(s.previous.primal[:0], s.primal...)
+		s.previous.dual = append(s.previous.dual[:0], s.dual...)
 		return status != oracle.Limit || hopeless
 	})
 	return best, err
@@ -234,7 +236,7 @@ func (s *system) solution(p oracle.Problem, status oracle.Status) Solution {
 	solved.Leaning = make([]int8, len(s.anchors)+1)
 	parts := make([]int, len(solved.Leaning))
 	lean := func(place, j int, side float64) {
-		if s.primal[place] < s.dual[place] {
+		if s.vanishes(place) {
 			solved.Leaning[s.origins[j].variable] = int8(math.Copysign(1, side*s.origins[j].factor))
 		}
 	}
@@ -252,6 +254,20 @@ func (s *system) solution(p oracle.Problem, status oracle.Status) Solution {
 	}
 	solved.Leaning = solved.Leaning[:len(s.anchors)]
 	return solved
+}
+
+// vanishes reports whether it is the primal of a complementary pair that is headed for 0. If one has
+// shrunk much faster in the last step, that tells more than their sizes, which depend on the scaling (Tapia).
+func (s *system) vanishes(place int) bool {
+	const muchFaster = 3
+	if s.previous.primal != nil {
+		primalRatio := s.primal[place] / s.previous.primal[place]
+		dualRatio := s.dual[place] / s.previous.dual[place]
+		if max(primalRatio, dualRatio) > muchFaster*min(primalRatio, dualRatio) {
+			return primalRatio < dualRatio
+		}
+	}
+	return s.primal[place] < s.dual[place]
 }
 
 // Center returns the point of a minimization's central path with about that
