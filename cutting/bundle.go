@@ -199,8 +199,9 @@ func (b *bundled) drop(unused func(column int) bool) {
 
 func (b *bundled) Recentre() { b.centre = b.trial }
 
-func (b *bundled) Keep(solution []float64) {
+func (b *bundled) Keep(solution []float64) bool {
 	x := solution[len(b.lp.Rows):]
 	usual := b.adopt(x)
 	b.drop(func(column int) bool { return x[column] < vertexShare*usual })
+	return true
 }

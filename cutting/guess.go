@@ -1,12 +1,14 @@
 package cutting
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/oracle"
+	"gonum.org/v1/gonum/floats"
 )
 
 // tieShare is the reduced cost, relative to its terms, that counts as 0 under a guess.
@@ -20,6 +22,9 @@ type Guess struct {
 	// it is the size of a typical dual, and the pricer is asked within a box around the guess, in
 	// which the cuts have duals of 0. There a column that the master holds may look improving.
 	Spread float64
+	// X, if not nil, has a value for each listed variable, and is all but optimal with RowDuals. The solve
+	// then starts from a vertex next to it, whatever the Spread.
+	X []float64
 }
 
 func (g *Guess) validate(p oracle.Problem) error {
@@ -32,6 +37,10 @@ func (g *Guess) validate(p oracle.Problem) error {
 	if !(g.Spread >= 0 && g.Spread <= math.MaxFloat64) {
 		return badInput("the guess has the spread %v", g.Spread)
 	}
+	finite := !floats.HasNaN(g.X) && !math.IsInf(floats.Norm(g.X, math.Inf(1)), 1)
+	if g.X != nil && (len(g.X) != len(p.Objective) || !finite) {
+		return badInput("the guess needs a finite value for each of the %d variables", len(p.Objective))
+	}
 	for i, dual := range g.RowDuals {
 		if math.IsNaN(dual) || math.IsInf(dual, 0) {
 			return fmt.Errorf("%w: the guess has the dual %v for row %d", oracle.ErrInput, dual, i)
@@ -43,7 +52,7 @@ func (g *Guess) validate(p oracle.Problem) error {
 // startFrom sets the basis that is complementary to the guess: what has a reduced cost
 // rests at the bound that this favours, and the rest is basic.
 func (m *master) startFrom(g *Guess) {
-	if g == nil || g.Spread > 0 {
+	if g == nil || g.Spread > 0 || g.X != nil {
 		return
 	}
 	reduced := slices.Clone(m.problem.Objective)
@@ -76,4 +85,36 @@ func complementary(reducedCost, tie float64) simplex.State {
 	default:
 		return simplex.Basic
 	}
+}
+
+// crossFrom sets a basis by crossover from the guess's point, unless the master has outgrown that.
+func (m *master) crossFrom(ctx context.Context, g *Guess) {
+	if g == nil || g.X == nil || len(g.X) != m.lp.Columns() || len(g.RowDuals) != m.lp.Rows() {
+		return
+	}
+	var leaning []int8
+	for j, x := range g.X {
+		lower, upper := m.problem.Bounds(j)
+		leaning = append(leaning, boundMet(x, lower, upper, tieShare*math.Abs(x)))
+	}
+	for _, row := range m.problem.Rows {
+		var activity, terms float64
+		for k, j := range row.Index {
+			activity += row.Coef[k] * g.X[j]
+			terms += math.Abs(row.Coef[k] * g.X[j])
+		}
+		leaning = append(leaning, boundMet(activity, row.Lower, row.Upper, tieShare*terms))
+	}
+	m.lp.Cross(ctx, g.X, floats.ScaleTo(make([]float64, len(g.RowDuals)), m.sense, g.RowDuals), leaning)
+}
+
+// boundMet returns -1 for the lower bound, 1 for the upper, and 0 for neither.
+func boundMet(value, lower, upper, tie float64) int8 {
+	switch {
+	case value <= lower+tie:
+		return -1
+	case value >= upper-tie:
+		return 1
+	}
+	return 0
 }

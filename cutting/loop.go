@@ -65,6 +65,10 @@ func (l *loop) solve(ctx context.Context) error {
 		}
 		return nil
 	}
+	if !l.hasSolved {
+		l.hasSolved = true
+		l.master.crossFrom(ctx, l.guess)
+	}
 	err := l.startFromKnown(ctx)
 	l.result.Stats.Times.Start = time.Since(l.started)
 	if err == nil {

@@ -13,9 +13,10 @@ import (
 // columns, so a re-solve is a warm start. The oracle's cuts must stay valid under the changes.
 // It is not safe for concurrent use.
 type Solver struct {
-	settings Settings
-	master   *master
-	pool     pool
+	hasSolved bool
+	settings  Settings
+	master    *master
+	pool      pool
 	// last is the last solve's feasible point, which the next may start from.
 	last       []float64
 	sharesRows bool // with a State

@@ -3,7 +3,10 @@
 // purego turns that off.
 package kernel
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// lanes is the number of columns that a vector kernel takes at a time.
@@ -30,6 +33,31 @@ func Axpy(a float64, x, y []float64) {
 	} else {
 		axpyPortable(a, x, y)
 	}
+}
+
+// MinPlus lowers each y to a + x, where that is less. y must be at least as long, and nothing NaN.
+func MinPlus(a float64, x, y []float64) {
+	y = y[:len(x)]
+	if vectorized {
+		minPlusVector(a, x, y)
+	} else {
+		minPlusPortable(a, x, y)
+	}
+}
+
+// MinSum returns the least x + y, or +Inf. y must be at least as long as x, and nothing NaN.
+func MinSum(x, y []float64) float64 {
+	least, done := math.Inf(1), 0
+	if vectorized && len(x) >= lanes {
+		done = len(x) / lanes * lanes
+		least = minSumVector(x[:done], y[:done])
+	}
+	for i := done; i < len(x); i++ {
+		if sum := x[i] + y[i]; sum < least {
+			least = sum
+		}
+	}
+	return least
 }
 
 // Dot returns x·y. y must be at least as long as x.
@@ -115,6 +143,12 @@ func panelPortable(c, a []float64, stride int, b []float64) {
 func axpyPortable(a float64, x, y []float64) {
 	for i, v := range x {
 		y[i] += a * v
+	}
+}
+
+func minPlusPortable(a float64, x, y []float64) {
+	for i, v := range x {
+		y[i] = min(y[i], a+v)
 	}
 }
 

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -106,5 +107,18 @@ func TestPanelAgreesWithGonum(t *testing.T) {
 			panel(got, a, stride, b)
 			require.InDeltaSlice(t, want.RawMatrix().Data, got, 1e-12)
 		}
+	})
+}
+
+func TestMinPlusAndMinSumAreExact(t *testing.T) {
+	testkit.ForSeeds(t, 200, func(random *rand.Rand) {
+		n := 1 + random.IntN(70)
+		x, y := randomVector(random, n), randomVector(random, n+1)
+		x[random.IntN(n)] = math.Inf(1)
+		require.Equal(t, floats.Min(floats.AddTo(make([]float64, n), x, y[:n])), MinSum(x, y))
+		want := slices.Clone(y)
+		minPlusPortable(0.1, x, want)
+		MinPlus(0.1, x, y)
+		require.Equal(t, want, y)
 	})
 }

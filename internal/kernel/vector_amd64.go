@@ -13,6 +13,14 @@ var (
 func axpyVector(a float64, x, y []float64)
 
 //go:noescape
+func minPlusVector(a float64, x, y []float64)
+
+// minSumVector needs a positive multiple of 8 entries.
+//
+//go:noescape
+func minSumVector(x, y []float64) float64
+
+//go:noescape
 func dotVector(x, y []float64) float64
 
 // sweepVector sweeps that many blocks of four rows, moving by step rows after each.

@@ -50,6 +50,84 @@ done:
 	VZEROUPPER
 	RET
 
+#define MINPLUS4(offset, y) \
+	VADDPD  offset(SI), Y0, y \
+	VMINPD  offset(DI), y, y  \
+	VMOVUPD y, offset(DI)
+
+// func minPlusVector(a float64, x, y []float64)
+TEXT ·minPlusVector(SB), NOSPLIT, $0-56
+	VBROADCASTSD a+0(FP), Y0
+	MOVQ         x_base+8(FP), SI
+	MOVQ         x_len+16(FP), CX
+	MOVQ         y_base+32(FP), DI
+
+by16:
+	CMPQ CX, $16
+	JL   by4
+	MINPLUS4(0, Y1)
+	MINPLUS4(32, Y2)
+	MINPLUS4(64, Y3)
+	MINPLUS4(96, Y4)
+	ADDQ $128, SI
+	ADDQ $128, DI
+	SUBQ $16, CX
+	JMP  by16
+
+by4:
+	CMPQ CX, $4
+	JL   by1
+	MINPLUS4(0, Y1)
+	ADDQ $32, SI
+	ADDQ $32, DI
+	SUBQ $4, CX
+	JMP  by4
+
+by1:
+	TESTQ  CX, CX
+	JZ     done
+	VADDSD (SI), X0, X1
+	VMINSD (DI), X1, X1
+	VMOVSD X1, (DI)
+	ADDQ   $8, SI
+	ADDQ   $8, DI
+	DECQ   CX
+	JMP    by1
+
+done:
+	VZEROUPPER
+	RET
+
+// func minSumVector(x, y []float64) float64
+TEXT ·minSumVector(SB), NOSPLIT, $0-56
+	MOVQ    x_base+0(FP), SI
+	MOVQ    x_len+8(FP), CX
+	MOVQ    y_base+24(FP), DI
+	VMOVUPD (SI), Y0
+	VADDPD  (DI), Y0, Y0
+	VMOVAPD Y0, Y1
+
+by8:
+	VMOVUPD (SI), Y2
+	VMOVUPD 32(SI), Y3
+	VADDPD  (DI), Y2, Y2
+	VADDPD  32(DI), Y3, Y3
+	VMINPD  Y2, Y0, Y0
+	VMINPD  Y3, Y1, Y1
+	ADDQ    $64, SI
+	ADDQ    $64, DI
+	SUBQ    $8, CX
+	JG      by8
+
+	VMINPD       Y1, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VMINPD       X1, X0, X0
+	VUNPCKHPD    X0, X0, X1
+	VMINSD       X1, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+48(FP)
+	RET
+
 #define DOT4(offset, sum) \
 	VMOVUPD     offset(SI), Y4 \
 	VFMADD231PD offset(DI), Y4, sum

@@ -6,6 +6,8 @@ package kernel
 const vectorized, wide = false, false
 
 func axpyVector(float64, []float64, []float64)                {}
+func minPlusVector(float64, []float64, []float64)             {}
+func minSumVector(_, _ []float64) float64                     { return 0 }
 func dotVector(_, _ []float64) float64                        { return 0 }
 func sweepVector(_, _ *float64, _, _ []float64, _, _ int)     {}
 func sweepWide(_, _ *float64, _, _ []float64, _, _ int)       {}

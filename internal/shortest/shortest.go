@@ -1,4 +1,5 @@
-// Package shortest is Dijkstra's algorithm, for many searches in one graph.
+// Package shortest finds many shortest paths in one graph, under changing lengths: by Dijkstra's
+// algorithm, or by a hierarchy where the graph has small separators, as roads and grids do.
 package shortest
 
 import (
@@ -53,6 +54,15 @@ func (g *Graph) SetLengths(byArc []float64) {
 	}
 }
 
+// Finder finds paths from one source at a time, for one goroutine.
+type Finder interface {
+	Run(source int32, targets []int32)
+	// Distance returns the distance to a target of the last run, or +Inf.
+	Distance(target int32) float64
+	// AppendPath appends to dst the arcs of a simple path of that length, last arc first.
+	AppendPath(dst []int32, target int32) []int32
+}
+
 // Search holds one goroutine's shortest-path tree.
 type Search struct {
 	graph  *Graph
@@ -60,14 +70,11 @@ type Search struct {
 	heap   []item
 	seen   []int32
 	source int32
-	pops   int // in the last run
 }
 
 type label struct {
 	distance float64
 	via      int32 // the last link of the path, or -1
-	// listed is set while the node waits for its turn in a kept tree.
-	listed bool
 }
 
 type item struct {
@@ -94,10 +101,10 @@ func (s *Search) start(source int32) {
 		s.nodes[v] = label{distance: math.Inf(1), via: -1}
 	}
 	s.source, s.seen, s.heap = source, append(s.seen[:0], source), s.heap[:0]
-	s.nodes[source].distance, s.pops = 0, 0
+	s.nodes[source].distance = 0
 }
 
-// scan tries the links that leave a node. Those that it brings nearer must be scanned again.
+// scan tries the links that leave a node.
 func (s *Search) scan(v int32) {
 	g, nodes := s.graph, s.nodes
 	if g.noThrough[v] && v != s.source {
@@ -113,31 +120,26 @@ func (s *Search) scan(v int32) {
 			s.seen = append(s.seen, step.to)
 		}
 		next.distance, next.via = d, first+int32(k)
-		if !next.listed {
-			s.push(item{math.Float64bits(d), step.to})
-		}
+		s.push(item{math.Float64bits(d), step.to})
 	}
 }
 
-// finish scans the nearest node until none is nearer than a target. It returns the distance
-// up to which the labels are final. Without targets, all are.
-func (s *Search) finish(targets []int32) (radius float64) {
+// finish scans the nearest node until none is nearer than a target.
+func (s *Search) finish(targets []int32) {
 	for reached := 0; len(s.heap) > 0; {
 		top := s.pop()
-		s.pops++
-		radius = math.Float64frombits(top.key)
+		radius := math.Float64frombits(top.key)
 		if radius > s.nodes[top.node].distance {
 			continue
 		}
 		for reached < len(targets) && s.nodes[targets[reached]].distance <= radius {
 			reached++
 			if reached == len(targets) {
-				return radius
+				return
 			}
 		}
 		s.scan(top.node)
 	}
-	return math.MaxFloat64
 }
 
 // Distance returns the distance to a target of the last run, or +Inf.

@@ -60,33 +60,49 @@ func TestDistancesAreBellmanAndFords(t *testing.T) {
 	})
 }
 
-func TestAKeptTreeChangesNoDistance(t *testing.T) {
-	testkit.ForSeeds(t, 200, func(random *rand.Rand) {
+func TestAHierarchyFindsSimplePathsAsShortAsDijkstras(t *testing.T) {
+	testkit.ForSeeds(t, 300, func(random *rand.Rand) {
 		n := 2 + random.Int32N(60)
 		noThrough := make([]bool, n)
-		noThrough[random.Int32N(n)] = true
+		var sources, targets []int32
+		for range 1 + n/4 {
+			noThrough[random.Int32N(n)] = true
+			sources, targets = append(sources, random.Int32N(n)), append(targets, random.Int32N(n))
+		}
 		var links []shortest.Link
-		for arc := range 3 * n {
+		for arc := range random.Int32N(5 * n) {
 			links = append(links, shortest.Link{From: random.Int32N(n), To: random.Int32N(n), Arc: arc})
 		}
-		g, lengths := shortest.NewGraph(noThrough, links), slices.Repeat([]float64{3}, len(links))
-		fresh, kept := g.NewSearch(), g.NewSearch()
-		var tree shortest.Tree
-		for range 30 {
-			for range random.IntN(5) {
-				lengths[random.IntN(len(links))] = []float64{0, 1, 2, 7, math.Inf(1)}[random.IntN(5)]
+		g, lengths := shortest.NewGraph(noThrough, links), make([]float64, len(links))
+		h := shortest.NewHierarchy(t.Context(), g, sources, targets, math.MaxInt)
+		search, finder := g.NewSearch(), h.NewFinder()
+		for range 5 {
+			for arc := range lengths {
+				lengths[arc] = []float64{0, 0, 0.1, 0.3, 7, 1e-18, math.Inf(1)}[random.IntN(7)]
 			}
+			some := sources[random.IntN(len(sources)):]
 			g.SetLengths(lengths)
-			targets := []int32{random.Int32N(n), random.Int32N(n), random.Int32N(n)}
-			fresh.Run(0, nil)
-			kept.Rerun(0, targets, &tree)
-			for _, v := range targets {
-				require.Equal(t, fresh.Distance(v), kept.Distance(v))
-				var length float64
-				for _, arc := range kept.AppendPath(nil, v) {
-					length += lengths[arc]
+			require.NoError(t, h.SetLengths(t.Context(), lengths, some, 2))
+			for _, source := range some {
+				search.Run(source, targets)
+				finder.Run(source, targets)
+				for _, target := range targets {
+					want, arcs := search.Distance(target), finder.AppendPath(nil, target)
+					if math.IsInf(want, 1) {
+						require.Equal(t, want, finder.Distance(target))
+						continue
+					}
+					nodes, length := []int32{target}, 0.0
+					for _, arc := range arcs {
+						at := nodes[len(nodes)-1]
+						require.Equal(t, at, links[arc].To)
+						require.False(t, at != target && noThrough[at])
+						require.NotContains(t, nodes, links[arc].From)
+						nodes, length = append(nodes, links[arc].From), length+lengths[arc]
+					}
+					require.Equal(t, source, nodes[len(nodes)-1])
+					require.InDeltaSlice(t, []float64{want, want}, []float64{length, finder.Distance(target)}, 1e-14*want)
 				}
-				require.True(t, length == kept.Distance(v) || math.IsInf(kept.Distance(v), 1))
 			}
 		}
 	})

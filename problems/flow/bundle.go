@@ -22,6 +22,8 @@ const (
 	nearlyFull, partlyFull = 0.95, 0.8
 	// untakenGain is the share of the gain that is left to the many slightest offers.
 	untakenGain = 0.2
+	// vanishingBias favours dropping a path where it is in doubt whether it is used.
+	vanishingBias = 100
 	// vertexShare is the share of its demand from which a path counts as used at a vertex.
 	vertexShare = 1e-5
 )
@@ -30,15 +32,16 @@ const (
 // LP anew, with each demand's largest share as its key path. All values are in the LP's units.
 type rerouting struct {
 	*routing
-	penalty  float64
-	explicit []bool    // by arc: it has a row
-	price    float64   // a typical one
-	trial    []float64 // the last prices
+	penalty float64
+	pinned  []bool    // by arc: it has a row however empty
+	price   float64   // a typical one
+	trial   []float64 // the last prices
 }
 
 // improve brings a routing and the master's hints as near to optimal as it can.
 func (r *routing) improve(ctx context.Context, penalty float64) error {
-	b := &rerouting{routing: r, penalty: penalty, explicit: make([]bool, len(r.Arcs)), price: meanPrice(r.hints)}
+	r.explicit = make([]bool, len(r.Arcs))
+	b := &rerouting{routing: r, penalty: penalty, pinned: make([]bool, len(r.Arcs)), price: meanPrice(r.hints)}
 	lp, _ := b.State()
 	size := math.Abs(lp.Constant)
 	first, err := b.addPaths(ctx, b.hints, bundle.Gap*b.price)
@@ -56,33 +59,51 @@ func (b *rerouting) State() (p interior.Proximal, firstPriced int) {
 	for a, load := range b.loads {
 		full := b.full * b.room[a]
 		keeps := b.explicit[a] && load > partlyFull*full
-		wanted := b.hints[a] > 0 || load > nearlyFull*full || keeps
+		wanted := b.hints[a] > 0 || load > nearlyFull*full || keeps || b.pinned[a]
 		b.explicit[a] = b.limited(a) && wanted
 	}
-	p.Problem = b.formulate(b.shares, b.explicit, b.penalty)
+	p.Problem = b.formulateWhole(b.penalty)
 	p.Workers = parallel.Workers(b.settings.Threads)
-	p.Guess = make([]float64, len(p.Objective))
-	if b.goal == Concurrent {
-		p.Guess[0] = b.full * b.congestion
-	}
-	for k, detours := range b.byDemand {
-		for i, d := range detours {
-			p.Guess[d.variable] = b.shares[k][i+1].volume
-			if len(detours) > 1 {
-				p.Upper[d.variable] = math.Inf(1)
-			}
-		}
-		if len(detours) > 1 {
-			cut := b.demandCut(k)
-			p.Rows = append(p.Rows, oracle.AtLeast(cut.Index, cut.Coef, cut.RHS))
-		}
-	}
+	p.Guess = b.point()
 	p.Softness = make([]float64, len(p.Rows))
 	for row, a := range b.priced {
 		p.Softness[row] = b.full * b.room[a]
-		p.Guess[b.slack(row)] = max(b.full*b.room[a]-b.loads[a], 0)
 	}
 	return p, b.listed
+}
+
+// formulateWhole returns the LP on the routing's paths, with the demands' rows listed too.
+func (r *routing) formulateWhole(penalty float64) oracle.Problem {
+	p := r.formulate(r.shares, r.explicit, penalty)
+	p.Pricer = nil
+	for k, detours := range r.byDemand {
+		if len(detours) < 2 {
+			continue
+		}
+		for _, d := range detours {
+			p.Upper[d.variable] = math.Inf(1)
+		}
+		cut := r.demandCut(k)
+		p.Rows = append(p.Rows, oracle.AtLeast(cut.Index, cut.Coef, cut.RHS))
+	}
+	return p
+}
+
+// point returns the routing as a point of the master, which must have been formulated for it.
+func (r *routing) point() []float64 {
+	x := make([]float64, r.listed+len(r.detours))
+	if r.goal == Concurrent {
+		x[0] = r.full * r.congestion
+	}
+	for k, detours := range r.byDemand {
+		for i, d := range detours {
+			x[d.variable] = r.shares[k][i+1].volume
+		}
+	}
+	for row, a := range r.priced {
+		x[r.slack(row)] = max(r.full*r.room[a]-r.loads[a], 0)
+	}
+	return x
 }
 
 // Price adopts the flow, and adds the shortest paths at the prices.
@@ -100,6 +121,7 @@ func (b *rerouting) Price(
 		}
 	}
 	b.adopt(solved.X)
+	b.noteFlow()
 	b.dropLongPaths(b.trial, margin)
 	trial, err := b.addPaths(ctx, b.trial, tolerance)
 	trial.Violation = b.peak()/b.full - 1
@@ -110,9 +132,23 @@ func (b *rerouting) Price(
 
 func (b *rerouting) Recentre() { b.hints = b.trial }
 
-func (b *rerouting) Keep(x []float64) {
+func (b *rerouting) Keep(x []float64) bool {
+	loads, fits := b.loadsAt(x), true
+	for a, load := range loads {
+		if b.limited(a) && !b.explicit[a] && load > b.full*b.room[a] {
+			fits = false
+		}
+	}
+	if !fits {
+		for a, load := range loads {
+			b.pinned[a] = b.pinned[a] || load > partlyFull*b.full*b.room[a]
+		}
+		return false
+	}
 	b.adopt(x)
 	b.dropSlightShares(vertexShare)
+	b.converged = true
+	return true
 }
 
 // adopt makes a solution of the last master the routing.
@@ -141,17 +177,21 @@ func (b *rerouting) adopt(x []float64) {
 func (b *rerouting) dropLongPaths(prices []float64, margin float64) {
 	lengths := b.master.lengths(prices)
 	for k, shares := range b.shares {
-		longest := b.shortest(shares, lengths) + margin
+		least := b.shortest(shares, lengths)
 		b.shares[k] = slices.DeleteFunc(shares, func(s share) bool {
-			return s.volume < slightShare*b.volumes[k] && b.length(s.path, lengths) > longest
+			excess := b.length(s.path, lengths) - least
+			slight := s.volume < slightShare*b.volumes[k]
+			// On the central path a volume times its excess is constant, and the smaller is headed for 0.
+			vanishes := s.volume*b.price < vanishingBias*excess
+			return slight && vanishes && excess > margin
 		})
 	}
 }
 
-func (b *rerouting) shortest(shares []share, lengths []float64) float64 {
+func (r *routing) shortest(shares []share, lengths []float64) float64 {
 	least := math.Inf(1)
 	for _, s := range shares {
-		least = min(least, b.length(s.path, lengths))
+		least = min(least, r.length(s.path, lengths))
 	}
 	return least
 }

@@ -35,6 +35,13 @@ func (in *instance) check(ctx context.Context, a answer) (Result, error) {
 	if a.routes != nil {
 		in.checkFlow(&r, in.paths(a.routes))
 	}
+	if a.spare != nil {
+		other := r
+		in.checkFlow(&other, in.paths(a.spare))
+		if r.Loads == nil || (other.Objective < r.Objective) == (in.goal == MinCost) {
+			r = other
+		}
+	}
 	if a.tally != nil {
 		in.checkTally(&r, a.tally)
 	}

@@ -99,7 +99,7 @@ func (in *instance) newDual(penalty float64) *Dual {
 // shortestPaths returns the path of each positive demand that would be routed.
 func (d *Dual) shortestPaths(ctx context.Context, lengths []float64) ([]path, error) {
 	paths := make([]path, len(d.in.Demands))
-	err := d.in.route(ctx, lengths, func(k int, s *shortest.Search, target int32) {
+	err := d.in.route(ctx, lengths, func(k int, s shortest.Finder, target int32) {
 		tooLong := math.Inf(1)
 		if d.in.goal == Max {
 			tooLong = 1

@@ -31,7 +31,11 @@ type exactPaths struct {
 func (in *instance) solvePathsExactly(ctx context.Context, r Result) (exactAnswer, error) {
 	m := &exactPaths{instance: in, exact: in.inFractions()}
 	problem := m.formulate(m.knownRoutes(r))
-	solved, err := cutting.Solve(ctx, problem, cutting.Settings{Exact: true, Guess: m.guess(r.Prices)})
+	guess := m.guess(r.Prices)
+	if r.Status == oracle.Optimal && guess != nil {
+		guess.X = m.point(r)
+	}
+	solved, err := cutting.Solve(ctx, problem, cutting.Settings{Exact: true, Guess: guess})
 	if err != nil || solved.Status == oracle.Limit {
 		return exactAnswer{}, err
 	}
@@ -54,7 +58,8 @@ func (m *exactPaths) knownRoutes(r Result) []route {
 	for _, p := range r.Paths {
 		routes = append(routes, route{p.Demand, p.Amount, reversed[int32](p.Arcs)})
 	}
-	slices.SortFunc(routes, compareRoutes)
+	slices.Reverse(routes) // so that of two alike, the one with its amount stays
+	slices.SortStableFunc(routes, compareRoutes)
 	return slices.CompactFunc(routes, func(a, b route) bool { return compareRoutes(a, b) == 0 })
 }
 
@@ -108,6 +113,15 @@ func (m *exactPaths) addRoute(r route) oracle.Column {
 	return oracle.Column{Cost: m.names.Name(exact.FromRat(cost)), Index: rows, Coef: ones}
 }
 
+// point returns an optimal result's flow, whose routes are the variables.
+func (m *exactPaths) point(r Result) []float64 {
+	x := []float64{0}
+	if m.goal == Concurrent {
+		x[0] = r.Objective
+	}
+	return append(x, convert(m.routes, func(r route) float64 { return r.amount })...)
+}
+
 // guess returns the duals that belong to the arcs' prices, if there are any.
 func (m *exactPaths) guess(prices []float64) *cutting.Guess {
 	if prices == nil {
@@ -154,7 +168,7 @@ func (m *exactPaths) PriceExact(ctx context.Context, duals oracle.Duals, values 
 	toBeat := convert(values[len(m.Arcs):], m.lengthToBeat)
 	scaled, _ := exact.Scaled(slices.Concat(lengths, toBeat))
 	m.graph.SetLengths(exact.Floats(lengths))
-	found, err := parallel.Collect(ctx, len(m.searches), len(m.origins), 1, func(_, k, _ int) (found []route) {
+	found, err := parallel.Collect(ctx, parallel.Workers(m.settings.Threads), len(m.origins), 1, func(_, k, _ int) (found []route) {
 		o := m.origins[k]
 		tree := m.graph.ExactTree(o.node, scaled)
 		for i, demand := range o.demands {

@@ -19,9 +19,8 @@ const suspiciousPeak = 1.2
 // generatePaths solves the path LP. The status Infeasible is only a suspicion.
 func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer, error) {
 	started := time.Now()
-	m := &master{instance: in, bestBound: math.Inf(-1)}
+	m := &master{instance: in, bestBound: math.Inf(-1), bestValue: math.Inf(1)}
 	m.chooseUnit()
-	in.keepsTrees = true
 	first, err := m.firstRouting(ctx)
 	m.loads, m.hints = first.loads, first.prices(penalty)
 	mustFit := in.goal == MinCost && !in.fits
@@ -40,30 +39,48 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 		}
 		return m.answer(oracle.Limit, first.routes(), oracle.Stats{Iterations: in.rounds}), nil
 	}
-	problem := m.formulate(first.shares, convert(m.hints, func(hint float64) bool { return hint > 0 }), penalty)
 	setUp := time.Since(started)
-	// The duals are guessed to be 0, as the hints are in the costs.
-	guess := &cutting.Guess{RowDuals: make([]float64, len(problem.Rows)), Spread: typical(m.hints)}
-	solved, err := method.Solve(
-		ctx,
-		problem,
-		oracle.Cutting,
-		cutting.Settings{Gap: gap, Guess: guess, Progress: m.report},
-	)
+	solved, err := first.finish(ctx, penalty, gap)
 	solved.Stats.Times.Start += setUp
 	solved.Stats.Iterations += in.rounds
 	in.lastMaster = m
-	var routes []route
-	if solved.X != nil {
-		routes = m.routes(solved)
-	} else {
-		routes = first.routes()
+	if solved.X == nil {
+		return m.answer(solved.Status, first.routes(), solved.Stats), err
 	}
-	return m.answer(solved.Status, routes, solved.Stats), err
+	return m.answer(solved.Status, m.routes(solved), solved.Stats), err
+}
+
+// finish runs the simplex method from the routing and the hints. If those are all but optimal, the
+// routing's own paths will mostly attain the bound, and pricing would only stir the ties.
+func (r *routing) finish(ctx context.Context, penalty, gap float64) (oracle.Result, error) {
+	if r.converged {
+		problem := r.formulateWhole(penalty)
+		guess := &cutting.Guess{RowDuals: make([]float64, len(problem.Rows)), X: r.point()}
+		solved, err := method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Guess: guess})
+		if err != nil || r.inOwnTerms(solved.Objective)-r.bestBound <= gap*math.Abs(r.bestBound) {
+			return solved, err
+		}
+	}
+	problem := r.formulate(r.shares, convert(r.hints, func(hint float64) bool { return hint > 0 }), penalty)
+	// The duals are guessed to be 0, as the hints are in the costs.
+	guess := &cutting.Guess{RowDuals: make([]float64, len(problem.Rows)), Spread: typical(r.hints)}
+	return method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Gap: gap, Guess: guess, Progress: r.report})
+}
+
+// inOwnTerms returns the objective, as one to minimize, that a value of the LP stands for.
+func (m *master) inOwnTerms(value float64) float64 {
+	if m.goal == Concurrent {
+		return -m.congestion / value
+	}
+	return m.unit * value
 }
 
 func (m *master) answer(status oracle.Status, routes []route, stats oracle.Stats) answer {
-	return answer{status: status, routes: routes, prices: m.bestPrices, stats: stats, distances: m.bestDistances}
+	a := answer{status: status, routes: routes, prices: m.bestPrices, stats: stats, distances: m.bestDistances}
+	if status == oracle.Limit {
+		a.spare = m.bestRoutes
+	}
+	return a
 }
 
 // candidates returns all of the master's paths.
@@ -114,13 +131,16 @@ func (m *master) report(s oracle.Summary) {
 		return
 	}
 	s.Status = oracle.Limit
-	switch m.goal {
-	case Concurrent:
-		s.Objective, s.Bound = m.congestion/s.Objective, -m.bestBound
-	case Max:
-		s.Objective, s.Bound = -m.unit*s.Objective, -m.bestBound
-	default:
-		s.Objective, s.Bound = math.NaN(), m.bestBound // the value may include penalties
+	value := m.bestValue
+	if m.goal != MinCost && !math.IsNaN(s.Objective) { // under MinCost it may include penalties
+		value = min(value, m.inOwnTerms(s.Objective))
+	}
+	s.Objective, s.Bound = value, m.bestBound
+	if m.goal != MinCost {
+		s.Objective, s.Bound = -value, -m.bestBound
+	}
+	if math.IsInf(value, 0) {
+		s.Objective = math.NaN()
 	}
 	s.Stats.Iterations += m.rounds
 	if math.IsInf(s.Bound, 0) {

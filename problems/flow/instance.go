@@ -2,13 +2,11 @@ package flow
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/internal/shortest"
 )
 
@@ -25,19 +23,17 @@ type instance struct {
 
 	graph      *shortest.Graph
 	origins    []origin
-	searches   []*shortest.Search // by worker
-	lastMaster *master            // whose paths an exact solve starts from
+	hierarchy  *shortest.Hierarchy // nil where searches are faster
+	finders    []shortest.Finder   // by worker
+	lastMaster *master             // whose paths an exact solve starts from
 
 	bundleAbove, smallSize int  // the constants, but in tests
 	fits                   bool // all demands are known to fit
-	// keepsTrees starts each search from the last one's tree. Ties then depend on more than the lengths.
-	keepsTrees bool
-	rounds     int // of the bundle method
+	rounds                 int  // of the bundle method
 }
 
 // origin groups the positive demands that start at one node.
 type origin struct {
-	tree    shortest.Tree // of its last search
 	node    int32
 	demands []int
 	targets []int32
@@ -78,7 +74,6 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 		}
 	}
 	in.graph = shortest.NewGraph(convert(n.Nodes, func(v Node) bool { return v.NoThrough }), links)
-	in.searches = make([]*shortest.Search, parallel.Workers(settings.Threads))
 
 	place := make([]int, len(n.Nodes)) // 1 + that of the node's origin
 	for k, d := range n.Demands {
@@ -100,50 +95,6 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 // byPaths reports whether all flow runs on paths between the ends of demands.
 func (in *instance) byPaths() bool {
 	return !in.hasSupplies() && !slices.ContainsFunc(in.Arcs, func(a Arc) bool { return needsCycles(a, in.goal) })
-}
-
-// route runs one search for each origin under the lengths, on all workers, and
-// calls visit with each positive demand and its search. Calls for different
-// demands may overlap.
-func (in *instance) route(
-	ctx context.Context,
-	lengths []float64,
-	visit func(demand int, s *shortest.Search, target int32),
-) error {
-	return in.routeFrom(ctx, in.origins, lengths, visit)
-}
-
-func (in *instance) routeFrom(
-	ctx context.Context,
-	origins []origin,
-	lengths []float64,
-	visit func(int, *shortest.Search, int32),
-) error {
-	const linksPerWorker = 4000   // less work than this does not pay for a goroutine
-	const mostKeptNodes = 1 << 27 // in all origins' trees, at 4 bytes each
-	in.graph.SetLengths(lengths)
-	workers := min(len(in.searches), 1+len(origins)*len(in.Arcs)/linksPerWorker)
-	return parallel.For(ctx, workers, len(origins), func(worker, task int) {
-		if in.searches[worker] == nil {
-			in.searches[worker] = in.graph.NewSearch()
-		}
-		s, o := in.searches[worker], &origins[task]
-		if in.keepsTrees && len(in.origins)*len(in.Nodes) <= mostKeptNodes {
-			s.Rerun(o.node, o.targets, &o.tree)
-		} else {
-			s.Run(o.node, o.targets)
-		}
-		for k, demand := range o.demands {
-			visit(demand, s, o.targets[k])
-		}
-	})
-}
-
-// distances returns each demand's distance under the lengths; 0 for a zero demand.
-func (in *instance) distances(ctx context.Context, lengths []float64) ([]float64, error) {
-	distances := make([]float64, len(in.Demands))
-	err := in.route(ctx, lengths, func(k int, s *shortest.Search, target int32) { distances[k] = s.Distance(target) })
-	return distances, err
 }
 
 // lengths returns the costs plus the prices.

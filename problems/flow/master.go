@@ -46,9 +46,11 @@ type master struct {
 	// optimal most costs are below it, and would mislead the simplex method's scaling.
 	noise float64
 
-	bestBound     float64 // in the sense of a minimization
-	bestPrices    []float64
-	bestDistances []float64 // by demand: at most its distance under those
+	// The best flow that is feasible once it is scaled, and the best bound, in the sense of a minimization.
+	bestValue, bestBound float64
+	bestRoutes           []route
+	bestPrices           []float64
+	bestDistances        []float64 // by demand: at most its distance under those
 }
 
 // path is a list of arcs, last first. Nil leaves the demand unrouted.
@@ -192,18 +194,26 @@ func (m *master) length(p path, lengths []float64) float64 {
 	return sum
 }
 
+// bestLength returns the least length that a demand can have, given its distance.
+func (m *master) bestLength(distance float64) float64 {
+	if m.goal == Max {
+		return min(distance-1, 0)
+	}
+	return distance
+}
+
 // addDetour makes a path the next variable. marks is all false between calls.
 func (m *master) addDetour(demand int, p path, marks []bool) *detour {
 	d := &detour{variable: m.listed + len(m.detours), demand: demand, path: p}
-	d.gained = difference(p, m.keys[demand], marks)
-	d.lost = difference(m.keys[demand], p, marks)
+	d.gained = difference(nil, p, m.keys[demand], marks)
+	d.lost = difference(nil, m.keys[demand], p, marks)
 	m.detours = append(m.detours, d)
 	m.byDemand[demand] = append(m.byDemand[demand], d)
 	return d
 }
 
-// difference returns the arcs of p that q lacks.
-func difference(p, q path, marks []bool) (only []int32) {
+// difference appends the arcs of p that q lacks.
+func difference(only []int32, p, q path, marks []bool) []int32 {
 	for _, a := range q {
 		marks[a] = true
 	}
@@ -221,15 +231,11 @@ func difference(p, q path, marks []bool) (only []int32) {
 // Separate returns the rows of the overloaded arcs and the overdrawn demands.
 func (m *master) Separate(_ context.Context, x []float64) ([]oracle.Cut, error) {
 	var cuts []oracle.Cut
-	copy(m.loads, m.base)
+	m.loads = m.loadsAt(x)
 	for k, detours := range m.byDemand {
 		var moved float64
 		for _, d := range detours {
-			if amount := x[d.variable]; amount > 0 {
-				moved += amount
-				addLoad(m.loads, d.gained, amount)
-				addLoad(m.loads, d.lost, -amount)
-			}
+			moved += max(x[d.variable], 0)
 		}
 		if moved > m.volumes[k]*(1+audit.Tolerance) {
 			cuts = append(cuts, m.demandCut(k))
@@ -261,6 +267,19 @@ func (m *master) Separate(_ context.Context, x []float64) ([]oracle.Cut, error) 
 		}
 	}
 	return slices.DeleteFunc(cuts, func(c oracle.Cut) bool { return !audit.Violated(c, x) }), nil
+}
+
+func (m *master) loadsAt(x []float64) []float64 {
+	loads := slices.Clone(m.base)
+	for _, detours := range m.byDemand {
+		for _, d := range detours {
+			if amount := x[d.variable]; amount > 0 {
+				addLoad(loads, d.gained, amount)
+				addLoad(loads, d.lost, -amount)
+			}
+		}
+	}
+	return loads
 }
 
 // entries visits the detour's coefficients in the capacity rows.

@@ -89,18 +89,23 @@ func (m *master) arcPrices(duals []float64, arcRows []int) []float64 {
 // findOffers returns the shortest paths at the stable prices that improve at the
 // true ones. It keeps the stable prices if they prove the best bound so far.
 func (m *master) findOffers(ctx context.Context, prices, stable []float64, tolerance float64) ([]offer, error) {
-	lengths, guided := m.lengths(prices), m.lengths(stable)
+	lengths, stableLengths, guided := m.lengths(prices), m.lengths(stable), m.lengths(stable)
+	agree := slices.Equal(stable, prices)
 	tie := tieShare * min(tolerance, flowTolerance*typical(m.folded))
 	for a, crowding := range m.crowding() {
 		guided[a] += tie * crowding
 	}
 	offers := make([]offer, len(m.Demands))
 	distances := make([]float64, len(m.Demands))
-	err := m.route(ctx, guided, func(k int, s *shortest.Search, target int32) {
+	err := m.route(ctx, guided, func(k int, s shortest.Finder, target int32) {
 		distances[k] = s.Distance(target)
-		held := m.length(m.keys[k], lengths)
-		for _, d := range m.byDemand[k] {
-			held = min(held, m.length(d.path, lengths))
+		held := m.shortestHeld(k, lengths)
+		rival := held
+		if !agree {
+			rival = m.shortestHeld(k, stableLengths)
+		}
+		if m.bestLength(distances[k]) >= rival-tolerance/2 {
+			return // without the work of spelling out the path
 		}
 		var best path
 		if m.goal != Max || distances[k] < 1 {
@@ -119,11 +124,8 @@ func (m *master) findOffers(ctx context.Context, prices, stable []float64, toler
 		return nil, err
 	}
 	offers = slices.DeleteFunc(offers, func(o offer) bool { return o.gain == 0 })
-	bound := m.bound(stable, distances)
-	if m.goal != MinCost {
-		bound = -bound
-	}
-	final := len(offers) == 0 && slices.Equal(stable, prices)
+	bound := m.signedBound(stable, distances)
+	final := len(offers) == 0 && agree
 	if bound >= m.bestBound || final {
 		m.bestBound, m.bestPrices, m.bestDistances = bound, stable, distances
 		for k, distance := range distances { // less all that breaking ties may have added
@@ -131,6 +133,14 @@ func (m *master) findOffers(ctx context.Context, prices, stable []float64, toler
 		}
 	}
 	return offers, nil
+}
+
+func (m *master) shortestHeld(demand int, lengths []float64) float64 {
+	least := m.length(m.keys[demand], lengths)
+	for _, d := range m.byDemand[demand] {
+		least = min(least, m.length(d.path, lengths))
+	}
+	return least
 }
 
 // crowding rates each arc from near 0, if it is empty, to 1, if it is full. Most

@@ -74,6 +74,7 @@ type route struct {
 type answer struct {
 	status oracle.Status // of the method's own LP
 	routes []route       // for all of each demand unless the goal is Max; may overload arcs
+	spare  []route       // another flow, which may be the better
 	tally  *tally        // in place of the routes
 	prices []float64
 	stats  oracle.Stats

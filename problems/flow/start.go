@@ -7,9 +7,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/sepopt/sepopt/internal/shortest"
-	"github.com/sepopt/sepopt/oracle"
 )
 
 // The first routing comes from the method of multipliers. Overload is charged at
@@ -56,6 +53,8 @@ var hopShare = [...]float64{Max: 1e-3, Concurrent: 1e-6}
 type share struct {
 	path   path
 	volume float64
+	// own is the path without the arcs that all of its demand's have. It is nil only if the path is.
+	own path
 }
 
 // sortShares puts the largest first.
@@ -65,23 +64,29 @@ func sortShares(shares []share) {
 
 type routing struct {
 	*master
-	shares      [][]share // by demand; in the end the largest first
-	loads       []float64
-	multipliers []float64
-	slopes      []float64 // by arc: the stiffness, or 0 without a limit
-	full        float64   // the multiple of the capacities that counts as full
-	lengths     []float64 // the base lengths plus the prices
-	plain       []float64 // the base lengths
-	marks       []bool
-	typicalRoom float64
-	scale       float64 // a typical length
+	shares       [][]share // by demand; in the end the largest first
+	outdated     []bool    // by demand: its shares' own arcs
+	loads        []float64
+	multipliers  []float64
+	slopes       []float64 // by arc: the stiffness, or 0 without a limit
+	full         float64   // the multiple of the capacities that counts as full
+	lengths      []float64 // the base lengths plus the prices
+	plain        []float64 // the base lengths
+	marks        []bool
+	counts       []int32 // by arc; 0 between uses
+	gained, lost []int32
+	roomy        *routing // under MinCost, one that overloads nothing
+	explicit     []bool   // by arc: it has a row in the bundle method
+	converged    bool     // that method has converged
+	typicalRoom  float64
+	scale        float64 // a typical length
 }
 
 // firstRouting fails only if the context ends, and then returns what it has.
 func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 	arcs := len(m.Arcs)
 	r := &routing{
-		master: m, shares: make([][]share, len(m.Demands)), marks: make([]bool, arcs), plain: m.costs,
+		master: m, outdated: make([]bool, len(m.Demands)), shares: make([][]share, len(m.Demands)), marks: make([]bool, arcs), counts: make([]int32, arcs), plain: m.costs,
 		loads: make([]float64, arcs), multipliers: make([]float64, arcs), slopes: make([]float64, arcs),
 	}
 	r.scale, r.typicalRoom = typical(m.costs), typical(m.room)
@@ -97,34 +102,68 @@ func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 	if m.goal == Concurrent {
 		r.full = r.peak() / 2
 	}
-	for sweep := 0; sweep < min(max(r.pricedArcs()/pricesPerSweep, leastSweeps), mostSweeps); sweep++ {
-		stiffness := min(firstStiffness*math.Pow(stiffnessGrowth, float64(sweep)), lastStiffness)
-		if m.goal == Concurrent && r.full > 0 {
-			crowd := float64(arcs) * max(firstCrowd*math.Pow(crowdShrink, float64(sweep)), lastCrowd)
-			stiffness *= r.full / r.peak() / max(crowd, 1)
-		}
-		for a := range arcs {
-			if m.limited(a) && r.full > 0 {
-				r.slopes[a] = stiffness * r.scale / (r.full * m.room[a])
-			}
-			r.shift(int32(a), 0)
-		}
+	for sweep := 0; sweep < r.sweepsWanted(); sweep++ {
+		r.stiffen(sweep)
 		if r.pricedArcs() == 0 {
 			break
 		}
-		if err := r.sweep(ctx); err != nil {
+		if err := r.relax(ctx); err != nil {
 			return r, err
 		}
-		m.report(oracle.Summary{Objective: math.NaN()})
-		for pass := 0; pass < settlings && ctx.Err() == nil; pass++ {
-			r.updateMultipliers()
-			for k := range r.shares {
-				r.settle(k)
+		if isPowerOfTwo := sweep&(sweep-1) == 0; isPowerOfTwo {
+			if err := r.noteBound(ctx); err != nil {
+				return r, err
 			}
+		}
+		r.noteFlow()
+	}
+	if m.goal == MinCost && r.simplexWork() > m.bundleAbove && r.peak() < suspiciousPeak {
+		if err := r.findRoomyFlow(ctx); err != nil {
+			return r, err
 		}
 	}
 	r.dropSlightShares(slightShare)
 	return r, nil
+}
+
+// stiffen sets the slopes for that sweep.
+func (r *routing) stiffen(sweep int) {
+	stiffness := min(firstStiffness*math.Pow(stiffnessGrowth, float64(sweep)), lastStiffness)
+	if r.goal == Concurrent && r.full > 0 {
+		crowd := float64(len(r.Arcs)) * max(firstCrowd*math.Pow(crowdShrink, float64(sweep)), lastCrowd)
+		stiffness *= r.full / r.peak() / max(crowd, 1)
+	}
+	for a := range r.Arcs {
+		if r.limited(a) && r.full > 0 {
+			r.slopes[a] = stiffness * r.scale / (r.full * r.room[a])
+		}
+		r.shift(int32(a), 0)
+	}
+}
+
+// relax is a sweep with its settlings.
+func (r *routing) relax(ctx context.Context) error {
+	if err := r.sweep(ctx); err != nil {
+		return err
+	}
+	for pass := 0; pass < settlings && ctx.Err() == nil; pass++ {
+		r.updateMultipliers()
+		for k, shares := range r.shares {
+			if len(shares) > 1 {
+				r.settle(k)
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+func (r *routing) sweepsWanted() int {
+	const slightOverload = 1.05
+	priced, least := r.pricedArcs(), leastSweeps
+	if nearlyFits := r.peak() < slightOverload*r.full; nearlyFits {
+		least = min(least, 1+priced/2)
+	}
+	return min(max(priced/pricesPerSweep, least), mostSweeps)
 }
 
 // dropSlightShares sorts the shares, and drops those below that part of the largest.
@@ -136,12 +175,13 @@ func (r *routing) dropSlightShares(part float64) {
 }
 
 // routes returns the routing as a flow, which may overload arcs.
-func (r *routing) routes() []route {
-	routes := []route{}
+func (r *routing) routes() []route { return r.appendRoutes([]route{}, 1) }
+
+func (r *routing) appendRoutes(routes []route, weight float64) []route {
 	for k, shares := range r.shares {
 		for _, s := range shares {
-			if s.path != nil && s.volume > slightShare*r.volumes[k] {
-				routes = append(routes, route{k, s.volume * r.unit, s.path})
+			if s.path != nil && s.volume > noiseShare*min(r.volumes[k], 1) {
+				routes = append(routes, route{k, weight * s.volume * r.unit, s.path})
 			}
 		}
 	}
@@ -179,17 +219,24 @@ func meanPrice(prices []float64) float64 {
 	)
 }
 
-// simplexWork foretells the simplex method's work, as the priced arcs times the
-// detours. Where arcs have costs, pricing adds about two of those for each demand.
+// simplexWork foretells the simplex method's work, as the priced arcs times the detours, or times
+// their entries in those arcs' rows. Where arcs have costs, pricing adds about two detours for each demand.
 func (r *routing) simplexWork() int {
-	var detours int
+	var detours, entries int
 	for _, shares := range r.shares {
 		detours += max(len(shares)-1, 0)
 		if r.goal == MinCost {
 			detours += 2
 		}
+		for _, s := range shares[min(len(shares), 1):] {
+			for _, a := range s.own {
+				if r.lengths[a] > r.plain[a] {
+					entries++
+				}
+			}
+		}
 	}
-	return r.pricedArcs() * detours
+	return r.pricedArcs() * max(detours, entries)
 }
 
 func (r *routing) peak() (congestion float64) {
@@ -199,141 +246,4 @@ func (r *routing) peak() (congestion float64) {
 		}
 	}
 	return congestion
-}
-
-// balance sets the congestion at which the capacities' total price has a fixed
-// value, by Newton's method on a convex piecewise linear function.
-func (r *routing) balance() {
-	for range 4 {
-		var refund, slope float64
-		for a, load := range r.loads {
-			if r.slopes[a] == 0 {
-				continue
-			}
-			if price := r.multipliers[a] + r.slopes[a]*(load-r.full*r.room[a]); price > 0 {
-				refund += price * r.room[a]
-				slope += r.slopes[a] * r.room[a] * r.room[a]
-			}
-		}
-		if slope == 0 {
-			r.full *= 0.9
-			continue
-		}
-		r.full = max(r.full+(refund-2*r.scale*r.typicalRoom)/slope, r.full/2)
-	}
-	for a := range r.loads {
-		r.shift(int32(a), 0)
-	}
-}
-
-func (r *routing) updateMultipliers() {
-	if r.goal == Concurrent {
-		r.balance()
-	}
-	for a := range r.multipliers {
-		r.multipliers[a] += damping * (r.lengths[a] - r.plain[a] - r.multipliers[a])
-		r.shift(int32(a), 0)
-	}
-}
-
-// shift adds to an arc's load, and updates its length.
-func (r *routing) shift(a int32, volume float64) {
-	r.loads[a] += volume
-	if r.slopes[a] > 0 {
-		r.lengths[a] = r.plain[a]
-		if price := r.multipliers[a] + r.slopes[a]*(r.loads[a]-r.full*r.room[a]); price > 0 {
-			r.lengths[a] += price
-		}
-	}
-}
-
-// sweep gives each demand its shortest path, and lets it move there.
-func (r *routing) sweep(ctx context.Context) error {
-	for batch := range slices.Chunk(r.origins, len(r.origins)/batches+1) {
-		err := r.routeFrom(ctx, batch, r.lengths, func(k int, s *shortest.Search, target int32) {
-			var best path
-			length := s.Distance(target) + r.length(path{}, nil)
-			routable := r.goal != Max || length < 0
-			if !routable {
-				length = 0
-			}
-			if slices.ContainsFunc(
-				r.shares[k],
-				func(s share) bool { return r.length(s.path, r.lengths) <= length+1e-9*math.Abs(length) },
-			) {
-				return
-			}
-			if routable {
-				best = s.AppendPath(make(path, 0, 16), target)
-			}
-			r.shares[k] = append(r.shares[k], share{path: best})
-		})
-		if err != nil {
-			return err
-		}
-		for _, o := range batch {
-			for _, k := range o.demands {
-				r.settle(k)
-			}
-		}
-	}
-	return nil
-}
-
-// settle moves a demand's flow towards the cheapest of its paths.
-func (r *routing) settle(demand int) {
-	shares := r.shares[demand]
-	if len(shares) == 1 && shares[0].volume == 0 {
-		shares[0].volume = r.volumes[demand]
-		for _, a := range shares[0].path {
-			r.shift(a, r.volumes[demand])
-		}
-	}
-	if len(shares) < 2 {
-		return
-	}
-	best, least := 0, math.Inf(1)
-	for i, s := range shares {
-		if length := r.length(s.path, r.lengths); length < least {
-			best, least = i, length
-		}
-	}
-	for i := range shares {
-		if i != best && shares[i].volume > 0 {
-			r.move(&shares[i], &shares[best])
-		}
-	}
-	r.shares[demand] = slices.DeleteFunc(shares, func(s share) bool {
-		return s.volume <= 0 && r.length(s.path, r.lengths) > least
-	})
-}
-
-// move takes a Newton step from one path to a cheaper one.
-func (r *routing) move(from, to *share) {
-	saving := r.length(from.path, r.lengths) - r.length(to.path, r.lengths)
-	if saving <= 0 {
-		return
-	}
-	gained := difference(to.path, from.path, r.marks)
-	lost := difference(from.path, to.path, r.marks)
-	var curvature float64
-	for _, a := range lost {
-		if r.lengths[a] > r.plain[a] {
-			curvature += r.slopes[a]
-		}
-	}
-	for _, a := range gained {
-		if r.slopes[a] > 0 && r.multipliers[a]+r.slopes[a]*(r.loads[a]+from.volume-r.full*r.room[a]) > 0 {
-			curvature += r.slopes[a]
-		}
-	}
-	volume := min(from.volume, saving/curvature)
-	from.volume -= volume
-	to.volume += volume
-	for _, a := range lost {
-		r.shift(a, -volume)
-	}
-	for _, a := range gained {
-		r.shift(a, volume)
-	}
 }

@@ -43,6 +43,7 @@ const (
 	// To single out a vertex, each column costs up to vertexNoise typical duals more. That problem is solved
 	// to vertexGap of its noise, with rows that are harder by vertexHardening.
 	vertexNoise, vertexGap, vertexHardening = 1e-4, 1e-8, 1e4
+	vertexTries                             = 4
 )
 
 // Master is a minimization with a centre for its duals, and a way to price.
@@ -56,8 +57,9 @@ type Master interface {
 	Price(ctx context.Context, solved interior.Solution, margin, tolerance float64) (Trial, error)
 	// Recentre moves the centre to the duals of the last Price.
 	Recentre()
-	// Keep drops the columns that a solution of that LP does not use.
-	Keep(x []float64)
+	// Keep drops the columns that a solution of that LP does not use. If that violates rows which the
+	// LP lacks, it adds those instead, and returns false.
+	Keep(x []float64) bool
 }
 
 // Trial is what pricing shows of some duals.
@@ -132,7 +134,11 @@ func (m *method) round(ctx context.Context) (done bool, err error) {
 		m.Bound = trial.Bound
 	}
 	if trial.Gain < Gap*m.Size/10 && violation < settled && m.gap <= lastGap*m.Size {
-		m.keepOneVertex(ctx)
+		for range vertexTries {
+			if m.keepOneVertex(ctx) {
+				break
+			}
+		}
 		return true, nil
 	}
 	m.Gain = trial.Gain
@@ -142,7 +148,8 @@ func (m *method) round(ctx context.Context) (done bool, err error) {
 
 // keepOneVertex drops the columns that some optimal vertex does without. An
 // interior-point method uses all that tie, unless their costs are made to differ.
-func (m *method) keepOneVertex(ctx context.Context) {
+// It returns false if another try may do better.
+func (m *method) keepOneVertex(ctx context.Context) bool {
 	lp, firstPriced := m.softened()
 	random := rand.New(rand.NewPCG(1, 1))
 	for j := firstPriced; j < len(lp.Objective); j++ {
@@ -150,7 +157,6 @@ func (m *method) keepOneVertex(ctx context.Context) {
 	}
 	floats.Scale(1/vertexHardening, lp.Softness)
 	lp.GuessGap = vertexNoise * m.Dual * float64(len(lp.Objective))
-	if solved := lp.Solve(ctx, vertexGap*lp.GuessGap); solved.Status == oracle.Optimal {
-		m.Keep(solved.X)
-	}
+	solved := lp.Solve(ctx, vertexGap*lp.GuessGap)
+	return solved.Status != oracle.Optimal || m.Keep(solved.X)
 }

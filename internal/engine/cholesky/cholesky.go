@@ -20,6 +20,7 @@ import (
 
 	"github.com/sepopt/sepopt/internal/estimate"
 	"github.com/sepopt/sepopt/internal/kernel"
+	"github.com/sepopt/sepopt/internal/ordering"
 	"github.com/sepopt/sepopt/internal/sparse"
 )
 
@@ -130,7 +131,7 @@ func Analyze(ctx context.Context, rows int, columns *sparse.Matrix) (*Normal, er
 		}
 		slices.Sort(graph[i])
 	}
-	order := minimumDegree(ctx, graph)
+	order := ordering.MinimumDegree(ctx, graph)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}

@@ -117,6 +117,10 @@ func (w *workspace) collect(ctx context.Context, s *supernode, updates []pending
 			continue
 		}
 		places := w.placesOf(from.rows[p.place:])
+		if from.width == 1 {
+			subtractOuter(s, places, from.column(0)[p.place:], p.end-p.place, w.diagonal[from.first])
+			continue
+		}
 		for t := range p.end - p.place {
 			scatter(s.column(int(places[t])), places[t:], w.update(from, from.width, p.place+t))
 		}
@@ -165,6 +169,17 @@ func (w *workspace) subtractPanels(s, from *supernode, place, end int) {
 				kernel.Panel(w.buffer[:across*padded], from.values[top:], height, w.panels[t/across*size:][:size])
 			}
 			scatter(s.column(int(pivot)-s.first), rows, w.buffer[t%across*padded:][:len(rows)])
+		}
+	}
+}
+
+// subtractOuter is the update by one column, whose first entries name columns of the supernode.
+func subtractOuter(s *supernode, places []int32, values []float64, columns int, pivot float64) {
+	values = values[:len(places)]
+	for c := range columns {
+		column, factor := s.column(int(places[c])), values[c]*pivot
+		for t := c; t < len(places); t++ {
+			column[places[t]] -= factor * values[t]
 		}
 	}
 }

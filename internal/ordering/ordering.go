@@ -1,13 +1,15 @@
-package cholesky
+// Package ordering finds an order in which to eliminate a graph's nodes that adds few edges.
+//
+// It is Amestoy, Davis and Duff's approximate minimum degree. An eliminated node
+// becomes an element, which stands for the clique of its neighbours, and nodes with
+// the same neighbours merge into one of greater weight.
+package ordering
 
 import (
 	"context"
+	"math"
 	"slices"
 )
-
-// The ordering is Amestoy, Davis and Duff's approximate minimum degree. An
-// eliminated node becomes an element, which stands for the clique of its
-// neighbours, and nodes with the same neighbours merge into one of greater weight.
 
 type orderNode struct {
 	neighbours []int32 // of a variable; for an element, its variables
@@ -27,13 +29,23 @@ type ordering struct {
 	left    int
 }
 
-// minimumDegree returns an elimination order of a graph, whose lists it takes over.
-func minimumDegree(ctx context.Context, graph [][]int32) []int32 {
+// MinimumDegree returns an elimination order of a simple graph, whose sorted lists it takes over.
+func MinimumDegree(ctx context.Context, graph [][]int32) []int32 {
 	n := len(graph)
 	o := &ordering{nodes: make([]orderNode, n), buckets: make([][]int32, n+1), left: n}
+	crowded := mostCrowded(graph)
+	o.left -= len(crowded)
+	for v := range o.nodes {
+		o.nodes[v].weight = 1
+	}
+	for _, v := range crowded {
+		o.nodes[v].weight = 0
+	}
 	for v, list := range slices.Backward(graph) {
-		o.nodes[v] = orderNode{neighbours: list, weight: 1}
-		o.file(int32(v), len(list))
+		if o.nodes[v].weight > 0 {
+			o.nodes[v].neighbours = list
+			o.file(int32(v), len(list))
+		}
 	}
 	order := make([]int32, 0, n)
 	for o.left > 0 && ctx.Err() == nil {
@@ -49,7 +61,20 @@ func minimumDegree(ctx context.Context, graph [][]int32) []int32 {
 			o.eliminate(pivot)
 		}
 	}
-	return order
+	return append(order, crowded...)
+}
+
+// mostCrowded returns the nodes with so many neighbours that they will be among the last, by their degree.
+// Keeping their degrees current would be most of the work.
+func mostCrowded(graph [][]int32) (crowded []int32) {
+	many := max(100, int(10*math.Sqrt(float64(len(graph)))))
+	for v, list := range graph {
+		if len(list) > many {
+			crowded = append(crowded, int32(v))
+		}
+	}
+	slices.SortStableFunc(crowded, func(a, b int32) int { return len(graph[a]) - len(graph[b]) })
+	return crowded
 }
 
 func (o *ordering) file(v int32, degree int) {

@@ -1,0 +1,114 @@
+package flow
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sepopt/sepopt/oracle"
+	"gonum.org/v1/gonum/floats"
+)
+
+// A long solve keeps the best flow and bound that it has passed, to show them, and to return them if it is stopped.
+
+// noteBound tries the routing's prices.
+func (r *routing) noteBound(ctx context.Context) error {
+	prices := r.prices(math.Inf(1))
+	distances, err := r.distances(ctx, r.master.lengths(prices))
+	if err != nil {
+		return err
+	}
+	if bound := r.signedBound(prices, distances); bound > r.bestBound {
+		r.bestBound, r.bestPrices, r.bestDistances = bound, prices, distances
+	}
+	return nil
+}
+
+// signedBound returns the bound in the sense of a minimization.
+func (m *master) signedBound(prices, distances []float64) float64 {
+	if m.goal == MinCost {
+		return m.bound(prices, distances)
+	}
+	return -m.bound(prices, distances)
+}
+
+// noteFlow tries the routing's flow, and reports the progress. A flow that overloads arcs is scaled down
+// or, if all demands must be met, blended with a roomy one.
+func (r *routing) noteFlow() {
+	defer r.report(oracle.Summary{Objective: math.NaN()})
+	var value, blend float64
+	switch {
+	case r.goal == Concurrent:
+		value = -1 / r.peak()
+	case r.goal == Max:
+		value = -r.unit * r.fittingVolume()
+	case r.roomy != nil:
+		blend = r.leastBlend()
+		value = r.unit * ((1-blend)*floats.Dot(r.costs, r.loads) + blend*floats.Dot(r.costs, r.roomy.loads))
+	case r.peak() <= 1:
+		value = r.unit * floats.Dot(r.costs, r.loads)
+	default:
+		return
+	}
+	if !(value < r.bestValue) {
+		return
+	}
+	r.bestValue, r.bestRoutes = value, r.appendRoutes(r.bestRoutes[:0], 1-blend)
+	if blend > 0 {
+		r.bestRoutes = r.roomy.appendRoutes(r.bestRoutes, blend)
+	}
+}
+
+// fittingVolume returns what is left of the flow once each path is scaled to fit its fullest arc.
+func (r *routing) fittingVolume() (total float64) {
+	excesses := floats.DivTo(make([]float64, len(r.loads)), r.loads, r.room)
+	for _, shares := range r.shares {
+		for _, s := range shares {
+			excess := 1.0
+			for _, a := range s.path {
+				if excesses[a] > excess {
+					excess = excesses[a]
+				}
+			}
+			if s.path != nil {
+				total += s.volume / excess
+			}
+		}
+	}
+	return total
+}
+
+// leastBlend returns the share of the roomy flow that takes away all overload.
+func (r *routing) leastBlend() (blend float64) {
+	for a, load := range r.loads {
+		if r.limited(a) && load > r.room[a] {
+			blend = max(blend, (load-r.room[a])/(load-r.roomy.loads[a]))
+		}
+	}
+	return blend
+}
+
+// findRoomyFlow goes on with a copy of the first routing for a few sweeps, as if the capacities were less.
+func (r *routing) findRoomyFlow(ctx context.Context) error {
+	const sweeps, aim, enough = 8, 0.97, 0.995
+	roomy := *r
+	roomy.full = aim
+	roomy.outdated = slices.Repeat([]bool{true}, len(r.shares))
+	roomy.shares = convert(r.shares, func(shares []share) []share {
+		return convert(shares, func(s share) share { return share{path: s.path, volume: s.volume} })
+	})
+	for _, values := range []*[]float64{&roomy.loads, &roomy.multipliers, &roomy.lengths} {
+		*values = slices.Clone(*values)
+	}
+	for range sweeps {
+		if err := roomy.relax(ctx); err != nil {
+			return err
+		}
+		if roomy.peak() < enough {
+			r.roomy = &roomy
+			r.noteFlow()
+			break
+		}
+	}
+	return nil
+}
