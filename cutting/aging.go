@@ -16,8 +16,8 @@ const (
 	pooledPatience = 30 // where rounds are many, and each adds few columns
 	patienceGrowth = 50 // rounds for each further round of patience
 	// worthDropping is the share of the master's lines that must be due, since
-	// deleting any of them rewrites the whole matrix.
-	worthDropping = 0.01
+	// deleting any of them rewrites the whole matrix, and its factors.
+	worthDropping = 0.04
 	// pooledPerColumn limits the pool of idle columns, by the master's own.
 	pooledPerColumn = 10
 )

@@ -18,13 +18,19 @@ const memoryPeriod = 20 * time.Millisecond
 // paceCollector collects rarely while the heap is small. After that it collects sooner than Go
 // would, since most of the heap is arrays without pointers, which cost the collector little and the machine much.
 func paceCollector() {
-	const smallHeap, smallPercent, largePercent = 64 << 20, 800, 40
-	debug.SetGCPercent(smallPercent)
+	const firstPercent = 800
+	steps := []struct {
+		heap    float64
+		percent int
+	}{{64 << 20, 40}, {1 << 30, 10}}
+	debug.SetGCPercent(firstPercent)
 	go func() {
-		for memoryInUse() < smallHeap {
-			time.Sleep(memoryPeriod)
+		for _, step := range steps {
+			for memoryInUse() < step.heap {
+				time.Sleep(memoryPeriod)
+			}
+			debug.SetGCPercent(step.percent)
 		}
-		debug.SetGCPercent(largePercent)
 	}()
 }
 

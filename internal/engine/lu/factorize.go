@@ -62,7 +62,7 @@ func unpivoted(pivotOf []int32) []int32 {
 }
 
 func (f *Factors) begin(rows int, columns *sparse.Matrix, basis []int32) {
-	f.size, f.maxUpdates = rows, 200+rows/4
+	f.size, f.freshPivots, f.maxUpdates = rows, rows, 200+rows/4
 	f.updateSize, f.updateWork = 0, 0
 	pivots := rows + f.maxUpdates
 	f.inverse = sparse.Resize(f.inverse[:0], pivots)[:0]

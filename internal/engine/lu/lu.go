@@ -52,6 +52,7 @@ type Factors struct {
 	strict      bool
 	pivoting    pivoting // of the present factorization
 	maxUpdates  int
+	freshPivots int
 	freshSize   int // entries of the factors before any update
 	updateSize  int // entries that updates added
 	factorWork  int // operations of the last factorization

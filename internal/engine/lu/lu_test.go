@@ -140,3 +140,38 @@ func TestDefectRepairsASingularBasis(t *testing.T) {
 		requireProduct(t, &f, denseBasis(columns, basis))
 	})
 }
+
+func TestExtendedFactorsSolveTheLargerBasis(t *testing.T) {
+	var f Factors
+	testkit.ForSeeds(t, 100, func(random *rand.Rand) {
+		n := 1 + random.IntN(40)
+		columns, basis := randomBasis(random, n)
+		require.Nil(t, f.Factorize(n, columns, basis))
+		var x, y Solution
+		for range 15 {
+			var row []sparse.Entry
+			for _, p := range random.Perm(n)[:random.IntN(n)] {
+				row = append(row, sparse.Entry{Index: int32(p), Value: random.NormFloat64()})
+				columns.Append(basis[p], sparse.Entry{Index: int32(n), Value: row[len(row)-1].Value})
+			}
+			f.Extend(1, func(int) []sparse.Entry { return row })
+			basis = append(basis, int32(columns.Len()))
+			columns.Add([]sparse.Entry{{Index: int32(n), Value: -1}})
+			n++
+
+			b, entering := denseBasis(columns, basis), random.Int32N(int32(columns.Len()))
+			f.SolveEntering(&x, columns.At(entering))
+			var product mat.VecDense
+			product.MulVec(b, dense(x.Entries, n))
+			require.True(t, mat.EqualApprox(&product, dense(columns.At(entering), n), 1e-7))
+			pivot := x.Entries[random.IntN(len(x.Entries))]
+			f.SolveLeaving(&y, pivot.Index)
+			product.MulVec(b.T(), dense(y.Entries, n))
+			require.True(t, mat.EqualApprox(&product, dense([]sparse.Entry{{Index: pivot.Index, Value: 1}}, n), 1e-7))
+			if math.Abs(pivot.Value) > 0.1 {
+				f.Update(pivot.Index, pivot.Value)
+				basis[pivot.Index] = entering
+			}
+		}
+	})
+}

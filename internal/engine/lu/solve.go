@@ -85,7 +85,7 @@ func (f *Factors) sweepTwice(x *Solution, half []sparse.Entry, first, second *tr
 	// The backward sweep met the updates first. The forward one is taken to
 	// have spent as much on them.
 	for _, e := range x.Entries {
-		if int(e.Index) < f.size {
+		if int(e.Index) < f.freshPivots {
 			break
 		}
 		f.updateWork += 2 * (int(second.Count(e.Index)) + 4)

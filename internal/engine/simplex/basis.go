@@ -54,6 +54,7 @@ func (s *Solver) restingValue(v int32) float64 {
 // loadBounds sets the working bounds of each variable to a function of its
 // stated ones.
 func (s *Solver) loadBounds(working func(box) box) {
+	s.valuesCurrent = false
 	s.boxes = sparse.Resize(s.boxes, len(s.data))
 	for v := range s.data {
 		s.boxes[v] = working(box{s.data[v].lower, s.data[v].upper})
@@ -65,12 +66,43 @@ func (s *Solver) loadBounds(working func(box) box) {
 
 func stated(b box) box { return b }
 
+func (s *Solver) freshFactors() bool {
+	return s.factored && s.factors.Updates() == 0 && s.factors.Rows() == len(s.ofRow)
+}
+
+// extendFactors brings the factors up to the rows that have been appended, if that is cheaper than
+// making them anew. It reports whether it has.
+func (s *Solver) extendFactors() bool {
+	const mostNewShare = 0.05
+	known := s.factors.Rows()
+	added := len(s.ofRow) - known
+	if !s.factored || s.stale() || float64(added) > mostNewShare*float64(known) {
+		return false
+	}
+	positions := sparse.Filled(s.gains, len(s.data), -1)
+	for p, v := range s.basis[:known] {
+		positions[v] = int32(p)
+	}
+	s.gains = positions
+	s.factors.Extend(added, func(k int) []sparse.Entry {
+		s.rhs = s.rhs[:0]
+		for _, e := range s.rows.At(int32(known + k)) {
+			if p := positions[e.Index]; p >= 0 {
+				s.rhs = append(s.rhs, sparse.Entry{Index: p, Value: e.Value})
+			}
+		}
+		return s.rhs
+	})
+	return true
+}
+
 // factorize makes the factors fresh. A singular basis is repaired with logicals.
 func (s *Solver) factorize() error {
-	if s.factored && s.factors.Updates() == 0 {
+	if s.freshFactors() {
 		return nil
 	}
 	defer func(start time.Time) { s.stats.Factorize += time.Since(start) }(time.Now())
+	s.valuesCurrent = false
 	for range maxRepairs {
 		s.stats.Factorizations++
 		defect := s.factors.Factorize(len(s.ofRow), &s.columns, s.basis)
@@ -113,6 +145,7 @@ func (s *Solver) computeValues() {
 		s.basics[p].value, s.basics[p].box = 0, s.boxes[v]
 	}
 	s.addToValues()
+	s.valuesCurrent = true
 }
 
 // refineValues takes one step of iterative refinement.

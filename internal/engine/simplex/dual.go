@@ -17,7 +17,9 @@ func (s *Solver) dual(ctx context.Context) (outcome, error) {
 	s.computeNewWeights()
 	for {
 		s.enforceDualFeasibility()
-		s.computeValues()
+		if !s.valuesCurrent {
+			s.computeValues()
+		}
 		s.ranking.reset(len(s.basics))
 		for p := range s.basics {
 			s.rankPosition(int32(p))

@@ -120,7 +120,6 @@ func (s *Solver) appendRow(lower, upper float64, entries []sparse.Entry) int32 {
 	s.nonZeros += len(s.rhs)
 	s.basis = append(s.basis, logical)
 	s.basics = append(s.basics, basic{})
-	s.factored = false
 	return int32(len(s.ofRow) - 1)
 }
 

@@ -44,6 +44,7 @@ func (s *Solver) enforceDualFeasibility() {
 		}
 		if x.width <= math.MaxFloat64 {
 			x.flip()
+			s.valuesCurrent = false
 			continue
 		}
 		var target float64

@@ -65,8 +65,10 @@ type Solver struct {
 	basics    []basic
 	duals     []float64 // of the last computeDuals
 	factors   lu.Factors
-	factored  bool
-	origin    origin // until the first pass
+	factored  bool // the factors are those of the basis, but for rows that have been appended since
+	// valuesCurrent tells that the basic values belong to the working bounds, up to the rounding of pivots.
+	valuesCurrent bool
+	origin        origin // until the first pass
 
 	primalTolerance, dualTolerance float64
 	perturbation                   float64 // relative size; shrinks with each pass

@@ -66,6 +66,7 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 		s.perturbation = strictPerturbation
 		passes = strictPasses
 	}
+	byDual := false // the last pass has left the bounds as they are stated
 	for pass := range passes {
 		origin := s.origin
 		s.origin = fromEarlierSolve
@@ -73,7 +74,7 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 			return Interrupted, nil //nolint:nilerr // a status, not an error
 		}
 		justPivoted := pass == 1 && s.factored
-		if care == provisional && justPivoted && s.provisionallyOptimal() {
+		if care == provisional && justPivoted && s.provisionallyOptimal(byDual) {
 			return Optimal, nil
 		}
 		anew := s.falters > maxFalters
@@ -84,7 +85,8 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 		if pass == maxPasses/2 {
 			s.scale() // lines added since the last scaling may be the trouble
 		}
-		if err := s.restore(); err != nil {
+		keepsFactors := care == provisional && pass == 0 && s.extendFactors()
+		if err := s.restore(keepsFactors); err != nil {
 			return Interrupted, err
 		}
 		feasible := s.primalFeasible()
@@ -105,10 +107,11 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 		nearPrimalOptimum := unboxed > 0 && origin != fromCrash
 		wantsPrimal := nearPrimalOptimum || cleanUp
 		firstTry := pass == 0 && origin != fromCrossover
-		if feasible && wantsPrimal {
-			result, err = s.primal(ctx)
-		} else {
+		byDual = !feasible || !wantsPrimal
+		if byDual {
 			result, err = s.dualPhases(ctx, unboxed > 0 && (firstTry || anew))
+		} else {
+			result, err = s.primal(ctx)
 		}
 		switch {
 		case err != nil || result == interrupted:
@@ -117,7 +120,7 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 			return Infeasible, nil
 		case result == provedUnbounded:
 			// The ray holds; the point must too, within the stated bounds.
-			if err := s.restore(); err != nil || s.pointHolds() {
+			if err := s.restore(false); err != nil || s.pointHolds() {
 				return Unbounded, err
 			}
 		}
@@ -142,21 +145,25 @@ func (s *Solver) prepare() {
 }
 
 // restore removes all perturbation, and computes the basic solution afresh.
-func (s *Solver) restore() error {
+func (s *Solver) restore(keepsFactors bool) error {
 	s.loadBounds(stated)
 	s.loadCosts(0)
-	if err := s.factorize(); err != nil {
-		return err
+	if !keepsFactors {
+		if err := s.factorize(); err != nil {
+			return err
+		}
 	}
 	s.computeValues()
 	s.computeDuals()
 	return nil
 }
 
-func (s *Solver) provisionallyOptimal() bool {
-	s.loadBounds(stated)
+func (s *Solver) provisionallyOptimal(boundsStated bool) bool {
+	if !boundsStated {
+		s.loadBounds(stated)
+		s.computeValues()
+	}
 	s.loadCosts(0)
-	s.computeValues()
 	s.computeDuals()
 	if wrong, _ := s.dualInfeasibilities(); wrong > 0 || !s.primalFeasible() {
 		return false
