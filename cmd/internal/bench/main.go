@@ -1,13 +1,14 @@
 // Bench times the sepopt command beside a peer, on the same files in the same run.
 //
-//	go run ./cmd/internal/bench [-threads N] [-plot FILE] tsp|lp|polytope|flow FILE...
+//	go run ./cmd/internal/bench [-threads N] [-plot FILE] tsp|lp|polytope|flow|dimacs FILE...
 //
 // It runs sepopt from the PATH. The peers are $CONCORDE or concorde, $HIGHS or
-// highs, and lrs; one that is not installed is left out. For flow, whose objective
-// is mincost, the peer is HiGHS on the arc formulation.
+// highs, lrs, and LEMON's dimacs-solver; one that is not installed is left out. For flow, whose
+// objective is mincost, the peer is HiGHS on the arc formulation. dimacs is a flow of one commodity.
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -31,15 +32,20 @@ import (
 )
 
 // solved matches what each peer prints at the end of a solve.
-var solved = regexp.MustCompile(`Bound:|Optimal|Totals`)
+var solved = regexp.MustCompile(`Bound:|Optimal|Totals| flow (value|cost)`)
 
 // timed runs a command in a folder, and returns its wall time and output.
 func timed(folder string, words ...string) (float64, []byte, error) {
 	command := exec.Command(words[0], words[1:]...)
 	command.Dir = folder
+	var output bytes.Buffer
+	command.Stdout = &output
+	if words[0] != "sepopt" { // whose warnings would spoil its JSON
+		command.Stderr = &output
+	}
 	start := time.Now()
-	output, err := command.Output()
-	return time.Since(start).Seconds(), output, err
+	err := command.Run()
+	return time.Since(start).Seconds(), output.Bytes(), err
 }
 
 func main() {
@@ -51,12 +57,28 @@ func main() {
 	}
 }
 
+// commands returns our arguments and the peer's command for a kind of file, or nil.
+func commands(kind string) (ours, peer []string) {
+	highs := []string{cmp.Or(os.Getenv("HIGHS"), "highs")}
+	switch kind {
+	case "tsp":
+		return []string{"tsp"}, []string{cmp.Or(os.Getenv("CONCORDE"), "concorde"), "-s", "1", "-x", "-I"}
+	case "lp":
+		return []string{"lp"}, highs
+	case "polytope":
+		return []string{"polytope", "info"}, []string{"lrs"}
+	case "flow":
+		return []string{"flow", "--objective", "mincost"}, highs
+	case "dimacs":
+		return []string{"flow"}, []string{"dimacs-solver", "-long"}
+	}
+	return nil, nil
+}
+
 func run(kind string, files []string, threads, picture string) error {
-	highs := cmp.Or(os.Getenv("HIGHS"), "highs")
-	ours := map[string][]string{"tsp": {"tsp"}, "lp": {"lp"}, "polytope": {"polytope", "info"}, "flow": {"flow", "--objective", "mincost"}}[kind]
-	peer := map[string][]string{"tsp": {cmp.Or(os.Getenv("CONCORDE"), "concorde"), "-s", "1", "-x", "-I"}, "lp": {highs}, "polytope": {"lrs"}, "flow": {highs}}[kind]
+	ours, peer := commands(kind)
 	if ours == nil || len(files) == 0 {
-		return errors.New("want tsp, lp, polytope or flow, and then files")
+		return errors.New("want tsp, lp, polytope, flow or dimacs, and then files")
 	}
 	folder, err := os.MkdirTemp("", "bench")
 	if err != nil {
@@ -71,12 +93,15 @@ func run(kind string, files []string, threads, picture string) error {
 		}
 		command := slices.Concat([]string{"sepopt"}, ours, []string{file, "--json", "--threads", threads})
 		own, output, err := timed(folder, command...)
-		var size struct{ Cities, Variables, Vertices, Commodities float64 }
+		var size struct{ Cities, Variables, Vertices, Commodities, Nodes float64 }
 		if err = errors.Join(err, json.Unmarshal(output, &size)); err != nil {
 			return fmt.Errorf("%s: %w", file, err)
 		}
 		input := file
 		n := max(size.Cities, size.Variables, size.Vertices, size.Commodities, 1)
+		if kind == "dimacs" {
+			n = size.Nodes
+		}
 		if kind == "flow" {
 			input = "arcs.mps"
 			if _, _, err := timed(folder, append(command, "--write-mps", input)...); err != nil {

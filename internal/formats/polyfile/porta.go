@@ -31,7 +31,7 @@ func (r *reader) readPorta() {
 			r.data.Width = 1 + r.Int(match[1], "DIM", 0, MaxWidth-1)
 			continue
 		}
-		switch key := r.Words()[0]; {
+		switch key := strings.Fields(line)[0]; {
 		case r.data.Width == 0:
 			r.Fail("a PORTA file begins with DIM =")
 		case key == "END" && hasPoints != hasInequalities:
