@@ -66,7 +66,7 @@ func (o *solveOptions) check() error {
 	if o.integer && o.exact {
 		return badUsage("--integer works neither with --exact nor with --certificate: a search has no exact proof yet")
 	}
-	if o.integer && o.method != "cutting" && o.method != "simplex" {
+	if o.integer && !slices.Contains([]string{"auto", "cutting", "simplex"}, o.method) {
 		return badUsage("--integer branches on the simplex method's LPs, and so cannot use --method %s", o.method)
 	}
 	return checkPlots(o.plot, o.plotBound)

@@ -101,7 +101,12 @@ func TestAHierarchyFindsSimplePathsAsShortAsDijkstras(t *testing.T) {
 						nodes, length = append(nodes, links[arc].From), length+lengths[arc]
 					}
 					require.Equal(t, source, nodes[len(nodes)-1])
-					require.InDeltaSlice(t, []float64{want, want}, []float64{length, finder.Distance(target)}, 1e-14*want)
+					require.InDeltaSlice(
+						t,
+						[]float64{want, want},
+						[]float64{length, finder.Distance(target)},
+						1e-14*want,
+					)
 				}
 			}
 		}

@@ -48,7 +48,10 @@ func TestManyOriginsOnOddNetworks(t *testing.T) {
 		}
 		for v := range n.Nodes { // a ring, so that each demand has a path
 			n.Nodes[v].NoThrough = false
-			n.Arcs = append(n.Arcs, flow.Arc{From: v, To: (v + 1) % len(n.Nodes), Capacity: 1e3*n.Demands[v].Amount + 1, Cost: 9})
+			n.Arcs = append(
+				n.Arcs,
+				flow.Arc{From: v, To: (v + 1) % len(n.Nodes), Capacity: 1e3*n.Demands[v].Amount + 1, Cost: 9},
+			)
 		}
 		for _, objective := range objectives {
 			requireAsArcLP(t, n, solve(t, n, flow.Settings{Objective: objective}))

@@ -168,17 +168,23 @@ func (m *exactPaths) PriceExact(ctx context.Context, duals oracle.Duals, values 
 	toBeat := convert(values[len(m.Arcs):], m.lengthToBeat)
 	scaled, _ := exact.Scaled(slices.Concat(lengths, toBeat))
 	m.graph.SetLengths(exact.Floats(lengths))
-	found, err := parallel.Collect(ctx, parallel.Workers(m.settings.Threads), len(m.origins), 1, func(_, k, _ int) (found []route) {
-		o := m.origins[k]
-		tree := m.graph.ExactTree(o.node, scaled)
-		for i, demand := range o.demands {
-			distance, reached := tree.Distance(o.targets[i])
-			if reached && distance.Cmp(scaled[len(lengths)+demand]) < 0 {
-				found = append(found, route{demand: demand, arcs: tree.AppendPath(nil, o.targets[i])})
+	found, err := parallel.Collect(
+		ctx,
+		parallel.Workers(m.settings.Threads),
+		len(m.origins),
+		1,
+		func(_, k, _ int) (found []route) {
+			o := m.origins[k]
+			tree := m.graph.ExactTree(o.node, scaled)
+			for i, demand := range o.demands {
+				distance, reached := tree.Distance(o.targets[i])
+				if reached && distance.Cmp(scaled[len(lengths)+demand]) < 0 {
+					found = append(found, route{demand: demand, arcs: tree.AppendPath(nil, o.targets[i])})
+				}
 			}
-		}
-		return found
-	})
+			return found
+		},
+	)
 	return oracle.Pricing{Columns: convert(found, m.addRoute)}, err
 }
 

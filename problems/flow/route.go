@@ -70,6 +70,10 @@ func (in *instance) finder(worker int) shortest.Finder {
 // distances returns each demand's distance under the lengths; 0 for a zero demand.
 func (in *instance) distances(ctx context.Context, lengths []float64) ([]float64, error) {
 	distances := make([]float64, len(in.Demands))
-	err := in.route(ctx, lengths, func(k int, paths shortest.Finder, target int32) { distances[k] = paths.Distance(target) })
+	err := in.route(
+		ctx,
+		lengths,
+		func(k int, paths shortest.Finder, target int32) { distances[k] = paths.Distance(target) },
+	)
 	return distances, err
 }
