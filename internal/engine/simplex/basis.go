@@ -73,10 +73,12 @@ func (s *Solver) freshFactors() bool {
 // extendFactors brings the factors up to the rows that have been appended, if that is cheaper than
 // making them anew. It reports whether it has.
 func (s *Solver) extendFactors() bool {
-	const mostNewShare = 0.05
+	// With few rows a factorization costs little, and fresh factors are sparser and more accurate.
+	const leastRows, mostNewShare = 2000, 0.05
 	known := s.factors.Rows()
 	added := len(s.ofRow) - known
-	if !s.factored || s.stale() || float64(added) > mostNewShare*float64(known) {
+	pays := known >= leastRows && float64(added) <= mostNewShare*float64(known)
+	if !s.factored || !pays || s.stale() {
 		return false
 	}
 	positions := sparse.Filled(s.gains, len(s.data), -1)
