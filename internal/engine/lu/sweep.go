@@ -30,10 +30,28 @@ func (a *accumulator) add(index int32, v float64) {
 	a.groups[i>>12] |= 1 << (i >> 6 & 63)
 }
 
+// nextGroup skips empty groups from g upwards, four at a time. In a huge basis nearly all are.
+func (a *accumulator) nextGroup(g int) int {
+	rest := a.groups[g:]
+	for len(rest) >= 4 && rest[0]|rest[1]|rest[2]|rest[3] == 0 {
+		rest = rest[4:]
+	}
+	return len(a.groups) - len(rest)
+}
+
+// previousGroup is nextGroup downwards.
+func (a *accumulator) previousGroup(g int) int {
+	rest := a.groups[:g+1]
+	for n := len(rest); n >= 4 && rest[n-1]|rest[n-2]|rest[n-3]|rest[n-4] == 0; n = len(rest) {
+		rest = rest[:n-4]
+	}
+	return len(rest) - 1
+}
+
 // forward solves with a unit triangle whose list k names only pivots after k,
 // and appends the non-zeros of the result to out in rising order.
 func (a *accumulator) forward(t *triangle, out []sparse.Entry) []sparse.Entry {
-	for g := range a.groups {
+	for g := a.nextGroup(0); g < len(a.groups); g = a.nextGroup(g + 1) {
 		for a.groups[g] != 0 {
 			w := g<<6 + bits.TrailingZeros64(a.groups[g])
 			for word := &a.words[w]; *word != 0; {
@@ -56,7 +74,7 @@ func (a *accumulator) forward(t *triangle, out []sparse.Entry) []sparse.Entry {
 
 // backward is forward for a triangle whose list k names only pivots before k.
 func (a *accumulator) backward(t *triangle, out []sparse.Entry) []sparse.Entry {
-	for g := len(a.groups) - 1; g >= 0; g-- {
+	for g := a.previousGroup(len(a.groups) - 1); g >= 0; g = a.previousGroup(g - 1) {
 		for a.groups[g] != 0 {
 			w := g<<6 + bits.Len64(a.groups[g]) - 1
 			for word := &a.words[w]; *word != 0; {
