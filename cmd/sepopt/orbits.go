@@ -49,9 +49,9 @@ func (p *polytopeCommand) orbits(j *job, _ []string) error {
 	}
 	r := orbitsReport{
 		Complete: found.Complete, Dim: found.Dim, Lineality: found.Lineality, GroupOrder: found.GroupOrder,
-		Vertices: polytope.Total(
-			found.Vertices,
-		), Rays: polytope.Total(found.Rays), Facets: polytope.Total(found.Facets),
+		Vertices:     polytope.Total(found.Vertices),
+		Rays:         polytope.Total(found.Rays),
+		Facets:       polytope.Total(found.Facets),
 		VertexOrbits: len(found.Vertices), RayOrbits: len(found.Rays), FacetOrbits: len(found.Facets),
 		Orbits: slices.Concat([]orbitReport{}, reportOrbits("vertex", found.Vertices),
 			reportOrbits("ray", found.Rays), reportOrbits("facet", found.Facets)),

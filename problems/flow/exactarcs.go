@@ -50,16 +50,14 @@ func (in *instance) confirmOneFlow(ctx context.Context, lp *exact.LP) (refine.So
 		return refine.Solution{}, false
 	}
 	x := make([]float64, 2*len(in.Arcs), len(lp.Cost))
-	sent := make([]float64, len(in.Nodes))
 	for k, w := range f.ways {
 		x[2*w.arc+w.way] = f.flows[k]
-		sent[w.from] += f.flows[k]
-		sent[w.to] -= f.flows[k]
 	}
 	duals := make([]float64, len(lp.Rows))
 	copy(duals, f.potentials)
 	if in.goal == Max {
 		floats.Scale(-1, duals)
+		sent := f.sent()
 		for _, t := range in.unscaledTransfers() {
 			x = append(x, math.Abs(sent[max(t.from, t.to)]))
 		}

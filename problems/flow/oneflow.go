@@ -83,6 +83,16 @@ func (f *oneFlow) balances() []float64 {
 	return balances
 }
 
+// sent returns each node's outflow less its inflow; 0 without a flow.
+func (f *oneFlow) sent() []float64 {
+	sent := make([]float64, len(f.Nodes))
+	for k, flow := range f.flows {
+		sent[f.ways[k].from] += flow
+		sent[f.ways[k].to] -= flow
+	}
+	return sent
+}
+
 func (f *oneFlow) wayCosts() []float64 {
 	return convert(f.ways, func(w arcFlow) float64 { return f.costs[w.arc] })
 }
@@ -240,14 +250,10 @@ func (f *oneFlow) audited(status oracle.Status) (oracle.Result, bool) {
 	}
 	var terms sparse.Matrix
 	terms.Layout(counts, 1)
-	sent := make([]float64, len(f.Nodes))
+	sent := f.sent()
 	for k, w := range f.ways {
 		terms.Put(int32(w.from), sparse.Entry{Index: int32(k), Value: 1})
 		terms.Put(int32(w.to), sparse.Entry{Index: int32(k), Value: -1})
-		if f.flows != nil {
-			sent[w.from] += f.flows[k]
-			sent[w.to] -= f.flows[k]
-		}
 	}
 	sides := f.balances()
 	addVariable := func(cost, upper, value float64) {

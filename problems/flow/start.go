@@ -86,7 +86,8 @@ type routing struct {
 func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 	arcs := len(m.Arcs)
 	r := &routing{
-		master: m, outdated: make([]bool, len(m.Demands)), shares: make([][]share, len(m.Demands)), marks: make([]bool, arcs), counts: make([]int32, arcs), plain: m.costs,
+		master: m, outdated: make([]bool, len(m.Demands)), shares: make([][]share, len(m.Demands)),
+		marks: make([]bool, arcs), counts: make([]int32, arcs), plain: m.costs,
 		loads: make([]float64, arcs), multipliers: make([]float64, arcs), slopes: make([]float64, arcs),
 	}
 	r.scale, r.typicalRoom = typical(m.costs), typical(m.room)

@@ -38,15 +38,8 @@ func (r *reader) readPolymake(text string) {
 		return
 	}
 	m := polymakeReader{r, text, object, name[1] == "Cone"}
-	rows, linearity := m.first(
-		"VERTICES",
-		"RAYS",
-		"POINTS",
-		"INPUT_RAYS",
-	), m.first(
-		"LINEALITY_SPACE",
-		"INPUT_LINEALITY",
-	)
+	rows := m.first("VERTICES", "RAYS", "POINTS", "INPUT_RAYS")
+	linearity := m.first("LINEALITY_SPACE", "INPUT_LINEALITY")
 	r.data.Generators = rows != ""
 	if rows == "" {
 		rows, linearity = m.first("FACETS", "INEQUALITIES"), m.first("AFFINE_HULL", "LINEAR_SPAN", "EQUATIONS")
