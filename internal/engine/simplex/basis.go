@@ -81,15 +81,14 @@ func (s *Solver) extendFactors() bool {
 	if !s.factored || !pays || s.stale() {
 		return false
 	}
-	positions := sparse.Filled(s.gains, len(s.data), -1)
+	s.positions = sparse.Filled(s.positions, len(s.data), -1)
 	for p, v := range s.basis[:known] {
-		positions[v] = int32(p)
+		s.positions[v] = int32(p)
 	}
-	s.gains = positions
 	s.factors.Extend(added, func(k int) []sparse.Entry {
 		s.rhs = s.rhs[:0]
 		for _, e := range s.rows.At(int32(known + k)) {
-			if p := positions[e.Index]; p >= 0 {
+			if p := s.positions[e.Index]; p >= 0 {
 				s.rhs = append(s.rhs, sparse.Entry{Index: p, Value: e.Value})
 			}
 		}
@@ -161,7 +160,7 @@ func (s *Solver) refineValues() {
 
 // addToValues adds B⁻¹·scratch to the basic values, and clears the scratch.
 func (s *Solver) addToValues() {
-	s.rhs = s.rhs[:0]
+	s.rhs = sparse.Resize(s.rhs, len(s.scratch))[:0]
 	for i, value := range s.scratch {
 		if value != 0 {
 			s.rhs = append(s.rhs, sparse.Entry{Index: int32(i), Value: value})
@@ -274,7 +273,8 @@ func (s *Solver) SetBasis(columns, rows []State) {
 	for i, v := range s.ofRow {
 		s.variables[v] = variable{state: rows[i]}
 	}
-	s.basis, s.basics, s.factored = s.basis[:0], s.basics[:0], false
+	s.basis, s.basics = s.basis[:0], s.basics[:0]
+	s.factored, s.resumable = false, false
 	for v := range s.variables {
 		if s.variables[v].state == Basic {
 			s.basis = append(s.basis, int32(v))

@@ -28,6 +28,7 @@ func (s *Solver) Culprit() int {
 
 // Factorize factorizes the basis, and reports whether that needed no repair.
 func (s *Solver) Factorize() bool {
+	s.resumable = false
 	fresh := s.freshFactors()
 	s.factored = fresh || s.factors.Factorize(len(s.ofRow), &s.columns, s.basis) == nil
 	return s.factored

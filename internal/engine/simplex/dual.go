@@ -16,11 +16,8 @@ const weightSlack = 4
 func (s *Solver) dual(ctx context.Context) (outcome, error) {
 	s.computeNewWeights()
 	for {
-		s.enforceDualFeasibility()
-		if !s.valuesCurrent {
-			s.computeValues()
-		}
 		s.ranking.reset(len(s.basics))
+		s.enforceDualFeasibility()
 		for p := range s.basics {
 			s.rankPosition(int32(p))
 		}
@@ -113,7 +110,7 @@ func (s *Solver) chooseLeaving() int32 {
 	}
 }
 
-// applyFlips moves the variables that the ratio test passed to their other bounds.
+// applyFlips moves the variables in flips to their other bounds.
 func (s *Solver) applyFlips() {
 	if len(s.flips) == 0 {
 		return

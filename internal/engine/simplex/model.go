@@ -1,6 +1,7 @@
 package simplex
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/sparse"
@@ -143,6 +144,7 @@ func (s *Solver) MoveLastRow(to int) {
 
 func (s *Solver) addColumn(d datum) int32 {
 	d.column = int32(len(s.ofColumn))
+	s.resumable = s.resumable && d.upper-d.lower <= math.MaxFloat64
 	v := s.addVariable(d, AtLower)
 	s.ofColumn = append(s.ofColumn, v)
 	return v
@@ -160,16 +162,19 @@ func (s *Solver) addVariable(d datum, state State) int32 {
 func (s *Solver) SetCost(column int, cost float64) {
 	d := &s.data[s.ofColumn[column]]
 	d.cost = cost * d.scale
+	s.resumable = false
 }
 
 // SetBounds changes the bounds of a column.
 func (s *Solver) SetBounds(column int, lower, upper float64) {
 	s.data[s.ofColumn[column]].setBounds(lower, upper)
+	s.resumable = false
 }
 
 // SetRowBounds changes the bounds of a row.
 func (s *Solver) SetRowBounds(row int, lower, upper float64) {
 	s.data[s.ofRow[row]].setBounds(lower, upper)
+	s.resumable = false
 }
 
 func (d *datum) setBounds(lower, upper float64) {

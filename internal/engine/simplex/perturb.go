@@ -36,15 +36,16 @@ func (s *Solver) loadCosts(perturbation float64) {
 
 // enforceDualFeasibility gives every reduced cost the right sign, by a flip to
 // the other bound where there is one and by shifting the cost elsewhere.
+// It leaves the values current.
 func (s *Solver) enforceDualFeasibility() {
+	s.flips = s.breakpoints[:0]
 	for v := range s.variables {
 		x := &s.variables[v]
 		if x.infeasibility() <= s.dualTolerance {
 			continue
 		}
 		if x.width <= math.MaxFloat64 {
-			x.flip()
-			s.valuesCurrent = false
+			s.flips = append(s.flips, breakpoint{variable: int32(v)})
 			continue
 		}
 		var target float64
@@ -54,6 +55,15 @@ func (s *Solver) enforceDualFeasibility() {
 		s.costs[v] += target - x.reduced
 		x.reduced = target
 	}
+	s.breakpoints = s.flips
+	if s.valuesCurrent {
+		s.applyFlips()
+		return
+	}
+	for _, f := range s.flips {
+		s.variables[f.variable].flip()
+	}
+	s.computeValues()
 }
 
 // widenBounds moves the bounds of the basic variables outwards until each value

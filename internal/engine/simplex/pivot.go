@@ -60,6 +60,9 @@ func (s *Solver) computePivotRow() {
 }
 
 func (s *Solver) computeDensePivotRow() {
+	if len(s.alphas) != len(s.variables) {
+		s.alphas = sparse.Filled(s.alphas, len(s.variables), 0)
+	}
 	alphas := s.alphas
 	for _, r := range s.inverseRow.Entries {
 		entries := s.rows.At(r.Index)

@@ -69,6 +69,10 @@ type Solver struct {
 	// valuesCurrent tells that the basic values belong to the working bounds, up to the rounding of pivots.
 	valuesCurrent bool
 	origin        origin // until the first pass
+	// resumable tells that the dual method found the last optimum, with the reduced costs in perturbed,
+	// and that lines have since only been deleted or added, none of them a column that lacks a bound.
+	resumable bool
+	perturbed []float64
 
 	primalTolerance, dualTolerance float64
 	perturbation                   float64 // relative size; shrinks with each pass
@@ -92,6 +96,7 @@ type Solver struct {
 	denseRows    []float64
 	denseRowEnds []int     // by row: where it ends in denseRows, or 0
 	gains        []int32   // by variable: the entries that a batch of rows brings
+	positions    []int32   // by variable: its place in the basis before the factors were extended, or -1
 	scratch      []float64 // by row or position; zero between uses
 	reference    []float64 // by variable: the primal method's Devex weights
 

@@ -59,7 +59,7 @@ const (
 )
 
 func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
-	s.prepare()
+	resumable := s.prepare()
 	passes := maxPasses
 	if care == strict {
 		s.primalTolerance, s.dualTolerance = tightestTolerance, tightestTolerance
@@ -67,7 +67,18 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 		passes = strictPasses
 	}
 	byDual := false // the last pass has left the bounds as they are stated
-	for pass := range passes {
+	firstPass := 0
+	if resumable && care == provisional && s.falters <= maxFalters {
+		result, err := s.resume(ctx)
+		if err != nil || result == interrupted {
+			return Interrupted, err
+		}
+		if result == provedInfeasible {
+			return Infeasible, nil
+		}
+		firstPass, byDual = 1, true
+	}
+	for pass := firstPass; pass < passes; pass++ {
 		origin := s.origin
 		s.origin = fromEarlierSolve
 		if ctx.Err() != nil {
@@ -75,6 +86,7 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 		}
 		justPivoted := pass == 1 && s.factored
 		if care == provisional && justPivoted && s.provisionallyOptimal(byDual) {
+			s.resumable = byDual
 			return Optimal, nil
 		}
 		anew := s.falters > maxFalters
@@ -128,12 +140,15 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 	return Interrupted, fmt.Errorf("%w: no answer passed its check", ErrNumerical)
 }
 
-// prepare sizes the memory that the iterations use.
-func (s *Solver) prepare() {
+// prepare sizes the memory that the iterations use. It reports whether resume may follow, and only now.
+func (s *Solver) prepare() (resumable bool) {
 	if !s.scaled {
 		s.scale()
 	}
+	costScale := s.costScale
 	s.chooseCostScale()
+	resumable = s.resumable && s.costScale == costScale
+	s.resumable = false
 	s.primalTolerance, s.dualTolerance = feasibilityTolerance, optimalityTolerance
 	s.perturbation = initialPerturbation
 	rows, variables := len(s.ofRow), len(s.data)
@@ -141,7 +156,7 @@ func (s *Solver) prepare() {
 	s.duals = sparse.Resize(s.duals, rows)
 	s.touched = sparse.Resize(s.touched[:0], s.nonZeros+1)
 	s.reference = sparse.Resize(s.reference, variables)
-	s.alphas = sparse.Filled(s.alphas, variables, 0)
+	return resumable
 }
 
 // restore removes all perturbation, and computes the basic solution afresh.
@@ -158,8 +173,10 @@ func (s *Solver) restore(keepsFactors bool) error {
 	return nil
 }
 
-func (s *Solver) provisionallyOptimal(boundsStated bool) bool {
-	if !boundsStated {
+func (s *Solver) provisionallyOptimal(byDual bool) bool {
+	if byDual {
+		s.keepPerturbed()
+	} else {
 		s.loadBounds(stated)
 		s.computeValues()
 	}
