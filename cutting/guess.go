@@ -25,6 +25,9 @@ type Guess struct {
 	// X, if not nil, has a value for each listed variable, and is all but optimal with RowDuals. The solve
 	// then starts from a vertex next to it, whatever the Spread.
 	X []float64
+	// Cuts are held from the start, each with an estimate of its dual; an earlier result's will do. They are
+	// on the listed variables, and must be as valid as the oracle's own.
+	Cuts []oracle.BindingCut
 }
 
 func (g *Guess) validate(p oracle.Problem) error {
@@ -41,7 +44,12 @@ func (g *Guess) validate(p oracle.Problem) error {
 	if g.X != nil && (len(g.X) != len(p.Objective) || !finite) {
 		return badInput("the guess needs a finite value for each of the %d variables", len(p.Objective))
 	}
-	for i, dual := range g.RowDuals {
+	for k, c := range g.Cuts {
+		if err := c.Validate(len(p.Objective)); err != nil {
+			return badInput("the guess's cut %d %w", k, err)
+		}
+	}
+	for i, dual := range g.duals() {
 		if math.IsNaN(dual) || math.IsInf(dual, 0) {
 			return fmt.Errorf("%w: the guess has the dual %v for row %d", oracle.ErrInput, dual, i)
 		}
@@ -49,17 +57,41 @@ func (g *Guess) validate(p oracle.Problem) error {
 	return nil
 }
 
-// startFrom sets the basis that is complementary to the guess: what has a reduced cost
-// rests at the bound that this favours, and the rest is basic.
-func (m *master) startFrom(g *Guess) {
-	if g == nil || g.Spread > 0 || g.X != nil {
-		return
+// duals returns those of the rows, and then of the cuts.
+func (g *Guess) duals() []float64 {
+	duals := slices.Clip(g.RowDuals)
+	for _, c := range g.Cuts {
+		duals = append(duals, c.Dual)
 	}
+	return duals
+}
+
+// startFrom gives the master the guess's cuts, and its basis if the duals settle that.
+func (s *Solver) startFrom(g Guess) {
+	cuts := make([]*cut, len(g.Cuts))
+	for k, c := range g.Cuts {
+		cuts[k] = describe(c.Cut)
+		s.pool.detach(cuts[k])
+	}
+	s.master.addCuts(cuts)
+	duals := g.duals()
+	if g.Spread == 0 && g.X == nil {
+		s.master.complement(duals)
+	}
+	if g.X != nil {
+		s.crossing = &Guess{RowDuals: duals, X: g.X}
+	}
+	s.settings.Guess = &Guess{RowDuals: g.RowDuals, Spread: g.Spread}
+}
+
+// complement sets the basis that is complementary to the duals: what has a reduced cost
+// rests at the bound that this favours, and the rest is basic.
+func (m *master) complement(duals []float64) {
 	reduced := slices.Clone(m.problem.Objective)
 	sizes := make([]float64, len(reduced))
-	rows := make([]simplex.State, len(m.problem.Rows))
-	for i, row := range m.problem.Rows {
-		dual := g.RowDuals[i]
+	rows := make([]simplex.State, m.lp.Rows())
+	for i, dual := range duals {
+		row := m.row(i)
 		rows[i] = complementary(m.sense*dual, 0)
 		if row.Lower == row.Upper {
 			rows[i] = simplex.AtLower
@@ -89,7 +121,7 @@ func complementary(reducedCost, tie float64) simplex.State {
 
 // crossFrom sets a basis by crossover from the guess's point, unless the master has outgrown that.
 func (m *master) crossFrom(ctx context.Context, g *Guess) {
-	if g == nil || g.X == nil || len(g.X) != m.lp.Columns() || len(g.RowDuals) != m.lp.Rows() {
+	if g == nil || len(g.X) != m.lp.Columns() || len(g.RowDuals) != m.lp.Rows() {
 		return
 	}
 	var leaning []int8
@@ -97,7 +129,8 @@ func (m *master) crossFrom(ctx context.Context, g *Guess) {
 		lower, upper := m.problem.Bounds(j)
 		leaning = append(leaning, boundMet(x, lower, upper, tieShare*math.Abs(x)))
 	}
-	for _, row := range m.problem.Rows {
+	for i := range g.RowDuals {
+		row := m.row(i)
 		var activity, terms float64
 		for k, j := range row.Index {
 			activity += row.Coef[k] * g.X[j]

@@ -3,6 +3,7 @@ package cutting_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -63,4 +64,39 @@ func TestAGuessedPointChangesNoAnswerAndTheOptimumNeedsFewPivots(t *testing.T) {
 		require.ErrorIs(t, err, oracle.ErrInput)
 	})
 	require.Less(t, 2*warm, cold)
+}
+
+func TestAnEarlierResultsCutsSaveTheirRounds(t *testing.T) {
+	var cold, warm oracle.Stats
+	testkit.ForSeeds(t, 100, func(random *rand.Rand) {
+		written := lptest.Random(random, lptest.Shape{Rows: 40, Columns: 15, Density: 0.4, Boxed: true, Feasible: true})
+		p := lptest.Hide(written, 5, 1)
+		want := solve(t, p)
+		for _, x := range [][]float64{want.X, nil} {
+			guess := &cutting.Guess{RowDuals: want.RowDuals, Cuts: slices.Concat(want.Cuts, want.Cuts), X: x}
+			for k := range want.Cuts { // a repeat does no harm
+				guess.Cuts[k].Dual = 0
+			}
+			got, err := cutting.Solve(t.Context(), p, cutting.Settings{Guess: guess})
+			require.NoError(t, err)
+			requireSame(t, want, got)
+			cold.Cuts += want.Stats.Cuts
+			cold.Pivots += want.Stats.Pivots
+			warm.Cuts += got.Stats.Cuts
+			warm.Pivots += got.Stats.Pivots
+		}
+	})
+	require.Less(t, 4*warm.Cuts, cold.Cuts)
+	require.Less(t, 4*warm.Pivots, cold.Pivots)
+}
+
+func TestAMalformedGuessedCutIsRefused(t *testing.T) {
+	for _, cut := range []oracle.BindingCut{
+		{Cut: oracle.Cut{Index: []int{1}, Coef: []float64{1}}},
+		{Cut: oracle.Cut{Index: []int{0}, Coef: []float64{1}}, Dual: math.NaN()},
+	} {
+		guess := &cutting.Guess{Cuts: []oracle.BindingCut{cut}}
+		_, err := cutting.Solve(t.Context(), oracle.Problem{Objective: []float64{1}}, cutting.Settings{Guess: guess})
+		require.ErrorIs(t, err, oracle.ErrInput)
+	}
 }

@@ -65,10 +65,8 @@ func (l *loop) solve(ctx context.Context) error {
 		}
 		return nil
 	}
-	if !l.hasSolved {
-		l.hasSolved = true
-		l.master.crossFrom(ctx, l.guess)
-	}
+	l.master.crossFrom(ctx, l.crossing)
+	l.crossing = nil
 	err := l.startFromKnown(ctx)
 	l.result.Stats.Times.Start = time.Since(l.started)
 	if err == nil {

@@ -149,10 +149,18 @@ func (m *master) crossed() bool {
 		slices.ContainsFunc(m.priced, func(v pricedVariable) bool { return v.lower > v.upper })
 }
 
+// row returns one of the problem's rows or, after those, a cut, as it was written.
+func (m *master) row(i int) oracle.Row {
+	if k := i - len(m.problem.Rows); k >= 0 {
+		return oracle.AtLeast(m.cuts[k].Index, m.cuts[k].Coef, m.cuts[k].RHS)
+	}
+	return m.problem.Rows[i]
+}
+
 // stated returns the problem's rows and the cuts as they were written, on all listed variables.
 func (m *master) stated() audit.LP {
 	return audit.LP{Problem: m.problem, MoreRows: len(m.cuts), MoreRow: func(k int) oracle.Row {
-		return oracle.AtLeast(m.cuts[k].Index, m.cuts[k].Coef, m.cuts[k].RHS)
+		return m.row(len(m.problem.Rows) + k)
 	}}
 }
 

@@ -50,10 +50,15 @@ func (p *pool) own(cuts []oracle.Cut) []*cut {
 	}
 	owned = distinct(owned)
 	for _, c := range owned {
-		c.Index = slices.Clone(c.Index)
-		c.Coef = p.copyCoefficients(c.Coef)
+		p.detach(c)
 	}
 	return owned
+}
+
+// detach gives a cut terms of its own.
+func (p *pool) detach(c *cut) {
+	c.Index = slices.Clone(c.Index)
+	c.Coef = p.copyCoefficients(c.Coef)
 }
 
 func (p *pool) copyCoefficients(coef []float64) []float64 {

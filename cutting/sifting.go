@@ -113,10 +113,8 @@ func (m *master) terms(row int) (index []int, coef []float64, later []sparse.Ent
 	if row < len(m.pricedTerms) {
 		later = m.pricedTerms[row]
 	}
-	if k := row - len(m.problem.Rows); k >= 0 {
-		return m.cuts[k].Index, m.cuts[k].Coef, later
-	}
-	return m.problem.Rows[row].Index, m.problem.Rows[row].Coef, later
+	written := m.row(row)
+	return written.Index, written.Coef, later
 }
 
 // reducedCosts returns those of the omitted variables, among others, for the master's duals.

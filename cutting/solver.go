@@ -13,10 +13,11 @@ import (
 // columns, so a re-solve is a warm start. The oracle's cuts must stay valid under the changes.
 // It is not safe for concurrent use.
 type Solver struct {
-	hasSolved bool
-	settings  Settings
-	master    *master
-	pool      pool
+	settings Settings
+	master   *master
+	pool     pool
+	// crossing is a guess with a point, and with duals for all the master's rows, until the first solve.
+	crossing *Guess
 	// last is the last solve's feasible point, which the next may start from.
 	last       []float64
 	sharesRows bool // with a State
@@ -52,8 +53,11 @@ func newSolver(problem oracle.Problem, settings Settings) (*Solver, error) {
 	maySift := !settings.Plain && !settings.Exact && !settings.Center && settings.Guess == nil
 	m := newMaster(problem, maySift)
 	m.poolsColumns = !settings.Plain && problem.Oracle == nil
-	m.startFrom(settings.Guess)
-	return &Solver{settings: settings, master: m}, nil
+	s := &Solver{settings: settings, master: m}
+	if settings.Guess != nil {
+		s.startFrom(*settings.Guess)
+	}
+	return s, nil
 }
 
 // Solve solves the problem as it now stands. If the context ends first, the status is
