@@ -1,6 +1,10 @@
 package tsp
 
-import "context"
+import (
+	"context"
+
+	"github.com/sepopt/sepopt/cutting"
+)
 
 // SearchTreeAtOnce leaves to the tree all but the first LP and a greedy tour. It prices the edges
 // if more than that many survive.
@@ -18,4 +22,17 @@ func SearchTreeAtOnce(ctx context.Context, in *Instance, mostEdges int) (TourRes
 		return TourResult{}, err
 	}
 	return s.result(ctx, s.solveTree(ctx, r))
+}
+
+// SolveByRegions is Solve for a small instance with coordinates, in regions of at most that many cities.
+func SolveByRegions(ctx context.Context, in *Instance, largest int32) (Result, error) {
+	g := newGeometry(&in.data)
+	o, err := g.outline(ctx, largest, 2)
+	if err != nil {
+		return Result{}, err
+	}
+	m, problem := newModel(in, g, o.edges, 2)
+	problem.Pricer = m
+	solved, err := cutting.Solve(ctx, problem, cutting.Settings{Guess: m.guess(o)})
+	return m.result(solved), err
 }

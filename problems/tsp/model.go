@@ -100,6 +100,7 @@ func (m *model) hold(edges []edge) {
 		heads.Put(e.from, e.to)
 	}
 	clear(counts)
+	m.edges = make([]edge, 0, len(edges))
 	for from := range int32(m.cities) {
 		slices.Sort(heads.At(from))
 		for _, to := range slices.Compact(heads.At(from)) {

@@ -36,6 +36,15 @@ func (m *model) newPrices(rowDuals []float64, costWeight float64) *prices {
 	return &prices{costWeight: costWeight, leaving: duals[:m.cities], entering: duals[m.entryRows():]}
 }
 
+// pricesOf returns those of a result whose cuts are all subtour cuts.
+func (m *model) pricesOf(solved oracle.Result) *prices {
+	p := m.newPrices(solved.RowDuals, 1)
+	for _, cut := range solved.Cuts {
+		p.addCut(subsetOf(cut.Cut), cut.Dual, m.directed)
+	}
+	return p
+}
+
 // addCut adds a cut's dual, by -x(E(S)) = ½·x(δ(S)) - ½·Σ degree(v) and, for
 // directed cuts, x(δ⁺(S)) = ½·x(δ(S)) + ½·Σ (out(v) - in(v)).
 func (p *prices) addCut(s *subset, dual float64, directed bool) {

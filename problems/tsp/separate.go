@@ -36,7 +36,7 @@ func (m *model) Separate(ctx context.Context, x []float64) ([]oracle.Cut, error)
 
 // cutsBelow returns subtour cuts that x crosses less often than the threshold.
 func (m *model) cutsBelow(ctx context.Context, x []float64, threshold float64) ([]oracle.Cut, error) {
-	m.support = m.support[:0]
+	m.support = slices.Grow(m.support[:0], 3*m.cities/2)
 	for j, value := range x {
 		if value > supportTolerance {
 			m.support = append(m.support, mincut.Edge{From: m.edges[j].from, To: m.edges[j].to, Weight: value})

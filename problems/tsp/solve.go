@@ -77,7 +77,7 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	if err := in.data.Numbers.Err(); err != nil && settings.Exact {
 		return unknown, err
 	}
-	m, problem, err := formulate(ctx, in, settings, workers)
+	m, problem, guess, err := formulateWithGuess(ctx, in, settings, workers)
 	if err != nil {
 		if ctx.Err() != nil {
 			unknown.StoppedBy = ask.Stopped(ctx)
@@ -91,7 +91,7 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 		ctx,
 		problem,
 		settings.Method,
-		cutting.Settings{Exact: settings.Exact, Gap: settings.Gap, Progress: settings.Progress},
+		cutting.Settings{Exact: settings.Exact, Gap: settings.Gap, Progress: settings.Progress, Guess: guess},
 	)
 	if err != nil {
 		return unknown, err
@@ -108,6 +108,25 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	return result, nil
 }
 
+// formulateWithGuess is formulate, and has a guess too where regions give one.
+func formulateWithGuess(
+	ctx context.Context,
+	in *Instance,
+	settings Settings,
+	workers int,
+) (*model, oracle.Problem, *cutting.Guess, error) {
+	if settings.Method == oracle.Cutting && in.data.Points != nil && in.Cities() >= leastDivided {
+		g := newGeometry(&in.data)
+		if o, err := g.outline(ctx, largestRegion, workers); err == nil { // a region's trouble need not be the whole's
+			m, problem := newModel(in, g, o.edges, workers)
+			problem.Pricer = m
+			return m, problem, m.guess(o), nil
+		}
+	}
+	m, problem, err := formulate(ctx, in, settings, workers)
+	return m, problem, nil, err
+}
+
 // formulate returns the LP on a sparse set of edges with a pricer for the rest
 // or, for the ellipsoid method, on all edges.
 func formulate(ctx context.Context, in *Instance, settings Settings, workers int) (*model, oracle.Problem, error) {
@@ -117,6 +136,9 @@ func formulate(ctx context.Context, in *Instance, settings Settings, workers int
 		}
 		m, problem := newModel(in, table{in}, table{in}.allEdges(), 1)
 		return m, problem, nil
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, oracle.Problem{}, err
 	}
 	var source edgeSource = table{in}
 	if in.data.Points != nil {
@@ -165,10 +187,7 @@ func (m *model) result(solved oracle.Result) Result {
 		return result
 	}
 
-	p := m.newPrices(solved.RowDuals, 1)
-	for _, cut := range solved.Cuts {
-		p.addCut(subsetOf(cut.Cut), cut.Dual, m.directed)
-	}
+	p := m.pricesOf(solved)
 	for k, set := range p.sets {
 		subset := Subset{make([]int, len(set)), p.weights[k]}
 		if m.directed { // x(δ(S)) = 2·x(δ⁺(S)) - Σ (out(v) - in(v))

@@ -128,6 +128,7 @@ func (t table) tour() []int32 {
 }
 
 func appendTour(edges []edge, tour []int32) []edge {
+	edges = slices.Grow(edges, len(tour))
 	for k, city := range tour {
 		edges = append(edges, edge{city, tour[(k+1)%len(tour)]})
 	}
