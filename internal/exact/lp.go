@@ -103,9 +103,13 @@ func (lp *LP) AddTerm(row, variable int, coef Number) {
 // LP returns the listed variables and the rows of a problem.
 func (r Reading) LP(p oracle.Problem) *LP {
 	lp := &LP{Maximize: p.Maximize, Constant: r.Number(p.Constant), Rows: make([]Row, len(p.Rows))}
+	lp.Cost = make([]Number, len(p.Objective))
+	lp.Lower = make([]Number, len(p.Objective))
+	lp.Upper = make([]Number, len(p.Objective))
 	for j, cost := range p.Objective {
 		lower, upper := p.Bounds(j)
-		lp.AddVariable(r.Number(cost), r.Number(lower), r.Number(upper))
+		lp.Cost[j] = r.Number(cost)
+		lp.Lower[j], lp.Upper[j] = r.Number(lower), r.Number(upper)
 	}
 	for i, row := range p.Rows {
 		lp.Rows[i] = Row{row.Index, make([]Number, len(row.Coef)), r.Number(row.Lower), r.Number(row.Upper)}

@@ -120,7 +120,7 @@ func (f *Finder) load(n int, edges []Edge) {
 		degrees[e.From]++
 		degrees[e.To]++
 	}
-	f.adjacent.Layout(degrees, 2)
+	f.adjacent.Layout(degrees, 0)
 	for _, e := range edges {
 		f.adjacent.Put(e.From, sparse.Entry{Index: e.To, Value: e.Weight})
 		f.adjacent.Put(e.To, sparse.Entry{Index: e.From, Value: e.Weight})

@@ -83,6 +83,9 @@ func (f *Finder) merge(u, v int32) int32 {
 	a.reported = max(a.reported, b.reported)
 	a.lightest = min(a.lightest, b.lightest)
 
+	if f.adjacent.Count(u) <= shortList {
+		f.dropLoops(u)
+	}
 	f.moved = append(f.moved[:0], f.adjacent.At(v)...)
 	for _, e := range f.moved {
 		e.Index = f.find(e.Index)
@@ -97,6 +100,19 @@ func (f *Finder) merge(u, v int32) int32 {
 		f.enqueue(u)
 	}
 	return u
+}
+
+// dropLoops removes the entries that stay within a leader's group. On a path, that leaves
+// room for what a merger brings.
+func (f *Finder) dropLoops(v int32) {
+	entries := f.adjacent.At(v)
+	kept := entries[:0]
+	for _, e := range entries {
+		if f.find(e.Index) != v {
+			kept = append(kept, e)
+		}
+	}
+	f.adjacent.Truncate(v, len(kept))
 }
 
 func (n *network) dense() bool { return 2*len(n.arcs) > len(n.leaders)*len(n.leaders) }

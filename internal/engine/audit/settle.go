@@ -177,7 +177,7 @@ func (lp LP) refineDuals(duals []float64, solver *simplex.Solver, columns, rows 
 // Stated returns the LP with all its rows listed.
 func (lp LP) Stated() oracle.Problem {
 	p := lp.Problem
-	p.Rows = slices.Clone(p.Rows)
+	p.Rows = append(make([]oracle.Row, 0, lp.rowCount()), p.Rows...)
 	for k := range lp.MoreRows {
 		row := lp.MoreRow(k)
 		row.Index = slices.Clone(row.Index)

@@ -1,6 +1,8 @@
 package lu
 
 import (
+	"slices"
+
 	"github.com/sepopt/sepopt/internal/kernel"
 	"github.com/sepopt/sepopt/internal/sparse"
 )
@@ -35,6 +37,7 @@ func (t *triangle) clear(k int32) {
 
 // makeRuns covers the lists that are new since the last call.
 func (t *triangle) makeRuns() {
+	t.runs = slices.Grow(t.runs, t.Len()-len(t.runs))
 	for k := int32(len(t.runs)); k < int32(t.Len()); k++ {
 		t.runs = append(t.runs, t.makeRun(t.At(k)))
 	}

@@ -87,6 +87,7 @@ func (e *expansion) fold() {
 func lift(ctx context.Context, e equations, determinantBits int) (fractions, error) {
 	residual := e.rhs.Clone()
 	x := expansion{numerators: make([]big.Int, e.unknowns), recent: make(exact.Vector, e.unknowns)}
+	digits := make(exact.Vector, e.unknowns)
 	step, nextTry, lastSize := mostBits, mostBits, math.Inf(1)
 	for ctx.Err() == nil {
 		guess, exponent := approximate(residual)
@@ -113,7 +114,6 @@ func lift(ctx context.Context, e equations, determinantBits int) (fractions, err
 		}
 
 		gain := max(step-max(math.Ilogb(size+1), 0), 0)
-		digits := make(exact.Vector, e.unknowns)
 		for k, g := range guess {
 			digits[k] = nearestInteger(g, exponent+gain)
 		}

@@ -72,16 +72,18 @@ func Resume(ctx context.Context, lp *exact.LP, solver *simplex.Solver, status si
 
 func newSystem(lp *exact.LP, solver *simplex.Solver) *system {
 	s := &system{lp: lp, solver: solver, states: slices.Concat(solver.Basis())}
-	lower := slices.Clone(lp.Lower)
-	upper := slices.Clone(lp.Upper)
-	for _, row := range lp.Rows {
+	s.terms = make([]exact.Vector, len(lp.Rows))
+	s.rowScales = make(exact.Vector, len(lp.Rows))
+	sides := make([]exact.Number, 2*len(s.states))
+	lower, upper := sides[:len(s.states)], sides[len(s.states):]
+	copy(lower, lp.Lower)
+	copy(upper, lp.Upper)
+	for i, row := range lp.Rows {
 		terms, scale := exact.Integers(row.Coef)
-		s.terms = append(s.terms, terms)
-		s.rowScales = append(s.rowScales, scale)
+		s.terms[i], s.rowScales[i] = terms, scale
 		// By Hadamard's inequality a determinant is at most the product of its rows' norms.
 		s.determinantBits += max(longest(terms), longest(exact.Vector{scale})) + bits.Len(uint(len(terms)+1))
-		lower = append(lower, row.Lower)
-		upper = append(upper, row.Upper)
+		lower[len(lp.Cost)+i], upper[len(lp.Cost)+i] = row.Lower, row.Upper
 	}
 	for v, state := range s.states {
 		s.hasLower = append(s.hasLower, !lower[v].Infinite())
@@ -90,7 +92,7 @@ func newSystem(lp *exact.LP, solver *simplex.Solver) *system {
 			s.rest(v, state)
 		}
 	}
-	bounds, scale := exact.Integers(slices.Concat(lower, upper))
+	bounds, scale := exact.Integers(sides)
 	s.lower, s.upper, s.boundScale = bounds[:len(lower)], bounds[len(lower):], scale
 	s.costs, s.costScale = exact.Integers(slices.Concat(lp.Cost, make([]exact.Number, len(lp.Rows))))
 	if lp.Maximize {
