@@ -35,9 +35,12 @@ type Hierarchy struct {
 	below    sparse.Lists[int32] // by vertex: the edges of which it is the upper end
 	slots    []slot              // by link
 
-	weights [2][]weight // by way and edge
-	labels  [2][]float64
-	wanted  [2][]bool // by way and vertex: its label is needed
+	generation int // counts the calls of SetLengths
+	// By way and edge: the shortest link along it, the same under the lengths before, and the shortest path.
+	direct, former, weights [2][]weight
+	outdated                []bool // by vertex: the weights of its edges
+	labels                  [2][]float64
+	wanted                  [2][]bool // by way and vertex: its label is needed
 }
 
 type vertex struct {
@@ -77,7 +80,9 @@ func NewHierarchy(ctx context.Context, g *Graph, sources, targets []int32, opera
 			return nil
 		}
 		h.weights[way] = make([]weight, len(h.edges))
+		h.direct[way] = make([]weight, len(h.edges))
 	}
+	h.outdated = slices.Repeat([]bool{true}, len(h.vertices))
 	h.findSlots()
 	return h
 }

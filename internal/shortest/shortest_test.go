@@ -76,9 +76,11 @@ func TestAHierarchyFindsSimplePathsAsShortAsDijkstras(t *testing.T) {
 		g, lengths := shortest.NewGraph(noThrough, links), make([]float64, len(links))
 		h := shortest.NewHierarchy(t.Context(), g, sources, targets, math.MaxInt)
 		search, finder := g.NewSearch(), h.NewFinder()
-		for range 5 {
+		for _, changed := range []float64{1, 0.03, 0, 1, 0.1, 0.01} {
 			for arc := range lengths {
-				lengths[arc] = []float64{0, 0, 0.1, 0.3, 7, 1e-18, math.Inf(1)}[random.IntN(7)]
+				if random.Float64() < changed {
+					lengths[arc] = []float64{0, 0, 0.1, 0.3, 7, 1e-18, math.Inf(1)}[random.IntN(7)]
+				}
 			}
 			some := sources[random.IntN(len(sources)):]
 			g.SetLengths(lengths)
