@@ -32,10 +32,9 @@ func (m *master) signedBound(prices, distances []float64) float64 {
 	return -m.bound(prices, distances)
 }
 
-// noteFlow tries the routing's flow, and reports the progress. A flow that overloads arcs is scaled down
+// noteFlow tries the routing's flow. One that overloads arcs is scaled down
 // or, if all demands must be met, blended with a roomy one.
 func (r *routing) noteFlow() {
-	defer r.report(oracle.Summary{Objective: math.NaN()})
 	var value, blend float64
 	switch {
 	case r.goal == Concurrent:
@@ -100,6 +99,8 @@ func (r *routing) findRoomyFlow(ctx context.Context) error {
 	for _, values := range []*[]float64{&roomy.loads, &roomy.multipliers, &roomy.lengths} {
 		*values = slices.Clone(*values)
 	}
+	roomy.tariffs = make([]tariff, len(r.tariffs))
+	roomy.updateTariffs()
 	for range sweeps {
 		if err := roomy.relax(ctx); err != nil {
 			return err
@@ -107,6 +108,7 @@ func (r *routing) findRoomyFlow(ctx context.Context) error {
 		if roomy.peak() < enough {
 			r.roomy = &roomy
 			r.noteFlow()
+			r.report(oracle.Summary{Objective: math.NaN()})
 			break
 		}
 	}

@@ -57,11 +57,15 @@ type master struct {
 type path []int32
 
 func (p path) length(lengths []float64) float64 {
-	var sum float64
-	for _, a := range p {
-		sum += lengths[a]
+	var first, second float64 // two sums do not wait for each other
+	for ; len(p) >= 4; p = p[4:] {
+		first += lengths[p[0]] + lengths[p[1]]
+		second += lengths[p[2]] + lengths[p[3]]
 	}
-	return sum
+	for _, a := range p {
+		first += lengths[a]
+	}
+	return first + second
 }
 
 // reversed turns a path's arcs from first to last, or back.
@@ -205,8 +209,9 @@ func (m *master) bestLength(distance float64) float64 {
 // addDetour makes a path the next variable. marks is all false between calls.
 func (m *master) addDetour(demand int, p path, marks []bool) *detour {
 	d := &detour{variable: m.listed + len(m.detours), demand: demand, path: p}
-	d.gained = difference(nil, p, m.keys[demand], marks)
-	d.lost = difference(nil, m.keys[demand], p, marks)
+	var scratch [256]int32
+	d.gained = slices.Clone(difference(scratch[:0], p, m.keys[demand], marks))
+	d.lost = slices.Clone(difference(scratch[:0], m.keys[demand], p, marks))
 	m.detours = append(m.detours, d)
 	m.byDemand[demand] = append(m.byDemand[demand], d)
 	return d
@@ -217,11 +222,17 @@ func difference(only []int32, p, q path, marks []bool) []int32 {
 	for _, a := range q {
 		marks[a] = true
 	}
+	count := len(only)
+	only = slices.Grow(only, len(p))[:count+len(p)]
 	for _, a := range p {
+		only[count] = a
+		var kept int // a branch here would be mispredicted
 		if !marks[a] {
-			only = append(only, a)
+			kept = 1
 		}
+		count += kept
 	}
+	only = only[:count]
 	for _, a := range q {
 		marks[a] = false
 	}

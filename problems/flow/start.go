@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sepopt/sepopt/oracle"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -72,6 +73,7 @@ type routing struct {
 	full         float64   // the multiple of the capacities that counts as full
 	lengths      []float64 // the base lengths plus the prices
 	plain        []float64 // the base lengths
+	tariffs      []tariff
 	marks        []bool
 	counts       []int32 // by arc; 0 between uses
 	gained, lost []int32
@@ -95,7 +97,8 @@ func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 		r.scale = freeScale
 		r.plain = slices.Repeat([]float64{r.scale * hopShare[m.goal]}, arcs)
 	}
-	r.lengths = slices.Clone(r.plain)
+	r.lengths, r.tariffs = make([]float64, arcs), make([]tariff, arcs)
+	r.updateTariffs()
 	if err := r.sweep(ctx); err != nil {
 		return r, err
 	}
@@ -117,6 +120,7 @@ func (m *master) firstRouting(ctx context.Context) (*routing, error) {
 			}
 		}
 		r.noteFlow()
+		r.report(oracle.Summary{Objective: math.NaN()})
 	}
 	if m.goal == MinCost && r.simplexWork() > m.bundleAbove && r.peak() < suspiciousPeak {
 		if err := r.findRoomyFlow(ctx); err != nil {
@@ -138,8 +142,8 @@ func (r *routing) stiffen(sweep int) {
 		if r.limited(a) && r.full > 0 {
 			r.slopes[a] = stiffness * r.scale / (r.full * r.room[a])
 		}
-		r.shift(int32(a), 0)
 	}
+	r.updateTariffs()
 }
 
 // relax is a sweep with its settlings.

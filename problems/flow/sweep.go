@@ -28,9 +28,7 @@ func (r *routing) balance() {
 		}
 		r.full = max(r.full+(refund-2*r.scale*r.typicalRoom)/slope, r.full/2)
 	}
-	for a := range r.loads {
-		r.shift(int32(a), 0)
-	}
+	r.updateTariffs()
 }
 
 func (r *routing) updateMultipliers() {
@@ -39,19 +37,8 @@ func (r *routing) updateMultipliers() {
 	}
 	for a := range r.multipliers {
 		r.multipliers[a] += damping * (r.lengths[a] - r.plain[a] - r.multipliers[a])
-		r.shift(int32(a), 0)
 	}
-}
-
-// shift adds to an arc's load, and updates its length.
-func (r *routing) shift(a int32, volume float64) {
-	r.loads[a] += volume
-	if r.slopes[a] > 0 {
-		r.lengths[a] = r.plain[a]
-		if price := r.multipliers[a] + r.slopes[a]*(r.loads[a]-r.full*r.room[a]); price > 0 {
-			r.lengths[a] += price
-		}
-	}
+	r.updateTariffs()
 }
 
 // sweep gives each demand its shortest path, and lets it move there.
@@ -87,9 +74,7 @@ func (r *routing) settle(demand int) {
 	shares := r.shares[demand]
 	if len(shares) == 1 && shares[0].volume == 0 {
 		shares[0].volume = r.volumes[demand]
-		for _, a := range shares[0].path {
-			r.shift(a, r.volumes[demand])
-		}
+		r.shift(shares[0].path, r.volumes[demand])
 	}
 	if len(shares) < 2 {
 		return
@@ -156,22 +141,14 @@ func (r *routing) move(from, to *share, others bool) {
 	}
 	var curvature float64
 	for _, a := range lost {
-		if r.lengths[a] > r.plain[a] {
-			curvature += r.slopes[a]
-		}
+		curvature += r.tariffs[a].slopeAt(r.loads[a])
 	}
 	for _, a := range gained {
-		if r.slopes[a] > 0 && r.multipliers[a]+r.slopes[a]*(r.loads[a]+from.volume-r.full*r.room[a]) > 0 {
-			curvature += r.slopes[a]
-		}
+		curvature += r.tariffs[a].slopeAt(r.loads[a] + from.volume)
 	}
 	volume := min(from.volume, saving/curvature)
 	from.volume -= volume
 	to.volume += volume
-	for _, a := range lost {
-		r.shift(a, -volume)
-	}
-	for _, a := range gained {
-		r.shift(a, volume)
-	}
+	r.shift(lost, -volume)
+	r.shift(gained, volume)
 }
