@@ -22,7 +22,7 @@ func paceCollector() {
 	steps := []struct {
 		heap    float64
 		percent int
-	}{{64 << 20, 40}, {1 << 30, 10}, {2 << 30, 3}}
+	}{{64 << 20, 100}, {256 << 20, 40}, {1 << 30, 10}, {2 << 30, 3}}
 	debug.SetGCPercent(firstPercent)
 	go func() {
 		for _, step := range steps {

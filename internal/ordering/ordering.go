@@ -22,7 +22,9 @@ type orderNode struct {
 }
 
 type ordering struct {
-	nodes   []orderNode
+	nodes []orderNode
+	// beyond has by node its weight, but 0 while it is in the pivot's element. It is short, to stay in cache.
+	beyond  []int32
 	buckets [][]int32 // by degree; entries may be out of date
 	least   int
 	stamp   int
@@ -33,6 +35,7 @@ type ordering struct {
 func MinimumDegree(ctx context.Context, graph [][]int32) []int32 {
 	n := len(graph)
 	o := &ordering{nodes: make([]orderNode, n), buckets: make([][]int32, n+1), left: n}
+	o.beyond = make([]int32, n)
 	crowded := mostCrowded(graph)
 	o.left -= len(crowded)
 	for v := range o.nodes {
@@ -44,6 +47,7 @@ func MinimumDegree(ctx context.Context, graph [][]int32) []int32 {
 	for v, list := range slices.Backward(graph) {
 		if o.nodes[v].weight > 0 {
 			o.nodes[v].neighbours = list
+			o.beyond[v] = 1
 			o.file(int32(v), len(list))
 		}
 	}
@@ -88,12 +92,13 @@ func (o *ordering) eliminate(pivot int32) {
 	o.left -= p.weight
 	o.stamp++
 	p.weight, p.degree = 0, 0
+	o.beyond[pivot] = 0
 	var clique []int32
 	gather := func(list []int32) {
 		for _, v := range list {
-			if node := &o.nodes[v]; node.weight > 0 && node.stamp != o.stamp {
-				node.stamp = o.stamp
-				p.degree += node.weight
+			if o.beyond[v] > 0 {
+				p.degree += int(o.beyond[v])
+				o.beyond[v] = 0
 				clique = append(clique, v)
 			}
 		}
@@ -131,6 +136,7 @@ func (o *ordering) eliminate(pivot int32) {
 	}
 	for _, v := range clique {
 		if node := &o.nodes[v]; node.weight > 0 {
+			o.beyond[v] = int32(node.weight)
 			o.file(v, max(min(node.outside+p.degree, o.left)-node.weight, 0))
 		}
 	}
@@ -149,14 +155,19 @@ func (o *ordering) prune(node *orderNode) (hash int) {
 		hash = hash*31 + int(e)
 		return false
 	})
-	node.neighbours = slices.DeleteFunc(node.neighbours, func(v int32) bool {
-		other := &o.nodes[v]
-		if other.weight == 0 || other.stamp == o.stamp {
-			return true
+	neighbours, beyond := node.neighbours, o.beyond
+	count, outside := 0, 0
+	for _, v := range neighbours {
+		neighbours[count] = v
+		var kept int // a branch here would be mispredicted
+		if beyond[v] > 0 {
+			kept = 1
 		}
-		node.outside += other.weight
-		hash = hash*31 + int(v)
-		return false
-	})
+		count += kept
+		outside += int(beyond[v])
+		hash += kept * int(v) * int(v)
+	}
+	node.neighbours = neighbours[:count]
+	node.outside += outside
 	return hash
 }
