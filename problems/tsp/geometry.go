@@ -45,6 +45,9 @@ func (g *geometry) weight(from, to int32) float64 {
 }
 
 func (g *geometry) startingEdges(ctx context.Context, workers int) ([]edge, error) {
+	if err := ctx.Err(); err != nil { // the tour does not look
+		return nil, err
+	}
 	var tour []int32
 	var walking sync.WaitGroup
 	if walk := func() { tour = g.tree.Tour() }; workers > 1 {

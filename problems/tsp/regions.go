@@ -37,6 +37,24 @@ type outline struct {
 	setDuals  []float64 // of x(δ(S)) ≥ 2
 }
 
+// worthDividing reports whether there are enough cities, and few ties among their nearest neighbours. On
+// a lattice the regions' duals fit many bases, and the whole would have to search among those again.
+func (g *geometry) worthDividing() bool {
+	const samples, mostTies = 400, 200
+	if len(g.points) < leastDivided {
+		return false
+	}
+	ties := 0
+	for k := range samples {
+		city := int32(k * (len(g.points) / samples))
+		nearest := g.tree.Neighbours(nil, city, 2)
+		if g.weight(city, nearest[0]) == g.weight(city, nearest[1]) {
+			ties++
+		}
+	}
+	return ties <= mostTies
+}
+
 // regions returns the nodes of the tree that divide the given one, in order. The root is always divided.
 func (g *geometry) regions(index, largest int32) []kdtree.Node {
 	node := g.tree.Nodes[index]
@@ -91,8 +109,8 @@ func (g *geometry) appendCrossing(edges []edge, region kdtree.Node) []edge {
 
 func (g *geometry) outlineRegion(ctx context.Context, region kdtree.Node) (outline, error) {
 	points := g.points[region.From:region.To]
-	data := tsplib.Instance{Cities: len(points), Points: points, Metric: g.metric}
-	m, problem, err := formulate(ctx, &Instance{data: data, weight: data.Distance}, Settings{}, 1)
+	in := &Instance{data: tsplib.Instance{Cities: len(points), Points: points, Metric: g.metric}}
+	m, problem, err := formulate(ctx, in, in.edgeSource(), 1)
 	if err != nil {
 		return outline{}, err
 	}

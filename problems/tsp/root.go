@@ -68,7 +68,7 @@ func (s *tourSearch) solveRoot(ctx context.Context) (*root, error) {
 
 func (s *tourSearch) newRoot(ctx context.Context) (*root, error) {
 	// The first tour is made whatever the time, so that a stopped search has one.
-	m, problem, err := formulate(context.WithoutCancel(ctx), s.in, Settings{}, s.workers)
+	m, problem, err := formulate(context.WithoutCancel(ctx), s.in, s.in.edgeSource(), s.workers)
 	if err != nil {
 		return nil, err
 	}

@@ -77,7 +77,7 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	if err := in.data.Numbers.Err(); err != nil && settings.Exact {
 		return unknown, err
 	}
-	m, problem, guess, err := formulateWithGuess(ctx, in, settings, workers)
+	m, problem, guess, err := formulateFor(ctx, in, settings, workers)
 	if err != nil {
 		if ctx.Err() != nil {
 			unknown.StoppedBy = ask.Stopped(ctx)
@@ -108,42 +108,34 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	return result, nil
 }
 
-// formulateWithGuess is formulate, and has a guess too where regions give one.
-func formulateWithGuess(
+// formulateFor returns the LP in the form that suits the method, with a guess where regions give one.
+func formulateFor(
 	ctx context.Context,
 	in *Instance,
 	settings Settings,
 	workers int,
 ) (*model, oracle.Problem, *cutting.Guess, error) {
-	if settings.Method == oracle.Cutting && in.data.Points != nil && in.Cities() >= leastDivided {
-		g := newGeometry(&in.data)
+	if settings.Method == oracle.Ellipsoid {
+		if err := estimate.EllipsoidSize(in.dimension(), settings.Gap); err != nil {
+			return nil, oracle.Problem{}, nil, fmt.Errorf("%w; use the cutting method", err)
+		}
+		m, problem := newModel(in, table{in}, table{in}.allEdges(), 1)
+		return m, problem, nil, nil
+	}
+	source := in.edgeSource()
+	if g, spatial := source.(*geometry); spatial && settings.Method == oracle.Cutting && g.worthDividing() {
 		if o, err := g.outline(ctx, largestRegion, workers); err == nil { // a region's trouble need not be the whole's
 			m, problem := newModel(in, g, o.edges, workers)
 			problem.Pricer = m
 			return m, problem, m.guess(o), nil
 		}
 	}
-	m, problem, err := formulate(ctx, in, settings, workers)
+	m, problem, err := formulate(ctx, in, source, workers)
 	return m, problem, nil, err
 }
 
-// formulate returns the LP on a sparse set of edges with a pricer for the rest
-// or, for the ellipsoid method, on all edges.
-func formulate(ctx context.Context, in *Instance, settings Settings, workers int) (*model, oracle.Problem, error) {
-	if settings.Method == oracle.Ellipsoid {
-		if err := estimate.EllipsoidSize(in.dimension(), settings.Gap); err != nil {
-			return nil, oracle.Problem{}, fmt.Errorf("%w; use the cutting method", err)
-		}
-		m, problem := newModel(in, table{in}, table{in}.allEdges(), 1)
-		return m, problem, nil
-	}
-	if err := ctx.Err(); err != nil {
-		return nil, oracle.Problem{}, err
-	}
-	var source edgeSource = table{in}
-	if in.data.Points != nil {
-		source = newGeometry(&in.data)
-	}
+// formulate returns the LP on a sparse set of edges, with a pricer for the rest.
+func formulate(ctx context.Context, in *Instance, source edgeSource, workers int) (*model, oracle.Problem, error) {
 	edges, err := source.startingEdges(ctx, workers)
 	if err != nil {
 		return nil, oracle.Problem{}, err

@@ -203,7 +203,7 @@ func TestEveryBoundOnTheWayIsValid(t *testing.T) {
 }
 
 func TestThreadsDoNotChangeTheResult(t *testing.T) {
-	in := randomPoints(t, rand.New(rand.NewPCG(1, 1)), 4000, tsp.Euclidean) // enough for regions
+	in := uniformPoints(t, rand.New(rand.NewPCG(1, 1)), 4000) // enough for regions
 	var results [2]tsp.Result
 	for k, threads := range []int{1, 5} {
 		var err error

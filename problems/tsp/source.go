@@ -21,6 +21,13 @@ type edgeSource interface {
 	searcher(m *moats) func(*shortlist)
 }
 
+func (in *Instance) edgeSource() edgeSource {
+	if in.data.Points != nil {
+		return newGeometry(&in.data)
+	}
+	return table{in}
+}
+
 // startingDegree is the number of its lightest edges that a city of a table
 // starts with.
 const startingDegree = 8
