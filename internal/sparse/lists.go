@@ -138,11 +138,17 @@ func Resize[T any](s []T, n int) []T {
 	if n > cap(s) {
 		// Unlike append, make leaves the spare memory untouched, so it costs nothing
 		// until it is used.
-		larger := make([]T, n, n+n/2)
+		larger := make([]T, n, n+slack(n))
 		copy(larger, s)
 		return larger
 	}
 	return s[:n]
+}
+
+// slack returns the room for growth that n elements get. That of a huge array is less, as the collector counts it.
+func slack(n int) int {
+	const huge = 1 << 20
+	return max(min(n, huge)/2, n/8)
 }
 
 // Filled returns n copies of v, in the memory of s if it is large enough.

@@ -13,6 +13,10 @@ type Defect struct {
 	Uncovered []int32 // rows
 }
 
+// keptScratch is the most rows for which the scratch memory is kept. A larger basis is seldom factorized,
+// and others can use the memory meanwhile.
+const keptScratch = 200_000
+
 // elimination is the scratch memory of Factorize.
 type elimination struct {
 	rows                  sparse.Matrix // the basis by rows
@@ -196,4 +200,7 @@ func (f *Factors) finish() {
 	f.half = sparse.Resize(f.half[:0], pivots)
 	f.spike = sparse.Resize(f.spike[:0], pivots)
 	f.eta = sparse.Resize(f.eta[:0], pivots)
+	if f.size > keptScratch {
+		f.elimination = elimination{}
+	}
 }

@@ -18,7 +18,7 @@ var errRepaired = errors.New("the basis was repaired")
 // basicSolution begins the work on a basis. It returns the values, in units of boundScale.
 func (s *system) basicSolution(ctx context.Context) (fractions, error) {
 	if !slices.Equal(slices.Concat(s.solver.Basis()), s.states) {
-		n := len(s.lp.Cost)
+		n := s.columns
 		s.solver.SetBasis(s.states[:n], s.states[n:])
 	}
 	s.factors = nil
@@ -42,7 +42,7 @@ func (s *system) basicSolution(ctx context.Context) (fractions, error) {
 
 // complete returns the solution in which the non-basic variables are as given.
 func (s *system) complete(ctx context.Context, nonBasic exact.Vector) (fractions, error) {
-	rhs := make(exact.Vector, len(s.lp.Rows))
+	rhs := make(exact.Vector, len(s.indices))
 	s.subtract(rhs, nonBasic)
 	x, err := s.solve(ctx, equations{
 		rhs:      rhs,
@@ -67,7 +67,7 @@ func (s *system) reduce(ctx context.Context, costs exact.Vector) (fractions, err
 	}
 	y, err := s.solve(ctx, equations{
 		rhs:      basic,
-		unknowns: len(s.lp.Rows),
+		unknowns: len(s.indices),
 		subtract: func(r, y exact.Vector) { s.subtractTransposed(r, y, false) },
 		guess:    func(r []float64) []float64 { return s.unscaled(s.solver.SolveBasis(r, true)) },
 		exactly:  func(r []*big.Rat) []*big.Rat { return s.factors.solveTransposed(r) },
@@ -107,7 +107,7 @@ func (s *system) factorize(ctx context.Context) error {
 			basic = append(basic, v)
 		}
 	}
-	rows := make([][]term, len(s.lp.Rows))
+	rows := make([][]term, len(s.indices))
 	for i := range rows {
 		rows[i] = s.basicTerms(i)
 	}
@@ -123,15 +123,15 @@ func (s *system) factorize(ctx context.Context) error {
 		s.rest(v, simplex.AtLower)
 	}
 	for _, i := range f.uncovered {
-		s.states[len(s.lp.Cost)+i] = simplex.Basic
+		s.states[s.columns+i] = simplex.Basic
 	}
 	return errRepaired
 }
 
 // basicTerms returns a row's terms in the basic variables, in order and with repeats summed.
 func (s *system) basicTerms(row int) []term {
-	sums := map[int]*big.Int{len(s.lp.Cost) + row: negative(s.rowScales[row]).Big()}
-	for k, j := range s.lp.Rows[row].Index {
+	sums := map[int]*big.Int{s.columns + row: negative(s.rowScales[row]).Big()}
+	for k, j := range s.indices[row] {
 		if sums[j] == nil {
 			sums[j] = new(big.Int)
 		}
@@ -162,29 +162,29 @@ func (s *system) rest(v int, preferred simplex.State) {
 
 // subtract takes the rows times x from r.
 func (s *system) subtract(r, x exact.Vector) {
-	for i, row := range s.lp.Rows {
+	for i, index := range s.indices {
 		r[i].Negate()
-		for k, j := range row.Index {
+		for k, j := range index {
 			s.t.AddProduct(&r[i], s.terms[i][k], x[j])
 		}
 		r[i].Negate()
-		s.t.AddProduct(&r[i], s.rowScales[i], x[len(s.lp.Cost)+i])
+		s.t.AddProduct(&r[i], s.rowScales[i], x[s.columns+i])
 	}
 }
 
 // subtractTransposed takes y times the rows from r, for the basic variables or all.
 func (s *system) subtractTransposed(r, y exact.Vector, all bool) {
-	for i, row := range s.lp.Rows {
+	for i, index := range s.indices {
 		if y[i].Sign() == 0 {
 			continue
 		}
 		factor := negative(y[i])
-		for k, j := range row.Index {
+		for k, j := range index {
 			if all || s.states[j] == simplex.Basic {
 				s.t.AddProduct(&r[j], s.terms[i][k], factor)
 			}
 		}
-		logical := len(s.lp.Cost) + i
+		logical := s.columns + i
 		if all || s.states[logical] == simplex.Basic {
 			s.t.AddProduct(&r[logical], s.rowScales[i], y[i])
 		}

@@ -160,7 +160,7 @@ func (s *system) dualStep(ctx context.Context, leaving, excess int, reduced frac
 		return Solution{}, nil
 	}
 	rates.above[leaving] = s.t.Product(rates.below, exact.NewInt(int64(-excess)))
-	return Solution{oracle.Infeasible, oracle.Exact{RowDuals: normalized(rates.above[len(s.lp.Cost):])}}, nil
+	return Solution{oracle.Infeasible, oracle.Exact{RowDuals: normalized(rates.above[s.columns:])}}, nil
 }
 
 func (s *system) primalStep(ctx context.Context, entering, direction int, x fractions) (Solution, error) {
@@ -181,7 +181,7 @@ func (s *system) primalStep(ctx context.Context, entering, direction int, x frac
 		}
 	}
 	if best.variable < 0 {
-		ray := normalized(edge.above[:len(s.lp.Cost)])
+		ray := normalized(edge.above[:s.columns])
 		return Solution{oracle.Unbounded, oracle.Exact{X: s.point(x), Ray: ray}}, nil
 	}
 	s.states[entering] = simplex.Basic

@@ -30,9 +30,12 @@ type Solution struct {
 // system is an LP in integers, as a minimization. Its variables are the columns
 // and then the logicals, and row i reads terms·x - rowScales[i]·logical = 0.
 type system struct {
-	lp     *exact.LP
-	solver *simplex.Solver
-	terms  []exact.Vector
+	solver   *simplex.Solver
+	columns  int
+	maximize bool
+	constant *big.Rat
+	indices  [][]int // by row: the columns of its terms
+	terms    []exact.Vector
 	// A number is its integer over a scale.
 	rowScales, costs, lower, upper exact.Vector
 	costScale, boundScale          exact.Int
@@ -70,8 +73,13 @@ func Resume(ctx context.Context, lp *exact.LP, solver *simplex.Solver, status si
 	return solved
 }
 
+// newSystem keeps no reference to the LP, which is as large again.
 func newSystem(lp *exact.LP, solver *simplex.Solver) *system {
-	s := &system{lp: lp, solver: solver, states: slices.Concat(solver.Basis())}
+	s := &system{
+		solver: solver, states: slices.Concat(solver.Basis()),
+		columns: len(lp.Cost), maximize: lp.Maximize, constant: lp.Constant.Rat(),
+	}
+	s.indices = make([][]int, len(lp.Rows))
 	s.terms = make([]exact.Vector, len(lp.Rows))
 	s.rowScales = make(exact.Vector, len(lp.Rows))
 	sides := make([]exact.Number, 2*len(s.states))
@@ -80,7 +88,7 @@ func newSystem(lp *exact.LP, solver *simplex.Solver) *system {
 	copy(upper, lp.Upper)
 	for i, row := range lp.Rows {
 		terms, scale := exact.Integers(row.Coef)
-		s.terms[i], s.rowScales[i] = terms, scale
+		s.indices[i], s.terms[i], s.rowScales[i] = row.Index, terms, scale
 		// By Hadamard's inequality a determinant is at most the product of its rows' norms.
 		s.determinantBits += max(longest(terms), longest(exact.Vector{scale})) + bits.Len(uint(len(terms)+1))
 		lower[len(lp.Cost)+i], upper[len(lp.Cost)+i] = row.Lower, row.Upper
@@ -112,20 +120,20 @@ func longest(v exact.Vector) int {
 }
 
 func (s *system) point(x fractions) []*big.Rat {
-	return x.above[:len(s.lp.Cost)].Fractions(s.t.Product(x.below, s.boundScale))
+	return x.above[:s.columns].Fractions(s.t.Product(x.below, s.boundScale))
 }
 
 func (s *system) optimum(x, reduced fractions) Solution {
 	value := s.t.Dot(s.costs, x.above).Over(s.t.Product(s.t.Product(x.below, s.boundScale), s.costScale))
 	below := s.t.Product(reduced.below, s.costScale)
-	if s.lp.Maximize {
+	if s.maximize {
 		value.Neg(value)
 		below.Negate()
 	}
 	return Solution{oracle.Optimal, oracle.Exact{
-		Objective: value.Add(value, s.lp.Constant.Rat()),
+		Objective: value.Add(value, s.constant),
 		X:         s.point(x),
-		RowDuals:  reduced.above[len(s.lp.Cost):].Fractions(below),
+		RowDuals:  reduced.above[s.columns:].Fractions(below),
 	}}
 }
 

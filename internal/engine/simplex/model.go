@@ -34,7 +34,7 @@ func (s *Solver) Load(p oracle.Problem) {
 	s.basics = sparse.Resize(s.basics, len(p.Rows))[:0]
 	s.rows.Reserve(len(p.Rows), 2*entries) // with room for cuts
 	s.columns.Reserve(variables, 2*entries+len(counts))
-	s.columns.Layout(counts, 1)
+	s.columns.Layout(counts, 0)
 	for j, cost := range p.Objective {
 		if p.Maximize {
 			cost = -cost
@@ -83,7 +83,7 @@ func (s *Solver) AddRows(count int, row func(k int) (lower, upper float64, entri
 	}
 	s.gains = sparse.Filled(s.gains, len(s.data), 0)
 	if s.nonZeros-before > before/8 { // moving so many columns would cost more than writing all anew
-		sparse.Transpose(&s.columns, &s.rows, s.gains, 1)
+		sparse.Transpose(&s.columns, &s.rows, s.gains, 0)
 		return
 	}
 	for i := first; i < int32(len(s.ofRow)); i++ {
