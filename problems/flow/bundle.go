@@ -16,6 +16,8 @@ import (
 const (
 	// bundleAbove is the simplexWork above which the bundle method goes before the simplex method.
 	bundleAbove = 10_000_000
+	// mostEffort is the pivots times the full arcs' rows at which it takes over from that.
+	mostEffort = 15_000_000
 	// The first routing's prices are good enough for that stiffness, and about that share of the objective off.
 	routedStiffness, routedGain = 100, 1e-5
 	// An arc without a price gets a row once it is nearlyFull, and keeps it down to partlyFull.
@@ -125,6 +127,7 @@ func (b *rerouting) Price(
 	b.dropLongPaths(b.trial, margin)
 	trial, err := b.addPaths(ctx, b.trial, tolerance)
 	trial.Violation = b.peak()/b.full - 1
+	trial.Closed = b.bestValue-b.bestBound < bundle.Gap*math.Abs(b.bestBound)
 	b.rounds++
 	b.report(oracle.Summary{Objective: math.NaN()})
 	return trial, err

@@ -23,3 +23,14 @@ func SolveAsLarge(ctx context.Context, network *Network, settings Settings) (Res
 	in.smallSize = 0
 	return in.solve(ctx)
 }
+
+// SolveImpatiently is SolveByBundle, but lets the simplex method play one round first.
+func SolveImpatiently(ctx context.Context, network *Network, settings Settings) (Result, int, error) {
+	in, err := newInstance(network, settings)
+	if err != nil {
+		return Result{}, 0, err
+	}
+	in.mostEffort = -1
+	r, err := in.solveInFloats(ctx)
+	return r, in.rounds, err
+}

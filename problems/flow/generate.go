@@ -28,19 +28,24 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 		return answer{status: oracle.Infeasible}, nil
 	}
 	gap := in.settings.Gap
-	if err == nil && first.simplexWork() > in.bundleAbove {
-		err, gap = first.improve(ctx, penalty), max(gap, bundle.Gap)
-	} else {
-		m.coarsenHints()
+	var solved oracle.Result
+	setUp, done := time.Since(started), false
+	if err == nil && first.simplexWork() <= in.bundleAbove {
+		solved, done, err = first.trySimplex(ctx, penalty, gap)
 	}
-	if err != nil { // the context has ended
+	if err == nil && !done {
+		err = first.improve(ctx, penalty)
+	}
+	if err != nil && !done { // the context has ended
 		if m.bestPrices == nil {
 			m.bestPrices = m.hints
 		}
 		return m.answer(oracle.Limit, first.routes(), oracle.Stats{Iterations: in.rounds}), nil
 	}
-	setUp := time.Since(started)
-	solved, err := first.finish(ctx, penalty, gap)
+	if !done {
+		setUp = time.Since(started)
+		solved, err = first.finish(ctx, penalty, max(gap, bundle.Gap), m.report)
+	}
 	solved.Stats.Times.Start += setUp
 	solved.Stats.Iterations += in.rounds
 	in.lastMaster = m
@@ -50,9 +55,37 @@ func (in *instance) generatePaths(ctx context.Context, penalty float64) (answer,
 	return m.answer(solved.Status, m.routes(solved), solved.Stats), err
 }
 
+// trySimplex is finish, but gives up once the pivots have cost about what the bundle method would. It then
+// leaves the routing and the hints as they were. simplexWork cannot foretell all such cases.
+func (r *routing) trySimplex(ctx context.Context, penalty, gap float64) (_ oracle.Result, done bool, _ error) {
+	hints := slices.Clone(r.hints)
+	r.coarsenHints()
+	try, giveUp := context.WithCancel(ctx)
+	defer giveUp()
+	var effort, pivots int
+	solved, err := r.finish(try, penalty, gap, func(s oracle.Summary) {
+		r.report(s)
+		effort += (s.Stats.Pivots - pivots) * min(s.Stats.MasterRows, 2*len(r.priced))
+		pivots = s.Stats.Pivots
+		if effort > r.mostEffort {
+			giveUp()
+		}
+	})
+	if err != nil || solved.Status != oracle.Limit || ctx.Err() != nil {
+		return solved, true, err
+	}
+	r.hints, r.master.loads = hints, r.loads
+	r.rounds += solved.Stats.Iterations
+	return oracle.Result{}, false, nil
+}
+
 // finish runs the simplex method from the routing and the hints. If those are all but optimal, the
 // routing's own paths will mostly attain the bound, and pricing would only stir the ties.
-func (r *routing) finish(ctx context.Context, penalty, gap float64) (oracle.Result, error) {
+func (r *routing) finish(
+	ctx context.Context,
+	penalty, gap float64,
+	progress func(oracle.Summary),
+) (oracle.Result, error) {
 	if r.converged {
 		problem := r.formulateWhole(penalty)
 		guess := &cutting.Guess{RowDuals: make([]float64, len(problem.Rows)), X: r.point()}
@@ -64,7 +97,7 @@ func (r *routing) finish(ctx context.Context, penalty, gap float64) (oracle.Resu
 	problem := r.formulate(r.shares, convert(r.hints, func(hint float64) bool { return hint > 0 }), penalty)
 	// The duals are guessed to be 0, as the hints are in the costs.
 	guess := &cutting.Guess{RowDuals: make([]float64, len(problem.Rows)), Spread: typical(r.hints)}
-	return method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Gap: gap, Guess: guess, Progress: r.report})
+	return method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Gap: gap, Guess: guess, Progress: progress})
 }
 
 // inOwnTerms returns the objective, as one to minimize, that a value of the LP stands for.

@@ -27,9 +27,9 @@ type instance struct {
 	finders    []shortest.Finder   // by worker
 	lastMaster *master             // whose paths an exact solve starts from
 
-	bundleAbove, smallSize int  // the constants, but in tests
-	fits                   bool // all demands are known to fit
-	rounds                 int  // of the bundle method
+	bundleAbove, mostEffort, smallSize int  // the constants, but in tests
+	fits                               bool // all demands are known to fit
+	rounds                             int  // of the bundle method
 }
 
 // origin groups the positive demands that start at one node.
@@ -49,7 +49,7 @@ func newInstance(n *Network, settings Settings) (*instance, error) {
 	}
 	in := &instance{
 		Network: n, goal: cmp.Or(settings.Objective, n.Objective, Concurrent), settings: settings,
-		ample: math.Inf(1), bundleAbove: bundleAbove, smallSize: smallSize,
+		ample: math.Inf(1), bundleAbove: bundleAbove, mostEffort: mostEffort, smallSize: smallSize,
 	}
 	validScale := settings.Scale > 0 && isNumber(settings.Scale)
 	validGoal := in.goal >= Max && in.goal <= MinCost

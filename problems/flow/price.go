@@ -92,7 +92,7 @@ func (m *master) findOffers(ctx context.Context, prices, stable []float64, toler
 	lengths, stableLengths, guided := m.lengths(prices), m.lengths(stable), m.lengths(stable)
 	agree := slices.Equal(stable, prices)
 	tie := tieShare * min(tolerance, flowTolerance*typical(m.folded))
-	for a, crowding := range m.crowding() {
+	for a, crowding := range m.crowding(m.loads) {
 		guided[a] += tie * crowding
 	}
 	offers := make([]offer, len(m.Demands))
@@ -145,9 +145,9 @@ func (m *master) shortestHeld(demand int, lengths []float64) float64 {
 
 // crowding rates each arc from near 0, if it is empty, to 1, if it is full. Most
 // prices are 0, and of equally short paths the least crowded helps most.
-func (m *master) crowding() []float64 {
+func (m *master) crowding(loads []float64) []float64 {
 	crowding, full := make([]float64, len(m.Arcs)), 1.0
-	for a, load := range m.loads {
+	for a, load := range loads {
 		if m.limited(a) {
 			crowding[a] = max(load, 0) / m.room[a]
 		}

@@ -294,6 +294,20 @@ func TestTheBundleMethodOnOddNetworks(t *testing.T) {
 	require.Greater(t, rounds, 300)
 }
 
+func TestTheBundleMethodTakesOverFromASlowSimplexMethod(t *testing.T) {
+	var rounds int
+	testkit.ForSeeds(t, 200, func(random *rand.Rand) {
+		n := randomNetwork(random, 14, 2+random.IntN(12))
+		for _, objective := range objectives {
+			r, count, err := flow.SolveImpatiently(t.Context(), n, flow.Settings{Objective: objective})
+			require.NoError(t, err)
+			requireAsArcLP(t, n, r)
+			rounds += count
+		}
+	})
+	require.Greater(t, rounds, 50)
+}
+
 func TestTheBundleMethodLeavesLittleToTheSimplexMethod(t *testing.T) {
 	n := generated(t, 200, 2000)
 	for _, objective := range objectives {

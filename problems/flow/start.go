@@ -42,6 +42,8 @@ const (
 	slightShare = 0.01
 	// Where arcs are free, freeScale stands for the typical length.
 	freeScale = 0.15
+	// crowdedHops is the number of empty free arcs that a search will take to avoid a full one.
+	crowdedHops = 30
 	// priceSteps is the number of steps in a mean price that the hints tell apart.
 	priceSteps = 256
 )
@@ -163,10 +165,14 @@ func (r *routing) relax(ctx context.Context) error {
 }
 
 func (r *routing) sweepsWanted() int {
-	const slightOverload = 1.05
+	const slightOverload, nearlyLevel = 1.05, 1.02
 	priced, least := r.pricedArcs(), leastSweeps
 	if nearlyFits := r.peak() < slightOverload*r.full; nearlyFits {
 		least = min(least, 1+priced/2)
+	}
+	// Pricing is slow to lower a congestion that is still far off.
+	if r.goal == Concurrent && r.peak() > nearlyLevel*r.full {
+		least = max(least, min(priced/4, 2*leastSweeps))
 	}
 	return min(max(priced/pricesPerSweep, least), mostSweeps)
 }
@@ -241,7 +247,9 @@ func (r *routing) simplexWork() int {
 			}
 		}
 	}
-	return r.pricedArcs() * max(detours, entries)
+	const denseFactors = 12 // very many priced arcs make each pivot dear, however few the detours
+	priced := r.pricedArcs()
+	return priced * max(detours, entries, denseFactors*priced)
 }
 
 func (r *routing) peak() (congestion float64) {

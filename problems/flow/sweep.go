@@ -41,10 +41,23 @@ func (r *routing) updateMultipliers() {
 	r.updateTariffs()
 }
 
+// searchLengths returns the lengths by which a sweep looks for paths. Where arcs are free, most paths tie.
+// Were the crowded ones as welcome, arc after arc would fill to the brim, and need a row in the LP.
+func (r *routing) searchLengths() []float64 {
+	if r.goal == MinCost {
+		return r.lengths
+	}
+	lengths := r.crowding(r.loads)
+	for a, crowding := range lengths {
+		lengths[a] = max(r.lengths[a], r.plain[a]*(1+crowdedHops*crowding))
+	}
+	return lengths
+}
+
 // sweep gives each demand its shortest path, and lets it move there.
 func (r *routing) sweep(ctx context.Context) error {
 	for batch := range slices.Chunk(r.origins, len(r.origins)/batches+1) {
-		err := r.routeFrom(ctx, batch, r.lengths, func(k int, s shortest.Finder, target int32) {
+		err := r.routeFrom(ctx, batch, r.searchLengths(), func(k int, s shortest.Finder, target int32) {
 			length := r.bestLength(s.Distance(target))
 			if r.shortest(r.shares[k], r.lengths) <= length+1e-9*math.Abs(length) {
 				return

@@ -68,6 +68,8 @@ type Trial struct {
 	Bound, Gain float64
 	// Violation is the largest of a row that the LP lacks, relative to its size.
 	Violation float64
+	// Closed tells that a feasible point is known within Gap of a bound.
+	Closed bool
 }
 
 // Start tells how good the first centre is.
@@ -133,7 +135,8 @@ func (m *method) round(ctx context.Context) (done bool, err error) {
 		m.Recentre()
 		m.Bound = trial.Bound
 	}
-	if trial.Gain < Gap*m.Size/10 && violation < settled && m.gap <= lastGap*m.Size {
+	atRest := trial.Gain < Gap*m.Size/10 && violation < settled
+	if (atRest || trial.Closed) && m.gap <= lastGap*m.Size {
 		for range vertexTries {
 			if m.keepOneVertex(ctx) {
 				break
