@@ -109,7 +109,8 @@ func (l *lookup) unpack() {
 			l.spellings[way] = sparse.Filled(spellings, len(l.edges), spelling{})
 		}
 	}
-	path, arrivals := append(l.path[:0], hop{to: l.source}), l.arrivals
+	path, arrivals := l.path[:0], l.arrivals
+	path = append(path, hop{to: l.source})
 	arrivals[l.source] = 0
 	for _, slot := range slices.Backward(l.slots) {
 		spelled := l.spell(slot.way, slot.edge)
