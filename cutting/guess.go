@@ -6,9 +6,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/oracle"
-	"gonum.org/v1/gonum/floats"
 )
 
 // tieShare is the reduced cost, relative to its terms, that counts as 0 under a guess.

@@ -5,9 +5,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/sepopt/sepopt/lp"
 	"github.com/sepopt/sepopt/oracle"
-	"github.com/stretchr/testify/require"
 )
 
 // randomCover returns a covering LP whose columns reach over that many rows. The wider they are, the

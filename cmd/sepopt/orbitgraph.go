@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/sepopt/sepopt/internal/ask"
-
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/polytope"
 )

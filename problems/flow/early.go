@@ -5,8 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sepopt/sepopt/oracle"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sepopt/sepopt/oracle"
 )
 
 // A long solve keeps the best flow and bound that it has passed, to show them, and to return them if it is stopped.
@@ -32,8 +33,8 @@ func (m *master) signedBound(prices, distances []float64) float64 {
 	return -m.bound(prices, distances)
 }
 
-// noteFlow tries the routing's flow. One that overloads arcs is scaled down
-// or, if all demands must be met, blended with a roomy one.
+// noteFlow tries the routing's flow. One that overloads arcs is scaled down or, if all demands must
+// be met, blended with a roomy one.
 func (r *routing) noteFlow() {
 	var value, blend float64
 	switch {

@@ -6,10 +6,11 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/sepopt/sepopt/internal/testkit"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/flow"
-	"github.com/stretchr/testify/require"
 )
 
 func TestAStoppedSolveReturnsWhatItsProgressHasShown(t *testing.T) {

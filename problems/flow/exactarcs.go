@@ -4,12 +4,13 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sepopt/sepopt/certificate"
 	"github.com/sepopt/sepopt/internal/engine/refine"
 	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/oracle"
-	"gonum.org/v1/gonum/floats"
 )
 
 // solveArcsExactly solves a network with at most one demand in fractions.

@@ -4,10 +4,11 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/sepopt/sepopt/internal/testkit"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/flow"
-	"github.com/stretchr/testify/require"
 )
 
 // oneOrigin returns a network that is too large to be finished in fractions, with decimal capacities.

@@ -6,8 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/sepopt/sepopt/oracle"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/sepopt/sepopt/oracle"
 )
 
 // The first routing comes from the method of multipliers. Overload is charged at

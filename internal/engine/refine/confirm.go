@@ -4,9 +4,10 @@ import (
 	"math"
 	"math/big"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/oracle"
-	"gonum.org/v1/gonum/floats"
 )
 
 // Confirm returns the optimum if a point and its duals, rounded to short decimals, prove one exactly.

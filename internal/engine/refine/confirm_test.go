@@ -4,10 +4,11 @@ import (
 	"math"
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/sepopt/sepopt/internal/engine/refine"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/oracle"
-	"github.com/stretchr/testify/require"
 )
 
 func TestConfirmTakesOnlyAnOptimum(t *testing.T) {
