@@ -106,6 +106,10 @@ func (h Header) matches(role Role, way int, choices Choices) []int {
 	var found []int
 	for _, key := range keys {
 		for column, title := range h.Cells {
+			// Only the user names a column by a number, and a matrix has thousands of those in a row.
+			if way != byChoice && !strings.ContainsFunc(title, unicode.IsLetter) {
+				continue
+			}
 			var fits bool
 			switch way {
 			case byChoice:
