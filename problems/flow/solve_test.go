@@ -280,32 +280,31 @@ func TestExactSolvesAgree(t *testing.T) {
 	})
 }
 
-func TestTheBundleMethodOnOddNetworks(t *testing.T) {
-	var rounds int
-	testkit.ForSeeds(t, 300, func(random *rand.Rand) {
+// roundsOnOddNetworks checks a solver's answers against the arc LP, and returns the sum of its rounds.
+func roundsOnOddNetworks(
+	t *testing.T,
+	seeds int,
+	solver func(context.Context, *flow.Network, flow.Settings) (flow.Result, int, error),
+) (rounds int) {
+	t.Helper()
+	testkit.ForSeeds(t, seeds, func(random *rand.Rand) {
 		n := randomNetwork(random, 14, 2+random.IntN(12))
 		for _, objective := range objectives {
-			r, count, err := flow.SolveByBundle(t.Context(), n, flow.Settings{Objective: objective})
+			r, count, err := solver(t.Context(), n, flow.Settings{Objective: objective})
 			require.NoError(t, err)
 			requireAsArcLP(t, n, r)
 			rounds += count
 		}
 	})
-	require.Greater(t, rounds, 300)
+	return rounds
+}
+
+func TestTheBundleMethodOnOddNetworks(t *testing.T) {
+	require.Greater(t, roundsOnOddNetworks(t, 300, flow.SolveByBundle), 300)
 }
 
 func TestTheBundleMethodTakesOverFromASlowSimplexMethod(t *testing.T) {
-	var rounds int
-	testkit.ForSeeds(t, 200, func(random *rand.Rand) {
-		n := randomNetwork(random, 14, 2+random.IntN(12))
-		for _, objective := range objectives {
-			r, count, err := flow.SolveImpatiently(t.Context(), n, flow.Settings{Objective: objective})
-			require.NoError(t, err)
-			requireAsArcLP(t, n, r)
-			rounds += count
-		}
-	})
-	require.Greater(t, rounds, 50)
+	require.Greater(t, roundsOnOddNetworks(t, 200, flow.SolveImpatiently), 50)
 }
 
 func TestTheBundleMethodLeavesLittleToTheSimplexMethod(t *testing.T) {
