@@ -105,7 +105,7 @@ func (g *Network) MaxFlow(ctx context.Context, source, sink int, enough float64)
 			budget = math.MaxInt // what is left is rounding, or infinite
 		}
 	}
-	return value, nil
+	return value, ctx.Err() // push-relabel may have been stopped
 }
 
 func (g *Network) empty() {

@@ -80,6 +80,18 @@ func Stopped(ctx context.Context) oracle.Cause {
 	return ""
 }
 
+// WithGrace returns a context that ends a moment after the given one. It is for the work
+// that turns what a stopped solve knows into its result.
+func WithGrace(ctx context.Context) (context.Context, context.CancelFunc) {
+	const grace = 600 * time.Millisecond
+	late, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	return late, func() {
+		stop()
+		cancel()
+	}
+}
+
 // ErrMemory is the cause with which a context is ended when memory runs short.
 var ErrMemory = errors.New("memory ran short")
 

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -83,13 +83,11 @@ func (in *instance) check(ctx context.Context, a answer) (Result, error) {
 // stopped takes those of its last pass, or else gets a moment for one; nil if that
 // is too short.
 func (in *instance) finalDistances(ctx context.Context, a answer) []float64 {
-	const grace = 600 * time.Millisecond
 	if a.status == oracle.Limit && a.distances != nil {
 		return a.distances
 	}
-	late, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	late, cancel := ask.WithGrace(ctx)
 	defer cancel()
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })()
 	if distances, err := in.distances(late, in.lengths(a.prices)); err == nil {
 		return distances
 	}

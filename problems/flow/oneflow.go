@@ -187,30 +187,33 @@ func (f *oneFlow) concurrent(ctx context.Context) (oracle.Status, error) {
 // asArcLP returns what turns the solution into a result.
 func (f *oneFlow) asArcLP() *arcLP { return &arcLP{in: f.instance, flows: f.ways} }
 
-// answer returns the solution for demands, with its routes or only their tally. The caller checks it.
-func (f *oneFlow) answer(listed bool) answer {
+// checked returns the result of the solution for demands, from its routes or only their tally.
+func (f *oneFlow) checked(ctx context.Context, listed bool) (Result, error) {
 	a := answer{status: oracle.Optimal, prices: f.asArcLP().prices(f.potentials, f.costs)}
 	a.stats.FinishedBy = networkFinisher
+	var err error
 	if listed {
 		a.routes = []route{}
-		f.eachRoute(func(demand int, amount float64, arcs []int32) {
+		_, err = f.eachRoute(ctx, func(demand int, amount float64, arcs []int32) {
 			a.routes = append(a.routes, route{demand, amount, reversed[int32](arcs)})
 		})
-		return a
+	} else {
+		a.tally = &tally{routed: make([]float64, len(f.Demands))}
+		a.tally.loads, err = f.eachRoute(ctx, func(demand int, amount float64, _ []int32) {
+			a.tally.paths++
+			a.tally.routed[demand] += amount
+		})
 	}
-	a.tally = &tally{loads: make([]float64, len(f.Arcs)), routed: make([]float64, len(f.Demands))}
-	f.eachRoute(func(demand int, amount float64, arcs []int32) {
-		a.tally.paths++
-		a.tally.routed[demand] += amount
-		for _, arc := range arcs {
-			a.tally.loads[arc] += amount
-		}
-	})
-	return a
+	if err != nil {
+		return unknown(f.goal), err
+	}
+	return f.check(ctx, a)
 }
 
-// eachRoute shares each path of the flow among the demands that end where it does.
-func (f *oneFlow) eachRoute(visit func(demand int, amount float64, arcs []int32)) {
+// eachRoute shares each path of the flow among the demands that end where it does. It returns the arcs' loads.
+func (f *oneFlow) eachRoute(
+	ctx context.Context, visit func(demand int, amount float64, arcs []int32),
+) ([]float64, error) {
 	weight := func(demand int) float64 { return min(f.amounts[demand], math.MaxFloat64/float64(len(f.Demands))) }
 	ending := map[int][]int{}
 	total := map[int]float64{}
@@ -222,7 +225,7 @@ func (f *oneFlow) eachRoute(visit func(demand int, amount float64, arcs []int32)
 			visit(k, f.amounts[k], nil)
 		}
 	}
-	f.asArcLP().split(f.flows, func(p piece) {
+	return f.asArcLP().split(ctx, f.flows, func(p piece) {
 		if p.from != int(f.origins[0].node) || p.isCycle() {
 			return
 		}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/cutting"
+	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/internal/method"
 )
@@ -45,10 +46,13 @@ func (in *instance) solveOneOrigin(ctx context.Context) (r Result, done bool, er
 	case oracle.Optimal:
 		startsExactPaths := in.settings.Exact && len(in.Demands) > 1
 		if in.settings.NoPaths && !startsExactPaths {
-			r, err = in.check(ctx, f.answer(false))
+			r, err = f.checked(ctx, false)
 		}
 		if err != nil || r.Status != oracle.Optimal { // paths can be scaled one by one, to mend rounding
-			r, err = in.check(ctx, f.answer(true))
+			r, err = f.checked(ctx, true)
+		}
+		if ctx.Err() != nil {
+			return r, true, err
 		}
 		return r, err == nil && r.Status == oracle.Optimal, nil
 	case oracle.Infeasible:
@@ -71,12 +75,12 @@ func (in *instance) solveArcs(ctx context.Context) (answer, error) {
 	if d := in.Demands[0]; d.From == d.To {
 		a.routes = append(a.routes, route{0, in.amounts[0], path{}})
 	}
-	m.split(solved.X, func(p piece) {
+	_, err = m.split(ctx, solved.X, func(p piece) {
 		if !p.isCycle() {
 			a.routes = append(a.routes, route{0, p.amount, reversed[int32](p.arcs)})
 		}
 	})
-	return a, nil
+	return a, err
 }
 
 // solveTransshipment solves a network in which cycles or several ends matter.
@@ -105,10 +109,18 @@ func (m *arcLP) result(ctx context.Context, solved oracle.Result) (Result, error
 	in := m.in
 	r := Result{Summary: solved.Summary, Goal: in.goal}
 	if solved.X != nil {
+		late, cancel := ask.WithGrace(ctx)
+		defer cancel()
+		var err error
 		if in.settings.NoPaths {
-			m.split(solved.X, func(piece) { r.PathCount++ })
+			_, err = m.split(late, solved.X, func(piece) { r.PathCount++ })
 		} else {
-			r.Paths = m.decompose(solved.X)
+			r.Paths, err = m.decompose(late, solved.X)
+		}
+		if err != nil { // the paths are part of the answer, so only the bound is left
+			r = unknown(in.goal)
+			r.Bound, r.Stats = solved.Bound, solved.Stats
+			return r, err
 		}
 		r.Loads = make([]float64, len(in.Arcs))
 		for _, f := range m.flows {
