@@ -11,6 +11,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -104,10 +106,20 @@ func (j *job) write(path string, content func(io.Writer) error) error {
 	if err == nil {
 		err = out.Flush()
 	}
-	if errors.Is(err, syscall.EPIPE) {
+	if isClosedPipe(err, runtime.GOOS) {
 		return errClosedPipe
 	}
 	return err
+}
+
+// isClosedPipe reports whether a write has failed on that system because nothing reads it any more.
+func isClosedPipe(err error, system string) bool {
+	const brokenPipe, noData, notConnected = 109, 232, 233 // Windows's ERROR_BROKEN_PIPE, and so on
+	number, _ := errors.AsType[syscall.Errno](err)
+	if system == "windows" && slices.Contains([]syscall.Errno{brokenPipe, noData, notConnected}, number) {
+		return true
+	}
+	return number == syscall.EPIPE
 }
 
 // extension returns a file name's extension in lower case, looking past ".gz".

@@ -21,20 +21,38 @@ import (
 // file that takes a moment is still read, and the report can be whole.
 const grace = 300 * time.Millisecond
 
-// interruptible returns the context that Ctrl-C ends. A second one ends the process.
+// echoWindow is the time within which further signals count as the first. GNU timeout signals a
+// process and then its group, and a closing terminal does the like. A person is slower.
+const echoWindow = 250 * time.Millisecond
+
+// interruptible returns the context that Ctrl-C, a request to terminate or a hang-up ends.
 func interruptible() context.Context {
 	ctx, cancel := context.WithCancel(context.Background())
-	signals := make(chan os.Signal, 2)
+	signals := make(chan os.Signal, 4)
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // a write fails instead, and can clean up
 	go func() {
-		<-signals
-		cancel()
-		<-signals
+		awaitSecondInterrupt(signals, cancel)
 		atomicfile.Abandon()
 		os.Exit(exitKilled)
 	}()
 	return ctx
+}
+
+// awaitSecondInterrupt calls stop at the first signal, and returns at a later Ctrl-C. The other signals
+// come from programs, which repeat them, and which have SIGKILL if they cannot wait for the result.
+func awaitSecondInterrupt(signals <-chan os.Signal, stop func()) {
+	<-signals
+	first := time.Now()
+	stop()
+	for received := range signals {
+		if received == os.Interrupt && time.Since(first) > echoWindow {
+			return
+		}
+	}
 }
 
 // await returns what the work does, or gives up on it soon after the job has been

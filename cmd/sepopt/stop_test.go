@@ -6,8 +6,10 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/require"
@@ -75,4 +77,33 @@ func TestOnlyASolveWithoutProgressIsGivenUp(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, want, got)
 	}
+}
+
+func TestOnlyALaterInterruptEndsTheProcess(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		signals := make(chan os.Signal)
+		var stopped, ended atomic.Bool
+		go func() {
+			awaitSecondInterrupt(signals, func() { stopped.Store(true) })
+			ended.Store(true)
+		}()
+		signals <- os.Interrupt
+		signals <- os.Interrupt // as timeout repeats it
+		time.Sleep(time.Second)
+		signals <- syscall.SIGTERM
+		signals <- syscall.SIGHUP
+		synctest.Wait()
+		require.True(t, stopped.Load())
+		require.False(t, ended.Load())
+		signals <- os.Interrupt
+		synctest.Wait()
+		require.True(t, ended.Load())
+	})
+}
+
+func TestWindowsHasItsOwnErrorForAClosedPipe(t *testing.T) {
+	err := &os.PathError{Op: "write", Path: "stdout", Err: syscall.Errno(232)}
+	require.True(t, isClosedPipe(err, "windows"))
+	require.False(t, isClosedPipe(err, "linux"))
+	require.False(t, isClosedPipe(nil, "windows"))
 }

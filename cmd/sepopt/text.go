@@ -42,10 +42,13 @@ func cell(name string) string {
 	return "'" + name
 }
 
-// rounded formats a number for people: 12 digits, which hides rounding noise.
+// rounded formats a number for people: 12 digits, which hides rounding noise, or all of a whole one.
 func rounded(x float64) string {
 	if math.IsNaN(x) {
 		return "unknown"
+	}
+	if x == math.Trunc(x) && math.Abs(x) <= 1<<53 {
+		return strconv.FormatFloat(x+0, 'f', 0, 64)
 	}
 	return strconv.FormatFloat(x+0, 'g', 12, 64)
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path"
 	"runtime/metrics"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -56,28 +57,12 @@ func FreeMemory() float64 {
 	mapped := float64(samples[1].Value.Uint64()) // counts as address space, but is not resident
 	resident := kilobyte * figure("/proc/self/status", "VmRSS:")
 
+	addressSpace := figure("/proc/self/limits", "Max address space") - kilobyte*figure("/proc/self/status", "VmSize:")
+	data := figure("/proc/self/limits", "Max data size") - kilobyte*figure("/proc/self/status", "VmData:")
 	rooms := []float64{
-		figure(
-			"/proc/self/limits",
-			"Max address space",
-		) - kilobyte*figure(
-			"/proc/self/status",
-			"VmSize:",
-		) + mapped - reserve,
-		figure(
-			"/proc/self/limits",
-			"Max data size",
-		) - kilobyte*figure(
-			"/proc/self/status",
-			"VmData:",
-		) + mapped - reserve,
-		figure("/sys/fs/cgroup/memory/memory.limit_in_bytes", "") - resident,
-	}
-	for group := path.Clean("/" + after("/proc/self/cgroup", "0::")); ; group = path.Dir(group) {
-		rooms = append(rooms, figure(path.Join("/sys/fs/cgroup", group, "memory.max"), "")-resident)
-		if group == "/" {
-			break
-		}
+		addressSpace + mapped - reserve,
+		data + mapped - reserve,
+		groupLimit("/proc/self/cgroup", "/sys/fs/cgroup") - resident,
 	}
 	least := machine
 	for _, room := range rooms {
@@ -86,6 +71,33 @@ func FreeMemory() float64 {
 		}
 	}
 	return max(least+idle, 0)
+}
+
+// groupLimit returns the least memory limit of the process's control groups and of those above them, or
+// +Inf. Each line of the membership file is "number:controllers:group", with no controllers in version 2.
+func groupLimit(membership, mount string) float64 {
+	least := math.Inf(1)
+	text, _ := os.ReadFile(membership) // a missing file sets no limit
+	for line := range strings.Lines(string(text)) {
+		_, rest, _ := strings.Cut(strings.TrimSpace(line), ":")
+		controllers, group, _ := strings.Cut(rest, ":")
+		file := "memory.max"
+		if slices.Contains(strings.Split(controllers, ","), "memory") {
+			file = "memory.limit_in_bytes"
+		} else if controllers != "" {
+			continue
+		}
+		// In a container the group's own folder may be mounted as the root.
+		for group = path.Clean("/" + group); ; group = path.Dir(group) {
+			if limit := figure(path.Join(mount, controllers, group, file), ""); limit < least {
+				least = limit
+			}
+			if group == "/" {
+				break
+			}
+		}
+	}
+	return least
 }
 
 // after returns the word that follows a label at the start of a line in a file, or "".

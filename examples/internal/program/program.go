@@ -67,6 +67,9 @@ func number(value float64) string {
 	if math.IsNaN(value) || math.IsInf(value, 0) {
 		return "null"
 	}
+	if value == math.Trunc(value) && math.Abs(value) <= 1<<53 {
+		return strconv.FormatFloat(value, 'f', 0, 64)
+	}
 	return strconv.FormatFloat(value, 'g', 12, 64)
 }
 
