@@ -22,8 +22,6 @@ const (
 	defaultTimeout = time.Minute
 	// exitGrace is how long a child may take to exit by itself.
 	exitGrace = 500 * time.Millisecond
-	// maxAnswer is the length in bytes of the longest answer.
-	maxAnswer = 256 << 20
 )
 
 // Settings tune a child process.
@@ -40,7 +38,7 @@ type Oracle struct {
 	timeout time.Duration
 	stdin   io.WriteCloser
 	stdout  *os.File
-	answers *bufio.Scanner
+	answers *bufio.Reader
 	stderr  tail
 	exited  chan struct{}
 
@@ -67,8 +65,7 @@ func Start(arguments, variables []string, settings Settings) (*Oracle, error) {
 	if err != nil {
 		return nil, err
 	}
-	o.stdout, o.answers = stdout, bufio.NewScanner(stdout)
-	o.answers.Buffer(nil, maxAnswer)
+	o.stdout, o.answers = stdout, bufio.NewReaderSize(stdout, 1<<16)
 	o.command.Stdout = childOut
 	o.command.Stderr = &o.stderr
 	o.command.WaitDelay = exitGrace
@@ -140,14 +137,13 @@ func (o *Oracle) exchange(x []float64) ([]oracle.Cut, error) {
 	}
 	// If the child has stopped reading, what it wrote before tells more.
 	_, _ = o.stdin.Write(append(lines, '\n'))
-	if !o.answers.Scan() {
-		if errors.Is(o.answers.Err(), bufio.ErrTooLong) {
-			return nil, fmt.Errorf("printed a line of more than %d MiB", maxAnswer>>20)
-		}
-		return nil, io.EOF
+	line, err := readAnswer(o.answers)
+	if err != nil {
+		return nil, err
 	}
-	o.point = parsePoint(o.answers.Bytes())
-	return parseAnswer(o.answers.Bytes(), o.id)
+	var cuts []oracle.Cut
+	cuts, o.point, err = parseAnswer(line, o.id)
+	return cuts, err
 }
 
 // Repair returns the "point" of the child's last answer, if that had one.

@@ -52,12 +52,14 @@ func TestAChildsPointIsCheckedAndGivesAnAnswerAtALimit(t *testing.T) {
 
 func TestAFailingChildGivesAClearError(t *testing.T) {
 	for script, want := range map[string]string{
-		"echo broken >&2; exit 3":                         "ended without an answer (exit status 3)\nits last standard error:\nbroken",
-		"echo hello; cat >/dev/null":                      `printed "hello", which is no answer`,
-		`echo '{"id":1}'`:                                 `an answer needs "id": 1 and "cuts"`,
-		`echo '{"id":7,"cuts":[]}'`:                       `an answer needs "id": 1`,
-		`echo '{"id":1,"cuts":[{"index":[],"coef":[]}]}'`: "left a value out",
-		`echo '{"error":"no licence"}'`:                   "reported: no licence",
+		"echo broken >&2; exit 3":                                      "ended without an answer (exit status 3)\nits last standard error:\nbroken",
+		"echo hello; cat >/dev/null":                                   `printed "hello", which is no answer`,
+		`echo '{"id":1}'`:                                              `an answer needs "id": 1 and "cuts"`,
+		`echo '{"id":7,"cuts":[]}'`:                                    `an answer needs "id": 1`,
+		`echo '{"id":1,"cuts":[{"index":[],"coef":[]}]}'`:              "left a value out",
+		`echo '{"id":1,"cuts":[{"index":[0],"coef":[null],"rhs":1}]}'`: "left a value out",
+		"head -c 300000000 /dev/zero":                                  "a line of more than 256 MiB",
+		`echo '{"error":"no licence"}'`:                                "reported: no licence",
 	} {
 		o, err := Start([]string{"sh", "-c", script}, []string{"x"}, Settings{})
 		require.NoError(t, err)
@@ -93,7 +95,7 @@ func FuzzParseAnswer(f *testing.F) {
 	f.Add(`{"id": 1, "cuts": [{"index": [0, 1], "coef": [-1, -1], "rhs": -2, "tag": "sum"}]}`)
 	f.Add(`{"id": 1, "error": "why"}`)
 	f.Fuzz(func(t *testing.T, line string) {
-		cuts, err := parseAnswer([]byte(line), 1)
+		cuts, _, err := parseAnswer([]byte(line), 1)
 		require.True(t, err == nil || cuts == nil)
 		for _, c := range cuts {
 			require.False(t, math.IsNaN(c.RHS) || math.IsInf(c.RHS, 0))
