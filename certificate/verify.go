@@ -46,6 +46,15 @@ type Verdict struct {
 	// Warning, if not empty, tells that the claim is not about the instance as its file
 	// states it, in a way that the settings have not asked for.
 	Warning string
+	// Relaxed tells that the model has integer variables, and the claim is about its LP relaxation.
+	Relaxed bool
+}
+
+func (v *Verdict) warn(text string) {
+	if v.Warning != "" {
+		v.Warning += "; "
+	}
+	v.Warning += text
 }
 
 // checker judges the parts of a proof about one instance. An error that wraps
@@ -79,11 +88,20 @@ func Verify(ctx context.Context, c *Certificate, instance []io.Reader, settings 
 		return Verdict{}, reject("it is for another instance")
 	}
 	verdict.Status, verdict.Value, err = c.judge(check)
+	if subtour, isSubtour := check.(subtourCheck); isSubtour && err != nil && subtour.in.Metric.Spherical() {
+		subtour.in.Rounding = tsplib.Fused
+		if status, value, fusedErr := c.judge(subtour); fusedErr == nil {
+			verdict, err = Verdict{Status: status, Value: value, Warning: fusedWarning}, nil
+		}
+	}
 	if ctx.Err() != nil || err != nil {
 		return Verdict{}, cmp.Or(ctx.Err(), err)
 	}
 	return verdict, nil
 }
+
+const fusedWarning = "the certificate holds for the distances that an earlier release computed on arm64, " +
+	"which may differ from today's in their last bits"
 
 // readFiles returns the instance's file, and that of a network's demands or nil.
 func (c *Certificate) readFiles(instance []io.Reader) (files [2]*textfile.File, err error) {
@@ -130,22 +148,30 @@ func (c *Certificate) checker(ctx context.Context, files [2]*textfile.File, s Se
 // linearChecker reads an LP as we do now or, if only that gives the certificate's
 // instance, as the release did that wrote it.
 func (c *Certificate) linearChecker(file textfile.File, format string) (checker, Verdict, error) {
-	read := func(conventions lpfile.Conventions) (checker, error) {
-		data, err := lpfile.Read(file, format, conventions)
-		if err != nil {
-			return nil, err
-		}
-		return linearCheck{c.LP, exact.Reading(data.Numbers.Reading()).LP(data.Problem)}, data.Numbers.Err()
-	}
-	current, err := read(lpfile.Current)
+	current, verdict, err := c.readLinear(file, format, lpfile.Current)
 	if err == nil && current.digest() == c.Instance {
-		return current, Verdict{}, nil
+		return current, verdict, nil
 	}
-	if former, formerErr := read(lpfile.Former); formerErr == nil && former.digest() == c.Instance {
-		return former, Verdict{Warning: "the certificate holds under the old conventions of an earlier release: " +
-			"a marked integer without bounds has no upper bound, and only bounds from 1e30 are infinite"}, nil
+	for _, conventions := range lpfile.Former {
+		former, verdict, formerErr := c.readLinear(file, format, conventions)
+		if formerErr == nil && former.digest() == c.Instance {
+			verdict.warn("the certificate holds under the old conventions of an earlier release: " + conventions.Difference)
+			return former, verdict, nil
+		}
 	}
-	return current, Verdict{}, err
+	return current, verdict, err
+}
+
+func (c *Certificate) readLinear(file textfile.File, format string, as lpfile.Conventions) (checker, Verdict, error) {
+	data, err := lpfile.Read(file, format, as)
+	if err != nil {
+		return nil, Verdict{}, err
+	}
+	verdict := Verdict{Relaxed: len(data.Integers)+len(data.SemiContinuous) > 0}
+	if verdict.Relaxed {
+		verdict.warn("the model has integer or semi-continuous variables, but the proof is about its LP relaxation")
+	}
+	return linearCheck{c.LP, exact.Reading(data.Numbers.Reading()).LP(data.Problem)}, verdict, data.Numbers.Err()
 }
 
 // judge returns the status and the value that the certificate proves.

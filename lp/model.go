@@ -23,6 +23,8 @@ type Model struct {
 	Warnings []string
 
 	numbers *textfile.Spellings
+	// relaxed counts the integer variables of its file that are not among the Integers.
+	relaxed int
 }
 
 // Variable is a column of a model. Its bounds may be infinite.

@@ -40,6 +40,7 @@ func Read(r io.Reader, settings ReadSettings) (*Model, error) {
 	case settings.Integers:
 		m.Integers = d.Integers
 	case len(relaxed) > 0:
+		m.relaxed = len(d.Integers)
 		m.Warnings = append(m.Warnings,
 			file.Warning(0, "%d integer or semi-continuous variables are relaxed to continuous ones", len(relaxed)))
 	}

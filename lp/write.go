@@ -82,6 +82,10 @@ func (m *Model) Caveats(format string) []string {
 	} else if slices.ContainsFunc(m.Constraints, Constraint.free) {
 		caveats = append(caveats, "the rows without bounds are left out, as GLPK cannot read one in the LP format")
 	}
+	if m.relaxed > 0 && len(m.Integers) == 0 {
+		caveats = append(caveats, fmt.Sprintf("the new file lacks the %d integer variables, which become continuous; "+
+			"--integer keeps them, as does ReadSettings.Integers", m.relaxed))
+	}
 	var renamed []string
 	huge := false
 	note := func(name string, lower, upper float64) {

@@ -73,11 +73,13 @@ func TestFlagsAndJSONKeysAreKept(t *testing.T) {
 	testkit.Promised(t, "testdata/interface.txt", lines)
 }
 
-// The files in testdata/v1 were written by the first release, and are never changed.
+// The files in testdata/v1 were written by releases, and are never changed.
 func TestReleasedFilesStillOpen(t *testing.T) {
 	for line, want := range map[string]string{
 		"verify tsp.json.gz cities.tsp": `"valid":true`, "verify lp.json model.lp": `"exact":"1/20"`, "verify lp.json model.mps": `"exact":"1/20"`,
 		"verify paths.json network.mmcf": `"valid":true`, "verify arcs.json single.mmcf": `"valid":true`,
+		"verify latlon10-amd64.json latlon10.csv": `"valid":true`, "verify latlon10-arm64.json latlon10.csv": "on arm64",
+		"verify binary-before-bounds.json ../integer/binary-before-bounds.lp": "old conventions",
 		"polytope merge sweep-1.json sweep-2.json": `"polytopes":12`, "polytope info cube.ext": `"facets":6`,
 	} {
 		args := strings.Fields(line)

@@ -24,6 +24,7 @@ type verifyReport struct {
 	Exact   string  `json:"exact,omitempty"`
 	Goal    string  `json:"goal,omitempty"`
 	Scale   string  `json:"scale,omitempty"`
+	Relaxed bool    `json:"relaxed,omitempty"`
 	Warning string  `json:"warning,omitempty"`
 	Reason  string  `json:"reason,omitempty"`
 	Seconds float64 `json:"seconds"`
@@ -37,6 +38,9 @@ func (r verifyReport) lines() (l lines) {
 	if r.Goal != "" {
 		l.add("goal", "%s", r.Goal)
 		l.add("scale", "%s", shortened(r.Scale))
+	}
+	if r.Relaxed {
+		l.add("about", "the LP relaxation, not the integer program")
 	}
 	l.add("status", "%s", r.Status)
 	switch {
@@ -112,6 +116,7 @@ func (v *verifyCommand) run(j *job, args []string) error {
 	}
 	r.Status = verdict.Status.String()
 	r.Goal = verdict.Goal
+	r.Relaxed = verdict.Relaxed
 	r.Warning = verdict.Warning
 	if verdict.Value != nil {
 		r.Exact = verdict.Value.RatString()

@@ -110,6 +110,7 @@ func (r *lpReader) entry() {
 	case binarySection:
 		j := r.listedVariable()
 		r.Integers = append(r.Integers, j)
+		r.binaries = append(r.binaries, j)
 		r.Lower[j] = max(r.Lower[j], 0)
 		r.Upper[j] = min(r.Upper[j], 1)
 	default:

@@ -22,13 +22,23 @@ type Conventions struct {
 	Infinite float64
 	// MarkedAreBinary puts an integer variable of an MPS file in [0, 1] unless it has a bound.
 	MarkedAreBinary bool
+	// StayBinary keeps a binary variable within [0, 1], whatever bounds follow.
+	StayBinary bool
+	// Difference tells how they differ from the current ones.
+	Difference string
 }
 
 var (
 	// Current are the conventions of HiGHS.
-	Current = Conventions{Infinite: 1e20, MarkedAreBinary: true}
-	// Former are those under which some certificates were written.
-	Former = Conventions{Infinite: 1e30}
+	Current = Conventions{Infinite: 1e20, MarkedAreBinary: true, StayBinary: true}
+	// Former are those under which some certificates were written, the latest first.
+	Former = []Conventions{
+		{Infinite: 1e20, MarkedAreBinary: true, Difference: "later bounds replace those of a binary variable"},
+		{
+			Infinite:   1e30,
+			Difference: "a marked integer without bounds has no upper bound, and only bounds from 1e30 are infinite",
+		},
+	}
 )
 
 // Data is a linear program with its names. No row repeats an index.
@@ -108,6 +118,7 @@ type builder struct {
 	variables  map[string]int
 	lowerGiven []bool
 	upperLine  map[int]int // the line of each upper bound
+	binaries   []int
 	remarks    []*remark
 }
 
@@ -180,6 +191,18 @@ func (b *builder) setUpper(j int, x float64) {
 	}
 }
 
+// keepBinary undoes the bounds that have let a binary variable out of [0, 1].
+func (b *builder) keepBinary() {
+	for _, j := range b.binaries {
+		if b.Lower[j] < 0 || b.Upper[j] > 1 {
+			b.warn(b.upperLine[j], "%s is binary, so its bounds count only within [0, 1]", textfile.Quote(b.VariableNames[j]))
+		}
+		b.Lower[j] = max(b.Lower[j], 0)
+		b.Upper[j] = min(b.Upper[j], 1)
+		b.lowerGiven[j] = true
+	}
+}
+
 func (b *builder) checkRow(row oracle.Row) {
 	if !(row.Lower < math.Inf(1) && row.Upper > math.Inf(-1)) {
 		b.Fail("an infinite right-hand side leaves the row no value")
@@ -202,6 +225,9 @@ func (b *builder) warn(line int, format string, args ...any) {
 func (b *builder) finish(freeLower bool) (*Data, error) {
 	if b.Err() != nil {
 		return nil, b.Err()
+	}
+	if b.StayBinary {
+		b.keepBinary()
 	}
 	for _, j := range b.SemiContinuous {
 		b.Lower[j] = min(b.Lower[j], 0)

@@ -409,6 +409,7 @@ func (r *mpsReader) boundLine(words []string) {
 		r.setLower(j, math.Inf(-1))
 		r.setUpper(j, math.Inf(1))
 	case "BV":
+		r.binaries = append(r.binaries, j)
 		r.setLower(j, 0)
 		r.setUpper(j, 1)
 	default:

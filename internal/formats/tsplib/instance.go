@@ -20,10 +20,11 @@ type Instance struct {
 	Directed bool
 	Names    []string // of the cities; nil if they are only numbered
 
-	Points []kdtree.Point
-	Metric Metric
-	Matrix []float64 // by rows; +Inf for a missing edge
-	Arcs   [][]Arc   // by city, in order
+	Points   []kdtree.Point
+	Metric   Metric
+	Rounding Rounding  // of distances on the globe
+	Matrix   []float64 // by rows; +Inf for a missing edge
+	Arcs     [][]Arc   // by city, in order
 
 	Fixed    [][2]int       // edges that every tour must use
 	Display  []kdtree.Point // where to draw the cities, if the file says
@@ -40,7 +41,7 @@ func (in *Instance) Distance(i, j int) float64 {
 	if in.Points == nil {
 		return in.Matrix[i*in.Cities+j]
 	}
-	return in.Metric.Distance(&in.Points[i], &in.Points[j])
+	return in.Metric.distance(&in.Points[i], &in.Points[j], in.Rounding)
 }
 
 // Number returns the fraction that a weight stands for.
@@ -100,9 +101,11 @@ const (
 // Spherical reports whether points are a latitude and a longitude.
 func (m Metric) Spherical() bool { return m == GreatCircle || m == Geo || m == GeoMetres }
 
-// Distance returns the distance between two points. The conversions to float64
-// forbid fused multiply-adds, which would round differently on other machines.
-func (m Metric) Distance(p, q *kdtree.Point) float64 {
+// Distance returns the distance between two points, which is the same on every machine.
+func (m Metric) Distance(p, q *kdtree.Point) float64 { return m.distance(p, q, Separate) }
+
+// distance converts products to float64, which keeps the compiler from fusing them with a sum.
+func (m Metric) distance(p, q *kdtree.Point, r Rounding) float64 {
 	if !m.Spherical() {
 		return m.AtLeast(math.Abs(p[0]-q[0]), math.Abs(p[1]-q[1]), math.Abs(p[2]-q[2]))
 	}
@@ -113,19 +116,19 @@ func (m Metric) Distance(p, q *kdtree.Point) float64 {
 	latQ := m.radians(q[0])
 	apart := m.radians(p[1]) - m.radians(q[1])
 	if m == Geo {
-		q1 := math.Cos(apart)
-		q2 := math.Cos(latP - latQ)
-		q3 := math.Cos(latP + latQ)
+		q1 := r.cos(apart)
+		q2 := r.cos(latP - latQ)
+		q3 := r.cos(latP + latQ)
 		cosine := 0.5 * (float64((1+q1)*q2) - float64((1-q1)*q3))
-		return math.Floor(float64(geoRadius*math.Acos(max(-1, min(cosine, 1)))) + 1)
+		return math.Floor(float64(geoRadius*r.acos(max(-1, min(cosine, 1)))) + 1)
 	}
 	// Vincenty's form, which is accurate at every distance.
-	sinP, cosP := math.Sincos(latP)
-	sinQ, cosQ := math.Sincos(latQ)
-	sinApart, cosApart := math.Sincos(apart)
+	sinP, cosP := r.sincos(latP)
+	sinQ, cosQ := r.sincos(latQ)
+	sinApart, cosApart := r.sincos(apart)
 	east := cosQ * sinApart
 	north := float64(cosP*sinQ) - float64(sinP*cosQ*cosApart)
-	angle := math.Atan2(
+	angle := r.atan2(
 		math.Sqrt(float64(east*east)+float64(north*north)),
 		float64(sinP*sinQ)+float64(cosP*cosQ*cosApart),
 	)
