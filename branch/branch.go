@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -58,12 +60,26 @@ type Split struct {
 // Solve finds the best point of the problem at which the given variables are integers. They are exactly so
 // in the result, which has no duals. At a limit it holds the best solution and a valid bound.
 //
-// An optimum is proven to a relative 1e-9, and exactly if only integer variables have costs and those
-// are whole numbers. Give the integer variables bounds: otherwise a search need not end.
+// The promise is this:
+//   - A row or cut on integer variables alone holds exactly, if its numbers are whole or decimals of
+//     fewer than 15 digits.
+//   - An optimum with whole costs is exact up to 2^53. Beyond that, the result has a warning.
+//   - Any other is proven to a relative 1e-9 of its value, however its terms cancel.
+//   - The bound is valid, whatever tolerance has ended the search.
+//
+// Give the integer variables bounds: otherwise a search need not end.
 func Solve(ctx context.Context, problem oracle.Problem, integers []int, settings Settings) (oracle.Result, error) {
+	result, err := solve(ctx, problem, integers, settings)
+	if err == nil && result.Status == oracle.Infeasible && problem.Pricer == nil {
+		return forgiveRounding(ctx, result, problem, integers, settings)
+	}
+	return result, err
+}
+
+func solve(ctx context.Context, problem oracle.Problem, integers []int, settings Settings) (oracle.Result, error) {
 	s, err := newSearch(problem, integers, settings)
 	if err != nil {
-		return oracle.Result{Summary: oracle.Summary{Objective: math.NaN(), Bound: math.NaN()}}, err
+		return unknown(), err
 	}
 	err = s.run(ctx)
 	if errors.Is(err, errUnbounded) {
@@ -72,35 +88,61 @@ func Solve(ctx context.Context, problem oracle.Problem, integers []int, settings
 	result := s.result()
 	if ctx.Err() != nil && result.Status == oracle.Limit {
 		result.StoppedBy = ask.Stopped(ctx)
+	}
+	if ctx.Err() != nil { // a callback that fails on cancellation has done its duty
 		err = nil
+	}
+	if err != nil {
+		result.Status, result.Stats.FinishedBy = oracle.Limit, ""
 	}
 	return result, err
 }
 
+func unknown() oracle.Result {
+	return oracle.Result{Summary: oracle.Summary{Objective: math.NaN(), Bound: math.NaN()}}
+}
+
 var errUnbounded = errors.New("the relaxation is unbounded")
 
-// decideUnbounded looks for any solution. A ray of floats has a multiple in whole numbers,
+// decideUnbounded looks for any solution. A ray of fractions has a multiple in whole numbers,
 // so from a solution it leads to ever better ones.
 func (s *search) decideUnbounded(ctx context.Context, problem oracle.Problem, integers []int) (oracle.Result, error) {
-	r := oracle.Result{Summary: oracle.Summary{Objective: math.NaN(), Bound: math.NaN()}}
 	if problem.Pricer != nil {
-		return r, badInput("with a pricer, the relaxation must be bounded")
-	}
-	relaxed, err := cutting.Solve(ctx, s.model.Problem, cutting.Settings{})
-	if err != nil || relaxed.Status != oracle.Unbounded {
-		r.StoppedBy = relaxed.StoppedBy
-		return r, err
+		return unknown(), badInput("with a pricer, the relaxation must be bounded")
 	}
 	aimless, settings := problem, s.settings
 	aimless.Objective = make([]float64, len(problem.Objective))
 	settings.Progress = nil
-	r, err = Solve(ctx, aimless, integers, settings)
+	r, err := solve(ctx, aimless, integers, settings)
 	r.Bound = math.NaN()
 	if r.Status == oracle.Optimal {
-		r.Status, r.Ray = oracle.Unbounded, relaxed.Ray
-		r.Objective = floats.Dot(problem.Objective, r.X) + problem.Constant
+		r.Status, r.Ray = oracle.Unbounded, s.ray
+		r.Objective = s.model.inProblemTerms(s.model.valueAt(r.X))
 	}
 	return r, err
+}
+
+// forgiveRounding searches again if a problem has no solution as it is written, but decimals that look
+// rounded, such as 0.333333333. The result is then that of the wider problem, with a warning.
+func forgiveRounding(
+	ctx context.Context, none oracle.Result, problem oracle.Problem, integers []int, settings Settings,
+) (oracle.Result, error) {
+	if !audit.LooksRounded(problem) {
+		return none, nil
+	}
+	relaxed, err := cutting.Solve(ctx, problem, cutting.Settings{})
+	if err != nil || relaxed.X == nil {
+		return none, nil //nolint:nilerr // the answer for the problem as written stands
+	}
+	settings.Progress = nil
+	r, err := solve(ctx, audit.Widened(problem, relaxed.X), integers, settings)
+	if err != nil || r.X == nil {
+		return none, nil //nolint:nilerr // likewise
+	}
+	ask.AddWork(&r.Stats, none.Stats)
+	forgiven := audit.RoundingWarning(audit.LP{Problem: problem}.WorstViolation(r.X))
+	r.Warning = strings.TrimPrefix(none.Warning+"; "+forgiven, "; ")
+	return r, nil
 }
 
 func (s Settings) validate(variables int) error {

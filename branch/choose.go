@@ -92,10 +92,10 @@ func (c choice) score() float64 {
 }
 
 // choose returns the split that promises most.
-func (l *lane) choose(ctx context.Context, r cutting.Relaxation, fractional []int) (choice, error) {
+func (l *lane) choose(ctx context.Context, r cutting.Relaxation, fractional []int) (*choice, error) {
 	choices, err := l.askRule(ctx, r.X)
 	if err != nil {
-		return choice{}, err
+		return nil, err
 	}
 	patience := len(choices)
 	if len(choices) == 0 {
@@ -110,14 +110,14 @@ func (l *lane) choose(ctx context.Context, r cutting.Relaxation, fractional []in
 	for k := 0; k < len(choices) && k-best <= patience && len(choices) > 1; k++ {
 		if !choices[k].trusted {
 			if err := l.probe(ctx, r, &choices[k]); err != nil {
-				return choice{}, err
+				return nil, err
 			}
 		}
 		if choices[k].score() > choices[best].score() {
 			best = k
 		}
 	}
-	return choices[best], ctx.Err()
+	return &choices[best], ctx.Err()
 }
 
 func (l *lane) foretell(variable int, value float64) choice {

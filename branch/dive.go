@@ -1,11 +1,10 @@
 package branch
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/oracle"
@@ -17,9 +16,12 @@ type dive struct {
 	steps int
 	floor float64 // the search's bound
 	best  solution
+	// closed is the least bound of the nodes that have ended.
+	closed float64
 
 	opened              []*node
 	root                *cutting.Relaxation
+	ray                 []float64
 	observations        []observation
 	lazyCuts, tightCuts []oracle.Cut // found, or taken from the pools
 	stats               oracle.Stats
@@ -36,6 +38,7 @@ type lane struct {
 	lower, upper         []float64
 	nextLower, nextUpper []float64
 	learned              pseudocosts // on this dive
+	pricingPaused        bool
 }
 
 func newLane(s *search) (*lane, error) {
@@ -45,7 +48,7 @@ func newLane(s *search) (*lane, error) {
 		p.Oracle = lazyOracle{l}
 	}
 	if p.Pricer != nil {
-		p.Pricer = s.model.recording(p.Pricer, s.settings.IntegerColumns)
+		p.Pricer = s.model.recording(p.Pricer, s.settings.IntegerColumns, &l.pricingPaused)
 	}
 	var err error
 	l.solver, err = cutting.NewSolver(p, cutting.Settings{})
@@ -86,7 +89,7 @@ func (l *lane) promising(step int) bool {
 // enter makes the solver's problem a node's. Within a dive, it is in the state of the node's parent already.
 func (l *lane) enter(ctx context.Context, n *node, jump bool) error {
 	if n.state == nil {
-		if err := l.begin(ctx); err != nil {
+		if err := cmp.Or(l.setLimits(nil), l.begin(ctx)); err != nil {
 			return err
 		}
 	}
@@ -114,10 +117,10 @@ func (l *lane) begin(ctx context.Context) error {
 	if start == nil {
 		return nil
 	}
-	if err := l.offer(ctx, start); err != nil {
+	if _, err := l.offer(ctx, start, false); err != nil {
 		return err
 	}
-	if l.best.x == nil || !floats.EqualApprox(start, l.best.x[:len(start)], integerTolerance) {
+	if l.best.x == nil || len(l.model.fractional(start, integerTolerance)) > 0 {
 		l.best = noSolution()
 		return badInput("the starting solution is fractional, or breaks a bound, a row or a cut of the oracle")
 	}
@@ -153,41 +156,14 @@ func (l *lane) setBounds(b limit) error {
 	return l.solver.SetBounds(b.variable, b.lower, b.upper)
 }
 
-// solveNode raises the node's bound, and returns its children, the more promising first, or none.
-func (l *lane) solveNode(ctx context.Context, n *node, startsDive bool) ([]*node, error) {
-	r, err := l.tighten(ctx, n)
-	if err != nil || r.Status != oracle.Optimal {
-		return nil, err
-	}
-	if startsDive {
-		if r, err = l.tryHeuristic(ctx, n, r); err != nil || r.Status != oracle.Optimal {
-			return nil, err
-		}
-	}
-	candidates := l.model.fractional(r.X, integerTolerance)
-	if len(candidates) == 0 {
-		if r.X, candidates, err = l.settle(ctx, n, r.X); len(candidates) == 0 {
-			return nil, err
-		}
-	}
-	if n.bound >= l.best.cutoff {
-		return nil, nil
-	}
-	if n.state == nil {
-		l.root = &r
-	}
-	chosen, err := l.choose(ctx, r, candidates)
-	if err != nil {
-		return nil, err
-	}
-	return l.children(n, r, chosen), nil
-}
-
 // The bytes that an open node takes: for itself, each line of its LP's basis, and each limit.
 const nodeBytes, lineBytes, limitBytes = 300, 8, 24
 
 func (l *lane) children(parent *node, r cutting.Relaxation, c choice) []*node {
-	fixed := l.model.fix(r, l.best.cutoff, l.lower, l.upper)
+	if parent.state == nil {
+		l.root = &r
+	}
+	fixed := l.model.fix(r, l.best.unbeaten(), l.lower, l.upper)
 	shared := node{
 		bound: parent.bound, limits: parent.limits.with(fixed...), state: l.solver.Save(),
 		parentValue: l.model.sense * r.Objective,
@@ -218,10 +194,10 @@ func (m *model) fix(r cutting.Relaxation, cutoff float64, lower, upper []float64
 	for j, cost := range r.ReducedCosts {
 		steps := math.Floor(margin * room / math.Abs(cost))
 		switch {
-		case !m.integer[j] || !(steps < min(upper[j]-lower[j], exactBelow)):
-		case cost > 0:
+		case !m.integer[j] || !(steps < min(upper[j]-lower[j], exactUpTo/2)):
+		case cost > 0 && math.Abs(lower[j]) < exactUpTo/2:
 			fixed = append(fixed, limit{j, lower[j], lower[j] + steps})
-		default:
+		case cost < 0 && math.Abs(upper[j]) < exactUpTo/2:
 			fixed = append(fixed, limit{j, upper[j] - steps, upper[j]})
 		}
 	}

@@ -3,120 +3,115 @@ package branch
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"math/big"
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/engine/audit"
+	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/oracle"
 )
 
-const (
-	// optimalityShare is by how much, relative to the best solution's terms, another must be better to matter.
-	optimalityShare = 1e-9
-	// exactBelow is the size up to which whole numbers are far above the rounding of their sums.
-	exactBelow = 1e12
-)
+// exactUpTo is the size up to which floats hold every whole number.
+const exactUpTo = 1 << 53
 
 // model is the problem on all variables so far, without its constant. The search speaks of
 // values as for a minimization: they are the objective times the sense.
 type model struct {
 	oracle.Problem
-	sense   float64
-	listed  int
-	integer []bool
-	tags    []oracle.PricedVariable
-	// step divides the difference of any two solutions' values, or is 0.
-	step float64
+	read     exact.Reading
+	sense    float64
+	constant *big.Rat // as a value
+	listed   int
+	integer  []bool
+	tags     []oracle.PricedVariable
+	// step divides every solution's value, or is nil.
+	step *big.Rat
+	// wholeCosts tells that all costs so far are whole numbers.
+	wholeCosts bool
+	// continuous tells that a variable may be neither an integer nor fixed.
+	continuous bool
+	warnings   []string
 }
 
-func newModel(p oracle.Problem, integers []int) (*model, error) {
+func newModel(p oracle.Problem, integers []int, integerColumns bool) (*model, error) {
 	n := len(p.Objective)
-	m := &model{Problem: p, sense: audit.Sense(p), listed: n, integer: make([]bool, n)}
-	m.Constant = 0
-	m.Objective = slices.Clone(p.Objective)
+	m := &model{Problem: p, read: p.Fraction, sense: audit.Sense(p), listed: n, integer: make([]bool, n)}
+	m.constant, m.Constant = m.read.Number(m.sense*p.Constant).Rat(), 0
+	m.Objective, m.Rows = slices.Clone(p.Objective), slices.Clone(p.Rows)
 	m.Lower, m.Upper = make([]float64, n), make([]float64, n)
-	for j := range n {
-		m.Lower[j], m.Upper[j] = p.Bounds(j)
-	}
 	for _, j := range integers {
 		if j < 0 || j >= n {
 			return nil, badInput("the integer variable %d is outside [0, %d)", j, n)
 		}
 		m.integer[j] = true
-		m.Lower[j], m.Upper[j] = math.Ceil(m.Lower[j]), math.Floor(m.Upper[j])
 	}
-	m.Rows = slices.Clone(p.Rows)
+	m.continuous = p.Pricer != nil && !integerColumns
+	for j := range n {
+		m.Lower[j], m.Upper[j] = p.Bounds(j)
+		m.continuous = m.continuous || !m.integer[j]
+	}
+	m.wholeCosts = !slices.ContainsFunc(m.Objective, isFractional)
+	m.roundBounds()
 	if p.Pricer == nil {
 		m.roundSides()
-		all := make([]int, n)
-		for j := range all {
-			all[j] = j
-		}
-		m.step = m.divisor(all, m.Objective)
+		m.step = m.divisor(func(j int) int { return j }, m.Objective)
 	}
 	return m, nil
 }
 
-// divisor returns the greatest whole number that divides the sum of the terms at every solution, or 0.
-func (m *model) divisor(index []int, coef []float64) float64 {
-	var divisor float64
-	for k, j := range index {
-		size := math.Abs(coef[k])
-		whole := m.integer[j] && size == math.Floor(size) && size < exactBelow
-		if size != 0 && !whole {
-			return 0
-		}
-		for size != 0 {
-			divisor, size = size, math.Mod(divisor, size)
-		}
-	}
-	return max(divisor, 1)
-}
-
-// roundSides moves the sides of rows inward to the values that their sums can take. A side that
-// only rounding keeps from such a value stays as it is.
-func (m *model) roundSides() {
-	for i := range m.Rows {
-		row := &m.Rows[i]
-		step := m.divisor(row.Index, row.Coef)
-		if step == 0 {
-			continue
-		}
-		roundUp := func(side float64) float64 {
-			if !(math.Abs(side) < exactBelow) {
-				return side
-			}
-			return max(side, step*math.Ceil((side-audit.LooseTolerance*math.Abs(side))/step))
-		}
-		row.Lower, row.Upper = roundUp(row.Lower), -roundUp(-row.Upper)
-	}
-}
+func isFractional(x float64) bool { return x != math.Trunc(x) }
 
 // recording returns a pricer that adds the columns of another to the model.
-func (m *model) recording(pricer oracle.Pricer, integer bool) oracle.Pricer {
+func (m *model) recording(pricer oracle.Pricer, integer bool, paused *bool) oracle.Pricer {
 	for i := range m.Rows {
 		m.Rows[i].Index, m.Rows[i].Coef = slices.Clip(m.Rows[i].Index), slices.Clip(m.Rows[i].Coef)
 	}
-	return oracle.PricerFunc(func(ctx context.Context, duals oracle.Duals) (oracle.Pricing, error) {
-		pricing, err := pricer.Price(ctx, duals)
-		if err != nil {
-			return pricing, err
+	return recorder{m, pricer, integer, paused}
+}
+
+type recorder struct {
+	model   *model
+	pricer  oracle.Pricer
+	integer bool
+	paused  *bool
+}
+
+func (r recorder) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, error) {
+	if *r.paused {
+		return oracle.Pricing{}, nil
+	}
+	return r.record(r.pricer.Price(ctx, duals))
+}
+
+func (r recorder) PriceExact(ctx context.Context, duals oracle.Duals, values []*big.Rat) (oracle.Pricing, error) {
+	inner, able := r.pricer.(oracle.ExactPricer)
+	if !able || *r.paused {
+		return oracle.Pricing{}, errors.ErrUnsupported
+	}
+	return r.record(inner.PriceExact(ctx, duals, values))
+}
+
+func (r recorder) record(pricing oracle.Pricing, err error) (oracle.Pricing, error) {
+	if err != nil {
+		return pricing, err
+	}
+	for k, c := range pricing.Columns {
+		if r.integer && c.Upper != math.Floor(c.Upper) {
+			return pricing, fmt.Errorf("%w: the integer column %d has the bound %v", oracle.ErrContract, k, c.Upper)
 		}
-		for k, c := range pricing.Columns {
-			if integer && c.Upper != math.Floor(c.Upper) {
-				return pricing, fmt.Errorf("%w: the integer column %d has the bound %v", oracle.ErrContract, k, c.Upper)
-			}
-			m.addColumn(c, integer)
-		}
-		return pricing, nil
-	})
+		r.model.addColumn(c, r.integer)
+	}
+	return pricing, nil
 }
 
 // addColumn leaves a malformed column for the solver to name.
 func (m *model) addColumn(c oracle.Column, integer bool) {
 	variable := len(m.Objective)
 	m.Objective = append(m.Objective, c.Cost)
+	m.wholeCosts = m.wholeCosts && !isFractional(c.Cost)
 	m.Lower = append(m.Lower, 0)
 	m.Upper = append(m.Upper, cmp.Or(c.Upper, math.Inf(1)))
 	m.integer = append(m.integer, integer)
@@ -127,38 +122,6 @@ func (m *model) addColumn(c oracle.Column, integer bool) {
 			m.Rows[i].Coef = append(m.Rows[i].Coef, c.Coef[k])
 		}
 	}
-}
-
-// solution is a point that has been checked.
-type solution struct {
-	x     []float64
-	value float64
-	// cutoff is the bound from which a node has nothing better.
-	cutoff  float64
-	warning string
-}
-
-func noSolution() solution { return solution{value: math.Inf(1), cutoff: math.Inf(1)} }
-
-func (m *model) solution(x []float64) solution {
-	var value, size float64
-	for j, amount := range x {
-		value += m.sense * m.Objective[j] * amount
-		size += math.Abs(m.Objective[j] * amount)
-	}
-	if m.step > 0 && size < exactBelow*m.step {
-		return solution{x: x, value: value, cutoff: math.Nextafter(value-m.step, value)}
-	}
-	const tiny = 1e-200 // so that a bound that is 0 but for its safety margin prunes
-	return solution{x: x, value: value, cutoff: value - optimalityShare*size - tiny}
-}
-
-// roundUp returns the least value that a solution with that bound can have.
-func (m *model) roundUp(bound float64) float64 {
-	if m.step > 0 && math.Abs(bound) < exactBelow*m.step {
-		return withoutSign(m.step * math.Ceil(bound/m.step))
-	}
-	return bound
 }
 
 // rounded returns x with its integer variables at the nearest integers.

@@ -3,6 +3,7 @@ package branch
 import (
 	"cmp"
 	"container/heap"
+	"slices"
 
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/oracle"
@@ -87,4 +88,10 @@ func (q *queue) takeBest() *node {
 	n := (*q)[0]
 	heap.Pop(q)
 	return n
+}
+
+func (q *queue) takeOldest() *node {
+	oldest := slices.MinFunc(*q, func(a, b *node) int { return a.number - b.number })
+	heap.Remove(q, slices.Index(*q, oldest))
+	return oldest
 }

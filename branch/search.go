@@ -6,11 +6,13 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -25,13 +27,14 @@ const (
 	mostSteps, nodesPerStep = 16, 64
 	// diveShare is the share of the gap that a dive's bound may use up.
 	diveShare = 0.5
+	// latticeNodes is the number of nodes without a solution after which the equations are examined.
+	latticeNodes = 300
 )
 
 // search is what all dives know. It changes only between batches.
 type search struct {
 	model    *model
 	settings Settings
-	constant float64
 	started  time.Time
 	turns    sync.Mutex // of the callbacks
 	lanes    []*lane
@@ -40,6 +43,9 @@ type search struct {
 	opened int
 	bytes  int64
 	best   solution
+	// closed is the least bound of the nodes that have ended.
+	closed float64
+	ray    []float64 // of an unbounded relaxation
 	// root has the root's reduced costs, which give the limits that hold everywhere.
 	root       cutting.Relaxation
 	everywhere *limits
@@ -54,18 +60,22 @@ func newSearch(problem oracle.Problem, integers []int, settings Settings) (*sear
 	if err := cmp.Or(problem.Validate(), settings.validate(len(problem.Objective))); err != nil {
 		return nil, err
 	}
-	m, err := newModel(problem, integers)
+	m, err := newModel(problem, integers, settings.IntegerColumns)
 	if err != nil {
 		return nil, err
 	}
-	s := &search{model: m, settings: settings, constant: problem.Constant, started: time.Now(), best: noSolution()}
+	s := &search{model: m, settings: settings, closed: math.Inf(1), started: time.Now(), best: noSolution()}
 	s.lanes = make([]*lane, parallel.Workers(settings.Threads))
 	if problem.Pricer != nil {
 		s.lanes = s.lanes[:1]
 	} else {
 		s.lazy.room, s.tight.room = lazyRoom, tightRoom
 	}
-	s.push(&node{bound: math.Inf(-1)})
+	root := &node{bound: math.Inf(-1)}
+	if problem.Pricer == nil {
+		root.bound, _ = audit.LP{Problem: m.Problem}.SafeBound(nil, 1)
+	}
+	s.push(root)
 	return s, nil
 }
 
@@ -86,8 +96,13 @@ func (s *search) run(ctx context.Context) error {
 			s.stoppedBy = oracle.MemoryLimit
 			return nil
 		}
+		before := s.stats.Nodes
 		if err := s.runBatch(ctx); err != nil {
 			return err
+		}
+		inVain := s.best.x == nil && before < latticeNodes && s.stats.Nodes >= latticeNodes
+		if inVain && s.model.Pricer == nil && s.model.lacksWholePoints(ctx) {
+			s.open = nil
 		}
 		if s.settings.Progress != nil {
 			s.settings.Progress(s.summary(s.best, s.bound()))
@@ -98,16 +113,16 @@ func (s *search) run(ctx context.Context) error {
 
 func (s *search) finished() bool { return len(s.open) == 0 || s.withinGap(s.best, s.bound()) }
 
-// bound returns the least value that a solution can have.
+// bound returns the least bound of an open node.
 func (s *search) bound() float64 {
 	if len(s.open) == 0 {
-		return s.best.value
+		return math.Inf(1)
 	}
-	return min(s.best.value, s.model.roundUp(s.open[0].bound))
+	return s.open[0].bound
 }
 
 func (s *search) withinGap(best solution, bound float64) bool {
-	return best.x != nil && s.summary(best, bound).Gap() <= s.settings.Gap
+	return best.x != nil && s.settings.Gap > 0 && s.summary(best, bound).Gap() <= s.settings.Gap
 }
 
 // runBatch dives from the best nodes, and then takes in what the dives have found, in their order.
@@ -151,10 +166,14 @@ func (s *search) plan() []*dive {
 	}
 	dives := make([]*dive, width)
 	for k := range dives {
-		dives[k] = &dive{steps: steps, floor: s.bound(), best: s.best}
+		dives[k] = &dive{closed: math.Inf(1), steps: steps, floor: s.bound(), best: s.best}
 	}
-	for _, d := range dives {
-		d.next = s.open.takeBest()
+	for k, d := range dives {
+		if k == leastWidth-1 && s.best.x == nil { // among ties, the latest may lead away for ever
+			d.next = s.open.takeOldest()
+		} else {
+			d.next = s.open.takeBest()
+		}
 		s.bytes -= d.next.bytes
 	}
 	return dives
@@ -169,9 +188,13 @@ func (s *search) merge(d *dive) {
 		s.root = *d.root
 	}
 	for _, n := range append(d.opened, d.next) {
-		if n != nil && n.bound < s.best.cutoff {
+		if n != nil && !s.cutsOff(n) {
 			s.push(n)
 		}
+	}
+	s.closed = min(s.closed, d.closed)
+	if d.ray != nil {
+		s.ray = d.ray
 	}
 	for _, o := range d.observations {
 		s.pseudocosts.add(o)
@@ -180,27 +203,29 @@ func (s *search) merge(d *dive) {
 	s.tight.add(d.tightCuts)
 }
 
+// cutsOff reports whether the best solution ends a node, and notes its bound if so.
+func (s *search) cutsOff(n *node) bool {
+	if n.bound < s.best.cutoff {
+		return false
+	}
+	s.closed = min(s.closed, n.bound)
+	return true
+}
+
 // prune drops the nodes and the values of variables that the best solution rules out.
 func (s *search) prune() {
-	s.open = slices.DeleteFunc(s.open, func(n *node) bool { return n.bound >= s.best.cutoff })
+	s.open = slices.DeleteFunc(s.open, s.cutsOff)
 	heap.Init(&s.open)
 	s.bytes = 0
 	for _, n := range s.open {
 		s.bytes += n.bytes
 	}
-	s.everywhere = &limits{list: s.model.fix(s.root, s.best.cutoff, s.model.Lower, s.model.Upper)}
+	s.everywhere = &limits{list: s.model.fix(s.root, s.best.unbeaten(), s.model.Lower, s.model.Upper)}
 }
 
 func (s *search) summary(best solution, bound float64) oracle.Summary {
-	inProblemTerms := func(value float64) float64 {
-		if math.IsInf(value, 0) {
-			return math.NaN()
-		}
-		return withoutSign(s.model.sense*value + s.constant)
-	}
 	summary := oracle.Summary{
-		Objective: inProblemTerms(best.value), Bound: inProblemTerms(min(bound, best.value)),
-		Stats: s.stats, Warning: best.warning,
+		Objective: best.objective, Bound: s.model.reportedBound(min(bound, s.closed), best), Stats: s.stats,
 	}
 	summary.Stats.OpenNodes = len(s.open)
 	summary.Stats.Times.Total = time.Since(s.started)
@@ -209,12 +234,12 @@ func (s *search) summary(best solution, bound float64) oracle.Summary {
 
 func (s *search) result() oracle.Result {
 	r := oracle.Result{Summary: s.summary(s.best, s.bound()), X: s.best.x}
-	r.Stats.FinishedBy = "branch and cut"
+	r.Stats.FinishedBy, r.Warning = "branch and cut", strings.Join(s.warnings(), "; ")
 	switch {
 	case !s.finished():
 		r.StoppedBy, r.Stats.FinishedBy = s.stoppedBy, ""
 	case r.X == nil:
-		r.Status = oracle.Infeasible
+		r.Status, r.Bound = oracle.Infeasible, math.NaN()
 	default:
 		r.Status = oracle.Optimal
 	}
@@ -224,6 +249,22 @@ func (s *search) result() oracle.Result {
 		}
 	}
 	return r
+}
+
+func (s *search) warnings() []string {
+	warnings := slices.Clone(s.model.warnings)
+	if s.best.warning != "" {
+		warnings = append(warnings, s.best.warning)
+	}
+	if s.best.x != nil && max(math.Abs(s.best.value), math.Abs(s.best.objective)) > exactUpTo {
+		warnings = append(warnings, "the objective is beyond 2^53, where floating point lacks whole numbers, "+
+			"and is proven only to a relative 1e-9")
+	}
+	if s.model.Pricer != nil && s.closed < s.best.cutoff {
+		warnings = append(warnings, "the pricer's rounding, or the columns that it withholds, keep the bound "+
+			"from the objective; an oracle.ExactPricer would close the gap")
+	}
+	return warnings
 }
 
 // takeTurn waits until a callback may be called, and returns what ends the turn.

@@ -10,6 +10,7 @@ import (
 
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -23,25 +24,34 @@ const (
 )
 
 // relax solves the node's LP and raises its bound. The status is Infeasible if it has nothing better.
-func (l *lane) relax(ctx context.Context, n *node) (cutting.Relaxation, error) {
-	r, err := l.solver.Relax(ctx, l.model.sense*l.best.cutoff)
+func (l *lane) relax(ctx context.Context, n *node, inFractions bool) (r cutting.Relaxation, err error) {
+	if inFractions {
+		r, err = l.solver.RelaxExactly(ctx)
+	} else {
+		r, err = l.solver.Relax(ctx, l.model.sense*l.best.cutoff)
+	}
 	ask.AddWork(&l.stats, r.Stats)
 	l.followPricer()
+	if bound := l.model.sense * r.Bound; bound > n.bound {
+		n.bound = bound
+	}
 	switch {
 	case err != nil:
 		return r, err
 	case r.Status == oracle.Limit:
 		return r, ctx.Err()
-	case r.Status == oracle.Unbounded && n.state == nil:
-		return r, errUnbounded
 	case r.Status == oracle.Unbounded:
-		return r, fmt.Errorf("%w: a node is unbounded, though the root is not", oracle.ErrNumerical)
+		l.ray = exact.Floats(r.Exact.Ray)
+		return r, errUnbounded
 	case r.Status == oracle.Optimal:
 		for j, value := range r.X {
 			r.X[j] = max(l.lower[j], min(value, l.upper[j]))
 		}
 	}
-	n.bound = max(n.bound, l.model.sense*r.Bound)
+	if r.Status == oracle.Optimal && r.Exact != nil && l.model.step != nil {
+		value := new(big.Rat).Mul(r.Exact.Objective, big.NewRat(int64(l.model.sense), 1))
+		n.bound = max(n.bound, exact.Below(l.model.roundUp(value)))
+	}
 	if n.bound >= l.best.cutoff {
 		r.Status = oracle.Infeasible
 	}
@@ -52,7 +62,7 @@ func (l *lane) relax(ctx context.Context, n *node) (cutting.Relaxation, error) {
 func (l *lane) tighten(ctx context.Context, n *node) (cutting.Relaxation, error) {
 	var values []float64 // by round
 	for {
-		r, err := l.relax(ctx, n)
+		r, err := l.relax(ctx, n, false)
 		if err != nil || r.Status != oracle.Optimal {
 			return r, err
 		}
@@ -71,11 +81,18 @@ func (l *lane) tighten(ctx context.Context, n *node) (cutting.Relaxation, error)
 		if err != nil || len(cuts) == 0 {
 			return r, err
 		}
-		l.stats.Cuts += len(cuts)
-		if err := l.solver.AddCuts(cuts); err != nil {
+		if err := l.addCuts(cuts); err != nil {
 			return r, err
 		}
 	}
+}
+
+func (l *lane) addCuts(cuts []oracle.Cut) error {
+	if len(cuts) == 0 {
+		return nil
+	}
+	l.stats.Cuts += len(cuts)
+	return l.solver.AddCuts(cuts)
 }
 
 func (l *lane) tailsOff(n *node, values []float64) bool {
@@ -98,7 +115,7 @@ func (l *lane) tailsOff(n *node, values []float64) bool {
 // reportRoot may call Progress, since the root is alone in its batch.
 func (l *lane) reportRoot(n *node) {
 	if progress := l.search.settings.Progress; progress != nil {
-		summary := l.search.summary(l.best, l.model.roundUp(n.bound))
+		summary := l.search.summary(l.best, n.bound)
 		ask.AddWork(&summary.Stats, l.stats)
 		progress(summary)
 	}

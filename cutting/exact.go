@@ -31,6 +31,9 @@ func (l *loop) playExactRound(ctx context.Context) error {
 	if err != nil || grown {
 		return err
 	}
+	if l.node != nil {
+		l.concludeExactly(solved)
+	}
 	solved.Apply(&l.result, m.written())
 	l.result.Priced = nil
 	if l.result.X != nil {
@@ -45,6 +48,10 @@ func (l *loop) separateExactly(ctx context.Context, solved *refine.Solution) (bo
 		return false, nil
 	}
 	cuts, answered, err := l.exactCuts(ctx, solved.X, solved.Ray)
+	if l.node != nil && !answered && err == nil {
+		solved.Complete = false
+		return l.separateRounded(ctx, *solved)
+	}
 	rayDecided := solved.Ray == nil || l.master.problem.Fraction == nil // see beyondAllCuts
 	solved.Complete = answered && rayDecided
 	l.addCuts(l.pool.own(cuts))
@@ -84,15 +91,21 @@ func (l *loop) priceExactly(ctx context.Context, solved *refine.Solution) (bool,
 		return false, nil
 	}
 	pricer, able := l.master.problem.Pricer.(oracle.ExactPricer)
-	if !able {
-		solved.Complete = false
-		return false, nil
-	}
 	m := l.master
 	duals, values := m.exactDuals(*solved)
+	pricing, err := oracle.Pricing{}, errors.ErrUnsupported
+	if able {
+		pricing, err = pricer.PriceExact(ctx, duals, values)
+	}
+	if errors.Is(err, errors.ErrUnsupported) {
+		solved.Complete = false
+		if l.node == nil {
+			return false, nil
+		}
+		return l.priceRounded(ctx, solved)
+	}
 	m.untold = nil
 	l.result.Stats.PricerCalls++
-	pricing, err := pricer.PriceExact(ctx, duals, values)
 	if err != nil {
 		return false, fmt.Errorf("pricer: %w", err)
 	}
@@ -131,6 +144,8 @@ func (m *master) exactDuals(solved refine.Solution) (oracle.Duals, []*big.Rat) {
 	return duals, values
 }
 
+var errNoImprovement = errors.New("the pricer returned no column that improves exactly")
+
 func (m *master) checkExactly(columns []oracle.Column, costWeight float64, duals []*big.Rat) error {
 	read := exact.Reading(m.problem.Fraction)
 	improves := false
@@ -142,7 +157,7 @@ func (m *master) checkExactly(columns []oracle.Column, costWeight float64, duals
 		improves = improves || read.Violation(constraint, duals).Sign() == -int(m.sense)
 	}
 	if !improves {
-		return errors.New("the pricer returned no column that improves exactly")
+		return errNoImprovement
 	}
 	return nil
 }

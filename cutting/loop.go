@@ -42,7 +42,7 @@ type loop struct {
 	// solution is then settled before it is used, and not only the last.
 	careful bool
 	stalls  int
-	// inFractions is set once an exact solve has its answer in floating point.
+	// inFractions is set once floating point has done what it can for an exact solve, or for a node.
 	inFractions bool
 }
 
@@ -100,7 +100,7 @@ func (l *loop) run(ctx context.Context) error {
 			return err
 		}
 		l.report()
-		if l.settings.Exact && l.result.Status != oracle.Limit {
+		if l.settings.Exact && l.node == nil && l.result.Status != oracle.Limit {
 			l.result.Status = oracle.Limit
 			l.inFractions = true
 		}
@@ -114,6 +114,9 @@ func (l *loop) playRound(ctx context.Context) error {
 		return err
 	}
 	l.result.Stats.Iterations++
+	if l.inFractions {
+		return nil
+	}
 	if l.bundleIsDue() {
 		return l.runBundle(ctx)
 	}
@@ -157,7 +160,9 @@ func (l *loop) solveMaster(ctx context.Context) error {
 	} else {
 		l.stalls = 0
 	}
-	if l.stalls > maxStalls {
+	if l.stalls > maxStalls && l.node != nil {
+		l.inFractions = true
+	} else if l.stalls > maxStalls {
 		return fmt.Errorf("%w: the same cuts or columns come again and again, but are too slight to "+
 			"move the solution; scale them", oracle.ErrNumerical)
 	}
@@ -197,7 +202,7 @@ func (l *loop) improve(ctx context.Context) error {
 		if columns, err = l.priceOptimum(ctx); err != nil {
 			return err
 		}
-		if columns == 0 && l.cutOff() {
+		if l.cutOff(ctx, columns == 0) {
 			return nil
 		}
 	}

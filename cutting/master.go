@@ -43,6 +43,8 @@ type master struct {
 	pricedTerms  [][]sparse.Entry
 	// keepsColumns is set in a search, which comes back to earlier solutions.
 	keepsColumns bool
+	// scaling is the choice of proveByScaling that has last served.
+	scaling int
 
 	solution
 }
@@ -75,6 +77,7 @@ func newMaster(problem oracle.Problem, maySift bool) *master {
 // load makes a new LP of the problem's rows on the given variables, or on all if those are nil.
 func (m *master) load(held []int32) {
 	m.lp, m.cuts, m.stage = simplex.Solver{}, nil, outdated
+	m.scaling = 0
 	m.sifted = held != nil
 	if !m.sifted {
 		held = make([]int32, m.listed())

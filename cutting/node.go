@@ -4,28 +4,22 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/big"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/sepopt/sepopt/internal/engine/refine"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/oracle"
 )
-
-// pricerMargin is the relative amount by which a bound is weakened for the columns that a pricer may
-// have passed over within its tolerance.
-const pricerMargin = 1e-9
 
 // Relaxation is the outcome of [Solver.Relax].
 type Relaxation struct {
 	// Status is Infeasible also if no point is better than the cutoff.
 	Status oracle.Status
-	// X is the master's optimum, which the oracle has accepted, and Objective its value. It meets
-	// the constraints only to the simplex method's tolerance.
+	// X is the master's optimum, and Objective its value. It meets the constraints, the oracle's
+	// too, only to the simplex method's tolerance.
 	X         []float64
 	Objective float64
-	// Bound is computed from the duals with directed rounding, or in fractions. It is NaN at a limit.
+	// Bound is safe against rounding, and against the pricer's tolerance. At a limit it may be NaN.
 	Bound float64
 	// ReducedCosts are rounded towards 0, and signed as for a minimization: a point whose variable j
 	// is t above its lower bound, or for a negative one below its upper, is worse than Bound by at
@@ -34,13 +28,21 @@ type Relaxation struct {
 	// Binding has the cuts with a dual, whose terms must not be changed.
 	Binding []oracle.Cut
 	Stats   oracle.Stats
+	// Exact is set if the solve has ended in fractions.
+	Exact *oracle.Exact
 }
 
 // nodeGoal is what a search wants of a solve. Its values are the master's.
 type nodeGoal struct {
-	cutoff  float64
-	bound   float64
-	reduced []float64
+	cutoff float64
+	proof  dualProof // the best so far
+	// undecided is set once floating point has failed to give a proof.
+	undecided bool
+	// nearlyCutOff tells that the last pricing would have reached the cutoff, had it been for a proof.
+	nearlyCutOff bool
+	fineRounds   int
+	// withheld is what the columns may gain that a pricer has left out of an exact answer.
+	withheld float64
 }
 
 func (g *nodeGoal) reaches(value float64) bool { return g != nil && value >= g.cutoff }
@@ -49,24 +51,33 @@ func (g *nodeGoal) reaches(value float64) bool { return g != nil && value >= g.c
 // and stops once that has reached the cutoff, which may be NaN for none. From then on the solver
 // keeps all columns of a pricer.
 func (s *Solver) Relax(ctx context.Context, cutoff float64) (Relaxation, error) {
-	m, l := s.master, s.newLoop()
+	return s.relax(ctx, s.newLoop(), cutoff)
+}
+
+// RelaxExactly is Relax in fractions, for a node that floating point cannot decide. It has no cutoff.
+func (s *Solver) RelaxExactly(ctx context.Context) (Relaxation, error) {
+	l := s.newLoop()
+	l.inFractions = true
+	return s.relax(ctx, l, math.NaN())
+}
+
+func (s *Solver) relax(ctx context.Context, l *loop, cutoff float64) (Relaxation, error) {
+	m := s.master
 	m.keepsColumns, s.last = true, nil
-	l.node = &nodeGoal{cutoff: m.sense * (cutoff - m.problem.Constant), bound: math.Inf(1)}
+	if m.problem.Pricer != nil {
+		m.admitAll()
+	}
+	l.node = &nodeGoal{cutoff: m.sense * (cutoff - m.problem.Constant), proof: dualProof{bound: math.Inf(-1)}}
 	err := l.solve(ctx)
 	r := Relaxation{Status: l.result.Status, Objective: math.NaN(), Bound: math.NaN(), Stats: l.result.Stats}
-	if err != nil || r.Status == oracle.Limit || r.Status == oracle.Unbounded {
-		return r, err
+	proof := l.node.proof
+	if r.Status == oracle.Infeasible && !proof.holds() { // by crossed bounds
+		proof.bound = math.Inf(1)
 	}
-	if r.Status == oracle.Optimal && math.IsInf(l.node.bound, 0) { // the audit has concluded
-		l.node.bound, l.node.reduced = m.safeBound(1)
+	if proof.holds() && r.Status != oracle.Unbounded {
+		r.Bound, r.ReducedCosts = m.safelyInProblemTerms(proof.bound), proof.reduced
 	}
-	if math.IsInf(l.node.bound, -1) {
-		l.node.bound = m.exactBound(ctx)
-	}
-	r.Bound, r.ReducedCosts = m.inProblemTerms(l.node.bound), l.node.reduced
-	if m.problem.Constant != 0 && !math.IsInf(r.Bound, 0) {
-		r.Bound = math.Nextafter(r.Bound, -m.sense*math.Inf(1))
-	}
+	r.Exact = l.result.Exact
 	if r.Status == oracle.Optimal {
 		r.X, r.Objective = slices.Clone(m.point), m.inProblemTerms(m.value)
 		for k, dual := range m.duals[len(m.problem.Rows):] {
@@ -75,71 +86,49 @@ func (s *Solver) Relax(ctx context.Context, cutoff float64) (Relaxation, error) 
 			}
 		}
 	}
-	return r, nil
+	return r, err
 }
 
-// cutOff ends a node's solve if the master, to which no column can be added, is no better than the cutoff.
-func (l *loop) cutOff() bool {
-	if !l.node.reaches(l.master.dualValue) {
+// safelyInProblemTerms is inProblemTerms for a bound.
+func (m *master) safelyInProblemTerms(bound float64) float64 {
+	if m.problem.Constant == 0 || math.IsInf(bound, 0) {
+		return m.sense * bound
+	}
+	constant := exact.Reading(m.problem.Fraction).Number(m.sense * m.problem.Constant).Rat()
+	return m.sense * exact.Below(new(big.Rat).Add(constant, new(big.Rat).SetFloat64(bound)))
+}
+
+// cutOff ends a node's solve if its bound has reached the cutoff. Unless a pricer has proven that, the
+// master must be complete.
+func (l *loop) cutOff(ctx context.Context, complete bool) bool {
+	m, g := l.master, l.node
+	if m.problem.Pricer == nil && complete && g.reaches(m.dualValue) {
+		g.take(m.prove(ctx), oracle.Pricing{})
+	}
+	if g == nil || !g.reaches(g.proof.bound) {
 		return false
 	}
-	bound, _ := l.master.safeBound(1)
-	if bound < l.node.cutoff {
-		return false
-	}
-	l.node.bound = bound
 	l.result.Status = oracle.Infeasible
 	return true
 }
 
-// concludeNode ends a node's solve on the master's solution, if its duals prove it.
-func (l *loop) concludeNode() bool {
-	switch m := l.master; m.status {
-	case oracle.Optimal:
-		l.node.bound, l.node.reduced = m.safeBound(1)
-	case oracle.Infeasible:
-		if proof, _ := m.safeBound(0); proof <= 0 {
-			return false
-		}
-	default:
-		return false
+// concludeNode ends a node's solve on the master's solution if its duals prove it, and else turns to fractions.
+func (l *loop) concludeNode(ctx context.Context) {
+	m, g := l.master, l.node
+	switch {
+	case m.status == oracle.Optimal && m.problem.Pricer == nil:
+		g.proof = m.prove(ctx)
+		g.undecided = !g.proof.holds()
+	case m.status == oracle.Infeasible && m.problem.Pricer == nil && m.proveBy(m.duals, 0).bound > 0:
+		g.proof = dualProof{bound: math.Inf(1)}
+	case m.status != oracle.Optimal:
+		g.undecided = true
 	}
-	l.result.Status = l.master.status
-	return true
-}
-
-// safeBound returns the bound of the master's duals, and the reduced costs by variable.
-func (m *master) safeBound(costWeight float64) (bound float64, reduced []float64) {
-	lp := m.stated()
-	if m.problem.Pricer != nil {
-		lp = m.audited()
+	if g.undecided {
+		l.inFractions = true
+		return
 	}
-	bound, reduced = lp.SafeBound(m.duals, costWeight)
-	if reduced == nil { // slightly smaller duals leave a variable with a cost a reduced cost of that sign
-		const shrink = 1 - 1e-11
-		bound, reduced = lp.SafeBound(floats.ScaleTo(make([]float64, len(m.duals)), shrink, m.duals), costWeight)
-	}
-	if m.problem.Pricer != nil && reduced != nil {
-		return bound - pricerMargin*math.Abs(bound), m.byVariable(reduced)
-	}
-	return bound, reduced
-}
-
-// exactBound returns the optimum of the master with all its variables, rounded down, or -Inf.
-func (m *master) exactBound(ctx context.Context) float64 {
-	m.admitAll()
-	p := m.audited().Stated()
-	p.Constant = 0
-	solved := refine.Solve(ctx, exact.Reading(p.Fraction).LP(p), &m.lp)
-	switch solved.Status {
-	case oracle.Optimal:
-		optimum, _ := solved.Objective.Float64()
-		return math.Nextafter(m.sense*optimum, math.Inf(-1))
-	case oracle.Infeasible:
-		return math.Inf(1)
-	default:
-		return math.Inf(-1)
-	}
+	l.result.Status = m.status
 }
 
 // AddCuts adds copies of valid inequalities, which then age as the oracle's do.

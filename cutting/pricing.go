@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -40,7 +41,9 @@ func (l *loop) priceOptimum(ctx context.Context) (int, error) {
 		priced, err = l.priceStabilized(ctx)
 		columns += priced
 	}
-	if columns == 0 && err == nil {
+	if columns == 0 && err == nil && l.node != nil && m.problem.Pricer != nil {
+		columns, err = l.priceForProof(ctx)
+	} else if columns == 0 && err == nil {
 		var pricing oracle.Pricing
 		pricing, err = l.price(ctx, m.duals, 1)
 		columns, gain = len(pricing.Columns), cmp.Or(pricing.Gain, math.Inf(1))
@@ -71,6 +74,11 @@ func (l *loop) schedulePricing(found int) {
 // price asks the pricer at the duals, which are as for a minimization, checks the answer, and adds
 // its columns to the master. The cost weight is 0 if they are a proof of infeasibility.
 func (l *loop) price(ctx context.Context, values []float64, costWeight float64) (oracle.Pricing, error) {
+	return l.priceWithin(ctx, values, costWeight, max(l.master.pricingTolerance(costWeight), l.tolerance))
+}
+
+// priceWithin is price with the given tolerance.
+func (l *loop) priceWithin(ctx context.Context, values []float64, costWeight, tolerance float64) (oracle.Pricing, error) {
 	m, stats := l.master, &l.result.Stats
 	if m.problem.Pricer == nil {
 		return oracle.Pricing{}, nil
@@ -78,7 +86,7 @@ func (l *loop) price(ctx context.Context, values []float64, costWeight float64) 
 	signed := func(duals []float64) []float64 { return floats.ScaleTo(make([]float64, len(duals)), m.sense, duals) }
 	duals := oracle.Duals{
 		Values: signed(values), Cuts: m.written(), Dropped: m.untold,
-		CostWeight: costWeight, Tolerance: max(m.pricingTolerance(costWeight), l.tolerance), Objective: math.NaN(),
+		CostWeight: costWeight, Tolerance: tolerance, Objective: math.NaN(),
 	}
 	if costWeight > 0 {
 		duals.Objective = m.inProblemTerms(m.value)
@@ -119,7 +127,7 @@ func (m *master) checkPricing(pricing oracle.Pricing, duals []float64, costWeigh
 			return fmt.Errorf("the pricer's cut %d %w", k, err)
 		}
 	}
-	least := math.Inf(1)
+	least := math.Inf(1) // of the reduced costs, less the pricer's rounding
 	for k, c := range pricing.Columns {
 		if !(c.Upper >= 0) || !(math.Abs(c.Cost) <= math.MaxFloat64) {
 			return fmt.Errorf("column %d has the cost %v and the upper bound %v", k, c.Cost, c.Upper)
@@ -129,9 +137,9 @@ func (m *master) checkPricing(pricing oracle.Pricing, duals []float64, costWeigh
 		if err := constraint.Validate(len(duals)); err != nil {
 			return fmt.Errorf("column %d %w", k, err)
 		}
-		least = min(least, constraint.Violation(duals))
+		least = min(least, constraint.Violation(duals)-audit.Tolerance*termsOf(c, duals))
 	}
-	if len(pricing.Columns) > 0 && least >= 0 && !lenient {
+	if len(pricing.Columns) > 0 && least > 0 && !lenient {
 		return fmt.Errorf("the pricer returned no improving column: the best reduced cost is %g", m.sense*least)
 	}
 	return nil

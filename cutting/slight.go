@@ -35,6 +35,9 @@ type slightCuts struct {
 // separate returns the cuts to add at the master's point; none if it is accepted.
 func (l *loop) separate(ctx context.Context) ([]oracle.Cut, error) {
 	m, s := l.master, &l.slight
+	if l.node != nil {
+		return l.separateClearly(ctx, m.point)
+	}
 	s.overlooked = 0
 	if math.Abs(m.value-s.value) > fineShare*math.Abs(m.value) {
 		s.fruitless = 0

@@ -145,7 +145,8 @@ func (l *loop) stopIfWithinGap() {
 // place, the next round asks about that.
 func (l *loop) conclude(ctx context.Context) error {
 	m := l.master
-	if l.node != nil && l.concludeNode() {
+	if l.node != nil {
+		l.concludeNode(ctx)
 		return nil
 	}
 	if m.stage != settled {

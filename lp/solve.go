@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/sepopt/sepopt/branch"
@@ -30,7 +31,7 @@ func Solve(ctx context.Context, m *Model, settings Settings) (Result, error) {
 		return s.result, err
 	}
 	if settings.Integer {
-		return s.solveInIntegers(ctx, m.Integers)
+		return s.solveInIntegers(ctx, m)
 	}
 	err := s.solve(ctx)
 	if err == nil && settings.Oracle == nil {
@@ -117,11 +118,15 @@ func (s *solver) solve(ctx context.Context) (err error) {
 	return err
 }
 
-func (s *solver) solveInIntegers(ctx context.Context, integers []int) (Result, error) {
+func (s *solver) solveInIntegers(ctx context.Context, m *Model) (Result, error) {
 	p := s.problem
 	p.Oracle = s.settings.Oracle
 	settings := branch.Settings{Gap: s.settings.Gap, Threads: s.settings.Threads, Progress: s.settings.Progress}
-	solved, err := branch.Solve(ctx, p, integers, settings)
+	solved, err := branch.Solve(ctx, p, m.Integers, settings)
+	if m.numbers.Err() != nil {
+		solved.Warning = strings.Trim(solved.Warning+"; the file has numbers that differ only beyond floating point, "+
+			"and count as equal", "; ")
+	}
 	return Result{Result: solved}, err
 }
 

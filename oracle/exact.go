@@ -39,7 +39,8 @@ func fractionOf(ctx context.Context) func(float64) *big.Rat {
 type ExactPricer interface {
 	Pricer
 	// PriceExact is Price without any tolerance, for the duals whose exact values
-	// are given. It must not change them.
+	// are given. It must not change them. A wrapper whose own pricer lacks the method
+	// returns [errors.ErrUnsupported].
 	PriceExact(ctx context.Context, duals Duals, values []*big.Rat) (Pricing, error)
 }
 

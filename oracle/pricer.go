@@ -33,7 +33,9 @@ type Duals struct {
 	// CostWeight is 1, or 0 while the columns so far admit no feasible point.
 	// Values then proves that, and an improving column is one that spoils the proof.
 	CostWeight float64
-	Tolerance  float64
+	// Tolerance is 0 when a search wants a bound that no column escapes. The duals have then been moved
+	// such that rounding does not make a column look improving that the solver holds.
+	Tolerance float64
 	// Objective is the value of the master LP, or NaN while it is infeasible.
 	Objective float64
 	// Actual, if not nil, has the master's own duals, while Values has been held near a
@@ -66,6 +68,7 @@ type Pricing struct {
 	// Gain, if positive, limits how far all absent columns, returned or not, can
 	// improve on the present optimum. The total of |reduced cost|·Upper over the
 	// improving ones is such a limit. It gives the solver a valid bound before
-	// pricing has ended. 0 means unknown.
+	// pricing has ended. With no columns, it is what those that are withheld may gain.
+	// 0 means unknown, or with no columns, nothing.
 	Gain float64
 }

@@ -40,12 +40,24 @@ func expect(t *testing.T, stdin string, args []string, want string) {
 	}
 }
 
-func TestFilesOfOtherTools(t *testing.T) {
-	t.Chdir("testdata/files")
+func expectCases(t *testing.T, folder string) {
+	t.Helper()
+	t.Chdir(folder)
 	for _, line := range strings.Split(strings.TrimSpace(content(t, "cases.tsv")), "\n")[1:] {
 		command, want, _ := strings.Cut(line, "\t")
 		expect(t, "", strings.Fields(command), want)
 	}
+}
+
+func TestFilesOfOtherTools(t *testing.T) { expectCases(t, "testdata/files") }
+
+func TestIntegerAnswersAreExact(t *testing.T) {
+	expectCases(t, "testdata/integer")
+	require.Contains(t, answer(t, "", "tsp", "tour1e12.csv", "--integer"), "2000000000189")
+	require.Contains(t, answer(t, "", "lp", "zero-as-1e-16.lp", "--integer", "--json"), `"objective":0,`)
+	converted := sepopt(t, "", "lp", "convert-integers.lp", "--convert", filepath.Join(t.TempDir(), "new.lp"))
+	require.Regexp(t, "new file lacks the 2 integer variables.*--integer", converted.stderr)
+	expect(t, "max 1e15 x\nst\n x <= 10.5\ngeneral\n x\nend", []string{"lp", "-", "--integer"}, `warns=2\^53`)
 }
 
 func TestTheGrammarTellsKeywordsFromNames(t *testing.T) {

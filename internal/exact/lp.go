@@ -238,3 +238,24 @@ func Wrap[F ~struct{ Rat *big.Rat }](values []*big.Rat) []F {
 	}
 	return wrapped
 }
+
+// Below returns the greatest float that is not above x.
+func Below(x *big.Rat) float64 {
+	nearest, _ := x.Float64()
+	if math.IsInf(nearest, 0) {
+		return min(nearest, math.MaxFloat64)
+	}
+	if new(big.Rat).SetFloat64(nearest).Cmp(x) > 0 {
+		return math.Nextafter(nearest, math.Inf(-1))
+	}
+	return nearest
+}
+
+// Floor returns the greatest whole number that is not above x.
+func Floor(x *big.Rat) *big.Int { return new(big.Int).Div(x.Num(), x.Denom()) }
+
+// Ceil returns the least whole number that is not below x.
+func Ceil(x *big.Rat) *big.Int {
+	negated := Floor(new(big.Rat).Neg(x))
+	return negated.Neg(negated)
+}

@@ -85,6 +85,9 @@ func (m *model) findCombs(
 	w := m.newCombWriter()
 	cuts := make([]oracle.Cut, len(found))
 	for k, c := range found {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		cuts[k] = w.write(c)
 	}
 	return cuts, nil

@@ -44,24 +44,16 @@ func (m *model) PriceExact(ctx context.Context, duals oracle.Duals, values []*bi
 	moats := newMoats(p, binding)
 	margin := duals.Tolerance + roundingShare*(floats.Norm(duals.Values, math.Inf(1))+slices.Max(moats.depth))
 	search := m.source.searcher(moats)
-	firstCut := m.cities + m.entryRows()
 	scaled, unit := exact.Scaled(values)
-	var rows []int // of the binding sets
-	for row := firstCut; row < len(values); row++ {
-		if duals.Values[row] > 0 {
-			rows = append(rows, row)
-		}
-	}
+	writer := m.newColumnWriter(duals.Cuts)
 	found, err := parallel.Collect(ctx, m.workers, m.cities, citiesPerTask, func(_, from, to int) (found []candidate) {
 		var t exact.Arithmetic
+		var lookup combLookup
 		list := shortlist{model: m, prices: p, nesting: binding, threshold: margin}
 		list.decide = func(e edge, weight float64) {
 			var price exact.Int
-			t.AddProduct(&price, scaled[e.from], exact.NewInt(1))
-			t.AddProduct(&price, scaled[m.entryRows()+int(e.to)], exact.NewInt(1))
-			binding.visit(e.from, e.to, func(set int32, hasFrom, hasTo bool) {
-				coef := m.coefficient(subsetOf(duals.Cuts[rows[set]-firstCut]), hasFrom, hasTo)
-				t.AddProduct(&price, scaled[rows[set]], exact.NewInt(int64(coef)))
+			writer.visit(e, &lookup, func(row int, coef float64) {
+				t.AddProduct(&price, scaled[row], exact.NewInt(int64(coef)))
 			})
 			cost := m.reading.Number(duals.CostWeight * weight).Rat()
 			if t.CrossSign(exact.FromBig(cost.Num()), exact.FromBig(unit), price, exact.FromBig(cost.Denom())) < 0 {

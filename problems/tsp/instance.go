@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"math/big"
 	"slices"
 	"strconv"
 
@@ -139,9 +140,11 @@ func (in *Instance) TourLength(tour []int) (float64, error) {
 		}
 		next[city] = max(tour[(k+1)%n], 0)
 	}
-	var length float64
+	var length, size float64
 	for _, city := range tour {
-		length += in.Weight(city, next[city])
+		weight := in.Weight(city, next[city])
+		length += weight
+		size += math.Abs(weight)
 		if math.IsInf(length, 1) {
 			return 0, fmt.Errorf("%w: the tour uses the missing edge from %s to %s",
 				oracle.ErrInput, in.CityName(city), in.CityName(next[city]))
@@ -153,6 +156,13 @@ func (in *Instance) TourLength(tour []int) (float64, error) {
 			return 0, fmt.Errorf("%w: the tour lacks the fixed edge from %s to %s",
 				oracle.ErrInput, in.CityName(e[0]), in.CityName(e[1]))
 		}
+	}
+	if size > min(math.Abs(length), 1<<53) { // weights cancel, or whole ones are lost
+		var sum big.Rat
+		for _, city := range tour {
+			sum.Add(&sum, in.data.Number(in.Weight(city, next[city])).Rat())
+		}
+		length, _ = sum.Float64()
 	}
 	return length, nil
 }

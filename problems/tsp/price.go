@@ -2,6 +2,9 @@ package tsp
 
 import (
 	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
@@ -13,6 +16,8 @@ const (
 	edgesPerCity = 3
 	// citiesPerTask is how many cities a worker searches from at a time.
 	citiesPerTask = 256
+	// tieShare is the gain, relative to a city's price, that is not worth a column.
+	tieShare = 1e-11
 )
 
 // prices are the duals with every cut rewritten, by the degree equations, as a
@@ -137,11 +142,18 @@ func (m *model) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, 
 	if err != nil || len(found) == 0 {
 		return oracle.Pricing{}, err
 	}
-	pricing := oracle.Pricing{Columns: m.addColumns(found, duals.Cuts)}
+	var pricing oracle.Pricing
 	for k, c := range found {
 		if k < 2 || found[k-2].from != c.from {
 			pricing.Gain -= c.reduced
 		}
+	}
+	if duals.Tolerance == 0 && duals.CostWeight > 0 { // ties abound, and are better charged to the bound
+		noise := tieShare * floats.Norm(p.leaving, 1) / float64(m.cities)
+		found = slices.DeleteFunc(found, func(c candidate) bool { return c.reduced > -noise })
+	}
+	if len(found) > 0 {
+		pricing.Columns = m.addColumns(found, duals.Cuts)
 	}
 	return pricing, nil
 }
@@ -203,42 +215,54 @@ func subsetOf(cut oracle.Cut) *subset {
 	return s
 }
 
-// addColumns makes variables of the edges, and returns their columns.
-func (m *model) addColumns(edges []candidate, cuts []oracle.Cut) []oracle.Column {
+// columnWriter finds edges' entries in the degree equations and some cuts.
+type columnWriter struct {
+	*model
+	cuts    []oracle.Cut
+	subsets *nesting
+	combs   *combIndex
+}
+
+func (m *model) newColumnWriter(cuts []oracle.Cut) columnWriter {
 	sets := make([][]int32, len(cuts))
 	for k, cut := range cuts {
 		if s := subsetOf(cut); s != nil {
 			sets[k] = s.cities
 		}
 	}
-	held, heldCombs := newNesting(m.cities, sets), newCombIndex(m.cities, cuts, nil)
+	return columnWriter{m, cuts, newNesting(m.cities, sets), newCombIndex(m.cities, cuts, nil)}
+}
+
+// visit calls do for each entry of an edge that is not 0.
+func (w columnWriter) visit(e edge, lookup *combLookup, do func(row int, coef float64)) {
+	firstCut := w.cities + w.entryRows()
+	do(int(e.from), 1)
+	do(w.entryRows()+int(e.to), 1)
+	w.subsets.visit(e.from, e.to, func(set int32, hasFrom, hasTo bool) {
+		if c := w.coefficient(subsetOf(w.cuts[set]), hasFrom, hasTo); c != 0 {
+			do(firstCut+int(set), c)
+		}
+	})
+	for _, entry := range lookup.find(w.combs, e) {
+		if c := entry.crossings.Coefficient() - entry.shift; c != 0 {
+			do(firstCut+int(entry.cut), float64(c))
+		}
+	}
+}
+
+// addColumns makes variables of the edges, and returns their columns.
+func (m *model) addColumns(edges []candidate, cuts []oracle.Cut) []oracle.Column {
+	writer := m.newColumnWriter(cuts)
 	var lookup combLookup
-	firstCut := m.cities + m.entryRows()
 	columns := make([]oracle.Column, len(edges))
 	var index []int
 	var coef []float64
 	for k, e := range edges {
 		start := len(index)
-		index = append(index, int(e.from), m.entryRows()+int(e.to))
-		coef = append(coef, 1, 1)
-		held.visit(e.from, e.to, func(set int32, hasFrom, hasTo bool) {
-			if c := m.coefficient(subsetOf(cuts[set]), hasFrom, hasTo); c != 0 {
-				index = append(index, firstCut+int(set))
-				coef = append(coef, c)
-			}
+		writer.visit(e.edge, &lookup, func(row int, entry float64) {
+			index, coef = append(index, row), append(coef, entry)
 		})
-		for _, entry := range lookup.find(heldCombs, e.edge) {
-			if c := entry.crossings.Coefficient() - entry.shift; c != 0 {
-				index = append(index, firstCut+int(entry.cut))
-				coef = append(coef, float64(c))
-			}
-		}
-		columns[k] = oracle.Column{
-			Cost:  m.source.weight(e.from, e.to),
-			Upper: 1,
-			Index: index[start:],
-			Coef:  coef[start:],
-		}
+		columns[k] = oracle.Column{Cost: m.source.weight(e.from, e.to), Upper: 1, Index: index[start:], Coef: coef[start:]}
 		m.edges = append(m.edges, e.edge)
 		m.link(len(m.edges) - 1)
 	}

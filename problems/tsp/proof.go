@@ -87,6 +87,7 @@ func (p *proof) absentBelow(ctx context.Context, threshold float64, most int) (_
 // the given number, it leaves out the absent ones.
 func (p *proof) survivors(ctx context.Context, length float64, most int) (edges []edge, all bool, err error) {
 	threshold := length - p.bound
+	threshold += roundingShare * math.Abs(threshold) // of a heavy edge's reduced cost
 	absent, all, err := p.absentBelow(ctx, threshold, most)
 	if !all {
 		absent = nil

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"math/big"
 	"time"
 
 	"github.com/sepopt/sepopt/cutting"
@@ -104,6 +105,11 @@ func (r *root) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, e
 		r.duals = duals
 	}
 	return r.model.Price(ctx, duals)
+}
+
+// PriceExact is the model's.
+func (r *root) PriceExact(ctx context.Context, duals oracle.Duals, values []*big.Rat) (oracle.Pricing, error) {
+	return r.model.PriceExact(ctx, duals, values)
 }
 
 // showRound reports on the first LP, which may take long.

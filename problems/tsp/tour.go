@@ -33,7 +33,7 @@ type TourResult struct {
 // ShortestTour finds a shortest tour by branch and cut, or proves that there is none. If the context
 // ends first, the status is [oracle.Limit] and the result holds the best tour and the best valid bound.
 //
-// The optimum is exact if the weights are whole numbers and it is below 1e12, and otherwise proven to a relative 1e-9.
+// The optimum is exact if the weights are whole numbers and it is at most 2^53, and otherwise proven to a relative 1e-9.
 func ShortestTour(ctx context.Context, in *Instance, settings TourSettings) (TourResult, error) {
 	s, err := newTourSearch(in, settings)
 	if err != nil {
@@ -94,7 +94,7 @@ func (s *tourSearch) result(ctx context.Context, err error) (TourResult, error) 
 	r := TourResult{Summary: s.summary()}
 	switch {
 	case s.finished() && s.tour == nil:
-		r.Status = oracle.Infeasible
+		r.Status, r.Bound = oracle.Infeasible, math.NaN()
 	case s.finished():
 		r.Status = oracle.Optimal
 	case ctx.Err() != nil:
@@ -107,6 +107,10 @@ func (s *tourSearch) result(ctx context.Context, err error) (TourResult, error) 
 	}
 	if s.tour != nil {
 		r.Tour = s.given.ownTour(s.original(s.tour))
+	}
+	if math.Abs(r.Objective) > 1<<53 {
+		r.Warning = "the length is beyond 2^53, where floating point lacks whole numbers, " +
+			"and is proven only to a relative 1e-9"
 	}
 	if ctx.Err() != nil {
 		err = nil
@@ -134,8 +138,8 @@ func (s *tourSearch) offer(tour []int32) {
 	}
 }
 
-// exact reports whether lengths of that size are whole numbers, far above their rounding.
-func (s *tourSearch) exact(length float64) bool { return s.whole && math.Abs(length) < 1e12 }
+// exact reports whether lengths of that size are whole numbers, all of which floats hold.
+func (s *tourSearch) exact(length float64) bool { return s.whole && math.Abs(length) <= 1<<53 }
 
 // raise takes a bound that is safe against rounding.
 func (s *tourSearch) raise(bound float64) {
@@ -165,9 +169,7 @@ func (s *tourSearch) finished() bool {
 
 func (s *tourSearch) summary() oracle.Summary {
 	summary := oracle.Summary{Objective: s.length, Bound: s.bound, Stats: s.stats}
-	if s.closed || s.bound > s.cutoff() {
-		summary.Bound = s.length
-	}
+	summary.Bound = min(s.bound, s.length)
 	if math.IsInf(summary.Objective, 0) {
 		summary.Objective = math.NaN()
 	}

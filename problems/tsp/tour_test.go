@@ -163,3 +163,52 @@ func TestAStoppedSearchHasATourAndABound(t *testing.T) {
 	_, err = tsp.ShortestTour(t.Context(), in, tsp.TourSettings{Start: []int{0, 1}})
 	require.ErrorIs(t, err, oracle.ErrInput)
 }
+
+// hostileTable has small whole weights, and a share of huge ones that nearly tie, or cancel.
+func hostileTable(t *testing.T, random *rand.Rand) (in *tsp.Instance, optimum float64) {
+	t.Helper()
+	n, directed := 4+random.IntN(6), random.IntN(3) == 0
+	huge := math.Pow10(9 + random.IntN(7))
+	share, spread, cancels := random.Float64(), 1+random.IntN(100), random.IntN(4) == 0
+	weights := make([]float64, n*n)
+	for k := range weights {
+		weights[k] = float64(random.IntN(spread))
+		if random.Float64() < share {
+			weights[k] += huge
+		} else if cancels && random.IntN(2) == 0 {
+			weights[k] -= huge
+		}
+	}
+	divisor := []float64{1, 1, 1, 1e9}[random.IntN(4)]
+	if huge > 1e13 {
+		divisor = 1
+	}
+	whole, err := tsp.FromFunc(n, directed, func(from, to int) float64 { return weights[from*n+to] })
+	require.NoError(t, err)
+	in, err = tsp.FromFunc(n, directed, func(from, to int) float64 { return weights[from*n+to] / divisor })
+	require.NoError(t, err)
+	return in, testkit.ShortestTour(n, whole.Weight) / divisor
+}
+
+func TestToursOnHugeWeightsAreExactWheneverTheyAreStopped(t *testing.T) {
+	statuses := map[oracle.Status]int{}
+	testkit.ForSeeds(t, testkit.Seeds(200), func(random *rand.Rand) {
+		in, want := hostileTable(t, random)
+		tolerance := 0.0
+		if want != math.Trunc(want) || in.Weight(0, 1) != math.Trunc(in.Weight(0, 1)) {
+			tolerance = 1e-9 * math.Abs(want)
+		}
+		for _, looks := range []int{math.MaxInt, random.IntN(1 << random.IntN(12))} {
+			r, err := tsp.ShortestTour(testkit.StopAfter(t.Context(), looks), in, tsp.TourSettings{})
+			require.NoError(t, err)
+			requireTour(t, in, r)
+			require.False(t, r.Bound > want+1e-6*tolerance, "the bound %v, for %v", r.Bound, want)
+			statuses[r.Status]++
+			if r.Status != oracle.Limit || looks == math.MaxInt {
+				require.Equal(t, oracle.Optimal, r.Status)
+				require.InDelta(t, want, r.Objective, tolerance)
+			}
+		}
+	})
+	require.Len(t, statuses, 2)
+}

@@ -30,7 +30,11 @@ type tree struct {
 }
 
 func (s *tourSearch) solveTree(ctx context.Context, r *root) error {
-	edges, all, err := r.proof.survivors(ctx, s.cutoff(), s.mostEdges)
+	longest := s.length
+	if s.exact(longest) {
+		longest--
+	}
+	edges, all, err := r.proof.survivors(ctx, longest, s.mostEdges)
 	if err != nil {
 		return err
 	}
@@ -44,9 +48,13 @@ func (s *tourSearch) solveTree(ctx context.Context, r *root) error {
 	for j := range integers {
 		integers[j] = j
 	}
+	cuts, err := listed.rewrite(ctx, r.duals.Cuts)
+	if err != nil {
+		return err
+	}
 	settings := branch.Settings{
 		Gap: s.settings.Gap, Threads: s.workers, Concurrent: true, IntegerColumns: true,
-		Cuts: listed.rewrite(r.duals.Cuts), Tightener: t.tighten, Heuristic: t.findTour,
+		Cuts: cuts, Tightener: t.tighten, Heuristic: t.findTour,
 	}
 	if all {
 		settings.Rule = listed.splits
@@ -80,10 +88,13 @@ func (s *tourSearch) solveTree(ctx context.Context, r *root) error {
 }
 
 // rewrite returns another model's cuts on this one's edges.
-func (m *model) rewrite(cuts []oracle.Cut) []oracle.Cut {
+func (m *model) rewrite(ctx context.Context, cuts []oracle.Cut) ([]oracle.Cut, error) {
 	var rewritten []oracle.Cut
 	combWriter := m.newCombWriter()
 	for _, cut := range cuts {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		switch tag := cut.Tag.(type) {
 		case *subset:
 			rewritten = append(rewritten, m.writers[0].write(m, tag.cities))
@@ -91,7 +102,7 @@ func (m *model) rewrite(cuts []oracle.Cut) []oracle.Cut {
 			rewritten = append(rewritten, combWriter.write(tag.Inequality))
 		}
 	}
-	return rewritten
+	return rewritten, nil
 }
 
 // fork returns the listed model with memory of its own, which goes back to the forks after use.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/big"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -56,13 +57,44 @@ func Uncertainty(x float64) float64 {
 	return 0
 }
 
+// sureUncertainty is Uncertainty, but 0 for a number with the few places of a large price.
+func sureUncertainty(x float64) float64 {
+	const finestPrice = 1e-4
+	if _, lastPlace := spelling(x); lastPlace >= finestPrice {
+		return 0
+	}
+	return Uncertainty(x)
+}
+
+// LooksRounded reports whether a bound or a row has a number with many digits and many places.
+func LooksRounded(p oracle.Problem) bool {
+	rounded := func(numbers ...float64) bool {
+		return slices.ContainsFunc(numbers, func(x float64) bool { return sureUncertainty(x) > 0 })
+	}
+	inRow := func(row oracle.Row) bool { return rounded(row.Lower, row.Upper) || rounded(row.Coef...) }
+	return rounded(p.Lower...) || rounded(p.Upper...) || slices.ContainsFunc(p.Rows, inRow)
+}
+
+// Widened returns the problem with the bounds and sides moved outwards by what the numbers that look rounded
+// may have cost them near a point. An integer point may be a unit further out.
+func Widened(p oracle.Problem, near []float64) oracle.Problem {
+	further := make([]float64, len(near))
+	for j, x := range near {
+		further[j] = math.Ceil(math.Abs(x)) + 1
+	}
+	wide, _ := widened(p, further, sureUncertainty)
+	nearest := wide.Problem()
+	p.Lower, p.Upper, p.Rows = nearest.Lower, nearest.Upper, nearest.Rows
+	return p
+}
+
 // widened returns the problem with every bound and side moved outwards by what the
 // rounding of its numbers may have cost it near a point, and whether any has moved.
-func widened(p oracle.Problem, near []float64) (*exact.LP, bool) {
+func widened(p oracle.Problem, near []float64, uncertainty func(float64) float64) (*exact.LP, bool) {
 	lp := exact.Reading(p.Fraction).LP(p)
 	moved := false
 	widen := func(side *exact.Number, direction, byTerms float64) {
-		distance := Uncertainty(side.Float) + byTerms
+		distance := uncertainty(side.Float) + byTerms
 		usable := distance > 0 && distance <= math.MaxFloat64
 		if side.Infinite() || !usable {
 			return
@@ -77,7 +109,7 @@ func widened(p oracle.Problem, near []float64) (*exact.LP, bool) {
 	for i, row := range p.Rows {
 		var byTerms float64
 		for k, j := range row.Index {
-			byTerms += Uncertainty(row.Coef[k]) * math.Abs(near[j])
+			byTerms += uncertainty(row.Coef[k]) * math.Abs(near[j])
 		}
 		widen(&lp.Rows[i].Lower, -1, byTerms)
 		widen(&lp.Rows[i].Upper, 1, byTerms)
@@ -90,7 +122,7 @@ func widened(p oracle.Problem, near []float64) (*exact.LP, bool) {
 func forgiveRounding(
 	ctx context.Context, proof oracle.Result, p oracle.Problem, near []float64, solver *simplex.Solver,
 ) oracle.Result {
-	wide, moved := widened(p, near)
+	wide, moved := widened(p, near, Uncertainty)
 	if !moved {
 		return proof
 	}
@@ -107,16 +139,20 @@ func forgiveRounding(
 
 	lp := LP{Problem: p}
 	lp.clamp(r.X, asStated)
-	var violation float64
-	for _, row := range p.Rows {
-		miss, _ := Miss(row, r.X)
-		violation = max(violation, miss)
-	}
 	sense := Sense(p)
 	r.Objective = lp.Value(r.X)
 	r.Bound = sense * min(sense*r.Bound, sense*r.Objective)
-	r.Warning = RoundingWarning(violation)
+	r.Warning = RoundingWarning(lp.WorstViolation(r.X))
 	return r
+}
+
+// WorstViolation returns the most by which x misses one of the Rows.
+func (lp LP) WorstViolation(x []float64) (violation float64) {
+	for _, row := range lp.Rows {
+		miss, _ := Miss(row, x)
+		violation = max(violation, miss)
+	}
+	return violation
 }
 
 // RoundingWarning returns the warning for a point that is forgiven that violation.

@@ -2,25 +2,45 @@ package audit
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// below and above return a float on that side of any real number that rounds to x. So applied after
-// each operation they give directed rounding, which Go does not have.
-func below(x float64) float64 { return x - (math.Abs(x)*0x1p-51 + 0x1p-1000) }
-func above(x float64) float64 { return x + (math.Abs(x)*0x1p-51 + 0x1p-1000) }
+// Any duals give a Lagrangian bound, if their errors are charged to the variables' bounds (Neumaier and
+// Shcherbina, 2004). It is safe if our own rounding is charged too. Each operation is off by at most 2⁻⁵³ of
+// its result, and each number of the LP by as much from the fraction that it stands for. So each sum
+// carries along the total size of its terms and partial sums, which limits its error (Wilkinson's running
+// error analysis).
 
-// SafeBound returns the Lagrangian bound of any duals, with every operation rounded the safe way. It is
+// runningSum is a sum of products, with what limits its error.
+type runningSum struct{ value, sizes float64 }
+
+func (s *runningSum) add(term float64) {
+	s.value += term
+	s.sizes += 2*math.Abs(term) + math.Abs(s.value)
+}
+
+// radius is twice the error of first order, which covers that of second, and more than underflow can lose.
+func (s runningSum) radius() float64 {
+	if s.sizes == 0 {
+		return 0
+	}
+	return 2*unitRounding*s.sizes + 0x1p-1000
+}
+
+// SafeBound returns the Lagrangian bound of any duals, less all that rounding may have added. It is
 // -Inf if a reduced cost may point to a missing bound. Duals and bound are as for a minimization
 // without the constant, whose costs are times the weight.
 //
 // A point whose variable j is t from the bound that slopes[j] points from is worse than the
 // result by at least t·|slopes[j]|.
 func (lp LP) SafeBound(duals []float64, costWeight float64) (bound float64, slopes []float64) {
-	least := floats.ScaleTo(make([]float64, len(lp.Objective)), costWeight*Sense(lp.Problem), lp.Objective)
-	most := slices.Clone(least)
+	slopes = floats.ScaleTo(make([]float64, len(lp.Objective)), costWeight*Sense(lp.Problem), lp.Objective)
+	reduced := make([]runningSum, len(slopes))
+	for j, cost := range slopes {
+		reduced[j] = runningSum{cost, math.Abs(cost)}
+	}
+	var total runningSum
 	for i, y := range duals {
 		if y == 0 {
 			continue
@@ -30,34 +50,36 @@ func (lp LP) SafeBound(duals []float64, costWeight float64) (bound float64, slop
 		if math.IsInf(side, 0) {
 			continue
 		}
-		bound = below(bound + below(y*side))
+		total.add(y * side)
 		for k, j := range row.Index {
-			term := y * row.Coef[k]
-			least[j] = below(least[j] - above(term))
-			most[j] = above(most[j] - below(term))
+			reduced[j].add(-y * row.Coef[k])
 		}
 	}
-	slopes = least
-	for j := range slopes {
+	for j, d := range reduced {
+		least, most := d.value-d.radius(), d.value+d.radius()
 		lower, upper := lp.Bounds(j)
-		worst := math.Inf(1)
-		for _, d := range [2]float64{least[j], most[j]} {
-			var term float64
-			if end := pointedFrom(d, lower, upper); d != 0 && end != 0 {
-				term = d * end
-			}
-			worst = min(worst, term)
+		slopes[j] = max(least, min(most, 0))
+		if least >= 0 && lower == 0 {
+			continue
 		}
+		worst := min(leastProduct(least, lower, upper), leastProduct(most, lower, upper))
 		if math.IsInf(worst, 0) {
 			return math.Inf(-1), nil
 		}
 		if worst != 0 {
-			bound = below(bound + below(worst))
+			total.add(worst)
 		}
-		slopes[j] = max(least[j], min(most[j], 0))
 	}
-	if math.IsNaN(bound) {
+	if bound = total.value - total.radius(); math.IsNaN(bound) {
 		return math.Inf(-1), nil
 	}
 	return bound, slopes
+}
+
+// leastProduct returns the least multiple of a value within the bounds.
+func leastProduct(multiple, lower, upper float64) float64 {
+	if multiple == 0 {
+		return 0
+	}
+	return multiple * pointedFrom(multiple, lower, upper)
 }

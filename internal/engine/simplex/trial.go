@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sepopt/sepopt/internal/sparse"
 )
 
@@ -23,17 +25,22 @@ func (s *Solver) TrialRow(ctx context.Context, lower, upper float64, entries []s
 	return s.trial(ctx, pivots)
 }
 
-func (s *Solver) trial(ctx context.Context, pivots int) float64 {
+// saveBasis returns what puts the present basis back.
+func (s *Solver) saveBasis() (putBack func()) {
 	s.saved.variables = append(s.saved.variables[:0], s.variables...)
 	s.saved.basis = append(s.saved.basis[:0], s.basis...)
 	s.saved.basics = append(s.saved.basics[:0], s.basics...)
-	defer func(before int) {
+	pivots := s.stats.Pivots
+	return func() {
 		s.variables, s.saved.variables = s.saved.variables, s.variables
 		s.basis, s.saved.basis = s.saved.basis, s.basis
 		s.basics, s.saved.basics = s.saved.basics, s.basics
-		s.factored = s.factored && s.stats.Pivots == before
-	}(s.stats.Pivots)
+		s.factored = s.factored && s.stats.Pivots == pivots
+	}
+}
 
+func (s *Solver) trial(ctx context.Context, pivots int) float64 {
+	defer s.saveBasis()()
 	s.prepare()
 	s.forgetDenseRows()
 	s.loadBounds(stated)
@@ -53,4 +60,32 @@ func (s *Solver) trial(ctx context.Context, pivots int) float64 {
 		value += s.data[v].cost * x
 	}
 	return value
+}
+
+// InteriorDuals returns nearly optimal duals under which each column that lacks one bound has a reduced cost
+// clearly of the right sign, or nil. They are optimal for costs that favour those columns by that share of the
+// largest dual. The present basis must be optimal, and is put back.
+func (s *Solver) InteriorDuals(ctx context.Context, share float64) []float64 {
+	defer s.saveBasis()()
+	s.prepare()
+	s.forgetDenseRows()
+	if s.restore(s.factored && s.factors.Rows() == len(s.ofRow)) != nil {
+		return nil
+	}
+	shift := share * floats.Norm(s.duals, math.Inf(1))
+	for _, v := range s.ofColumn {
+		if math.IsInf(s.data[v].upper, 1) {
+			s.costs[v] -= shift
+		}
+		if math.IsInf(s.data[v].lower, -1) {
+			s.costs[v] += shift
+		}
+	}
+	s.computeDuals()
+	s.dualTolerance, s.budget = shift/4, len(s.ofRow)+100
+	if result, err := s.primal(ctx); err != nil || result != finished {
+		return nil
+	}
+	s.computeDuals()
+	return s.Duals(nil)
 }

@@ -1,0 +1,85 @@
+package branch
+
+import (
+	"context"
+	"math"
+	"math/big"
+	"slices"
+
+	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/engine/audit"
+	"github.com/sepopt/sepopt/oracle"
+)
+
+// A term is meant exactly if its variable is an integer and its coefficient is whole or a short decimal. Only
+// the other terms earn a row any tolerance. So 2x + 1e12·y ≤ 1e12 + 1 holds exactly for whole x and y, and if
+// x is continuous, to a share of 2x.
+
+// violates reports whether a point with whole integers violates a row.
+func (m *model) violates(row oracle.Row, x []float64) bool {
+	violation, size := audit.Miss(row, x)
+	if !(math.Abs(violation) <= audit.Tolerance*size) {
+		return !(violation < 0)
+	}
+	whole := size < exactUpTo && !isFractional(row.Lower) && !isFractional(row.Upper)
+	var inexact float64
+	for k, j := range row.Index {
+		if x[j] == 0 {
+			continue
+		}
+		whole = whole && !isFractional(row.Coef[k]) && !isFractional(x[j])
+		if !m.integer[j] || audit.Computed(row.Coef[k]) {
+			inexact += math.Abs(row.Coef[k] * x[j])
+		}
+	}
+	if whole {
+		return violation > 0
+	}
+	activity := m.sum(func(k int) int { return row.Index[k] }, row.Coef, x)
+	misses := func(side, sign float64) bool {
+		if math.IsInf(side, 0) {
+			return false
+		}
+		allowed := inexact
+		if audit.Computed(side) {
+			allowed += math.Abs(side)
+		}
+		miss, _ := new(big.Rat).Sub(m.read.Number(side).Rat(), activity).Float64()
+		return sign*miss > audit.Tolerance*allowed
+	}
+	return misses(row.Lower, 1) || misses(row.Upper, -1)
+}
+
+func (m *model) violatesCut(c oracle.Cut, x []float64) bool {
+	return m.violates(oracle.AtLeast(c.Index, c.Coef, c.RHS), x)
+}
+
+// admits reports whether a point with whole integers meets the bounds and the rows.
+func (m *model) admits(x []float64) bool {
+	for j, value := range x {
+		if value < m.Lower[j] || value > m.Upper[j] {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(m.Rows, func(row oracle.Row) bool { return m.violates(row, x) })
+}
+
+// objections returns the oracle's cuts that a point with whole integers violates. An oracle with an exact
+// method is asked by that too, as its tolerance may hide a unit among large numbers.
+func (l *lane) objections(ctx context.Context, x []float64) ([]oracle.Cut, error) {
+	m := l.model
+	if m.Oracle == nil {
+		return nil, nil
+	}
+	asker := ask.Asker{Oracle: lazyOracle{l}, Stats: &l.stats}
+	cuts, err := asker.Violations(ctx, x, m.Bounds, m.violatesCut)
+	if _, able := m.Oracle.(oracle.ExactOracle); !able || len(cuts) > 0 || err != nil {
+		return cuts, err
+	}
+	fractions := make([]*big.Rat, len(x))
+	for j, value := range x {
+		fractions[j] = new(big.Rat).SetFloat64(value)
+	}
+	cuts, _, err = asker.SeparateExact(ctx, fractions, m.read)
+	return slices.DeleteFunc(cuts, func(c oracle.Cut) bool { return !m.violatesCut(c, x) }), err
+}
