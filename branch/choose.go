@@ -20,6 +20,8 @@ const (
 	// Probing ends after mostProbes splits, or lookahead that are no better than the best.
 	mostProbes, lookahead = 40, 8
 	probePivots           = 40
+	// ruleProbes is the number of a column rule's branches that are probed.
+	ruleProbes = 1
 	// slightGain is the share of the larger gain that the smaller counts as at least.
 	slightGain = 1e-3
 )
@@ -56,11 +58,11 @@ func (p *pseudocosts) add(o observation) {
 	p.all.add(o.rate)
 }
 
-func (l *lane) observe(m move, gain float64) {
+func (w *worker) observe(m move, gain float64) {
 	if m.distance > integerTolerance && !math.IsInf(gain, 0) {
 		o := observation{m.variable, m.direction, max(gain, 0) / m.distance}
-		l.observations = append(l.observations, o)
-		l.learned.add(o)
+		w.observations = append(w.observations, o)
+		w.learned.add(o)
 	}
 }
 
@@ -69,6 +71,9 @@ type choice struct {
 	Split
 	gains   [2]float64
 	trusted bool
+	// rule, if not nil, has the sides in the split's stead. The more even they are at the point, the better.
+	rule     *[2]decisions
+	evenness float64
 }
 
 func (s Split) side(direction int) oracle.Row {
@@ -91,25 +96,41 @@ func (c choice) score() float64 {
 	return larger * max(min(c.gains[down], c.gains[up]), slightGain*larger)
 }
 
-// choose returns the split that promises most.
-func (l *lane) choose(ctx context.Context, r cutting.Relaxation, fractional []int) (*choice, error) {
-	choices, err := l.askRule(ctx, r.X)
-	if err != nil {
-		return nil, err
+// candidates returns the ways to branch at x, and how many in a row may be no better than the best.
+func (w *worker) candidates(ctx context.Context, x []float64) (choices []choice, patience int, err error) {
+	m := w.model
+	if choices, err = w.askRule(ctx, x); len(choices) > 0 || err != nil {
+		return choices, len(choices), err
 	}
-	patience := len(choices)
-	if len(choices) == 0 {
-		patience = lookahead
-		for _, j := range fractional {
-			choices = append(choices, l.foretell(j, r.X[j]))
+	fractional := m.fractional(x[:m.listed], integerTolerance)
+	if len(fractional) == 0 && !w.poolOnly() {
+		if choices = m.originalSplits(x, integerTolerance); len(choices) == 0 {
+			choices = m.pairSplits(x, integerTolerance)
 		}
-		slices.SortStableFunc(choices, func(a, b choice) int { return cmp.Compare(b.score(), a.score()) })
-		choices = choices[:min(len(choices), mostProbes)]
+		if len(choices) > 0 || m.convexColumns {
+			return choices[:min(len(choices), ruleProbes)], ruleProbes, nil
+		}
+	}
+	if len(fractional) == 0 {
+		fractional = m.fractional(x, integerTolerance)
+	}
+	for _, j := range fractional {
+		choices = append(choices, w.foretell(j, x[j]))
+	}
+	slices.SortStableFunc(choices, func(a, b choice) int { return cmp.Compare(b.score(), a.score()) })
+	return choices[:min(len(choices), mostProbes)], lookahead, nil
+}
+
+// choose returns the branch that promises most, or nil if the original variables are whole.
+func (w *worker) choose(ctx context.Context, r cutting.Relaxation) (*choice, error) {
+	choices, patience, err := w.candidates(ctx, r.X)
+	if len(choices) == 0 {
+		return nil, err
 	}
 	best := 0
 	for k := 0; k < len(choices) && k-best <= patience && len(choices) > 1; k++ {
 		if !choices[k].trusted {
-			if err := l.probe(ctx, r, &choices[k]); err != nil {
+			if err := w.probe(ctx, r, &choices[k]); err != nil {
 				return nil, err
 			}
 		}
@@ -120,9 +141,15 @@ func (l *lane) choose(ctx context.Context, r cutting.Relaxation, fractional []in
 	return &choices[best], ctx.Err()
 }
 
-func (l *lane) foretell(variable int, value float64) choice {
-	c := choice{Split: Split{[]int{variable}, []float64{1}, math.Floor(value), math.Ceil(value)}, trusted: true}
-	shared, own := &l.search.pseudocosts, &l.learned
+// splitOnVariable returns the split between the whole numbers around a value, or just above it.
+func splitOnVariable(variable int, value float64) choice {
+	return choice{Split: Split{[]int{variable}, []float64{1}, math.Floor(value), math.Floor(value) + 1}}
+}
+
+func (w *worker) foretell(variable int, value float64) choice {
+	c := splitOnVariable(variable, value)
+	c.trusted = true
+	shared, own := &w.search.pseudocosts, &w.learned
 	for direction, distance := range [2]float64{value - c.Below, c.Above - value} {
 		a, b := shared.of[variable][direction], own.of[variable][direction]
 		c.trusted = c.trusted && a.count+b.count >= reliable
@@ -135,54 +162,64 @@ func (l *lane) foretell(variable int, value float64) choice {
 }
 
 // probe finds the gains by strong branching. A side that would be pruned gains the whole gap.
-func (l *lane) probe(ctx context.Context, r cutting.Relaxation, c *choice) error {
-	value := l.model.sense * r.Objective
+func (w *worker) probe(ctx context.Context, r cutting.Relaxation, c *choice) error {
+	value := w.model.sense * r.Objective
 	for direction := range c.gains {
 		side := c.side(direction)
-		estimate, err := l.solver.Probe(ctx, side, probePivots)
+		if c.rule != nil {
+			side = w.rowOf(c.rule[direction])
+		}
+		estimate, err := w.estimate(ctx, side)
 		if err != nil {
 			return err
 		}
-		gain := max(l.model.sense*estimate-value, 0)
+		gain := max(estimate-value, 0)
 		if j, single := c.variable(); single {
-			l.observe(move{j, direction, max(side.Lower-r.X[j], r.X[j]-side.Upper)}, gain)
+			w.observe(move{j, direction, max(side.Lower-r.X[j], r.X[j]-side.Upper)}, gain)
 		}
-		c.gains[direction] = min(gain, l.best.cutoff-value, 1+math.Abs(value))
+		c.gains[direction] = min(gain, w.best.cutoff-value, 1+math.Abs(value))
 	}
 	return nil
 }
 
 // askRule returns the rule's splits, which it checks.
-func (l *lane) askRule(ctx context.Context, x []float64) ([]choice, error) {
-	rule := l.search.settings.Rule
-	if rule == nil {
+func (w *worker) askRule(ctx context.Context, x []float64) ([]choice, error) {
+	rule := w.search.settings.Rule
+	if rule == nil || w.scout != nil {
 		return nil, nil
 	}
-	defer l.search.takeTurn()()
-	splits, err := rule(ctx, slices.Clone(x))
+	var splits []Split
+	var err error
+	w.put(question{kind: aboutCuts, ask: func() {
+		splits, err = rule(ctx, slices.Clone(w.padded(x)))
+		splits = slices.Clone(splits)
+		for k, s := range splits {
+			splits[k].Index, splits[k].Coef = slices.Clone(s.Index), slices.Clone(s.Coef)
+		}
+	}})
 	if err != nil {
 		return nil, fmt.Errorf("branching rule: %w", err)
 	}
 	choices := make([]choice, len(splits))
 	for k, s := range splits {
-		if err := l.checkSplit(s, x); err != nil {
-			return nil, fmt.Errorf("%w: the branching rule's split %d %w", oracle.ErrContract, k, err)
+		if err := w.checkSplit(s, w.padded(x)); err != nil {
+			return nil, brokenContract("the branching rule's split %d %w", k, err)
 		}
-		choices[k].Split = Split{slices.Clone(s.Index), slices.Clone(s.Coef), s.Below, s.Above}
+		choices[k].Split = s
 	}
 	return choices, nil
 }
 
-func (l *lane) checkSplit(s Split, x []float64) error {
+func (w *worker) checkSplit(s Split, x []float64) error {
 	above := oracle.Cut{Index: s.Index, Coef: s.Coef, RHS: s.Above}
 	if err := cmp.Or(above.Validate(len(x)), oracle.Cut{RHS: s.Below}.Validate(0)); err != nil {
 		return err
 	}
 	j, single := s.variable()
 	switch sum := s.Above - above.Violation(x); {
-	case !single && l.model.Pricer != nil:
+	case !single && w.model.Pricer != nil:
 		return errors.New("is on a row, which the pricer would not know")
-	case single && l.model.integer[j] && s.Below+s.Above != math.Floor(s.Below)+math.Floor(s.Above):
+	case single && w.model.integer[j] && s.Below+s.Above != math.Floor(s.Below)+math.Floor(s.Above):
 		return errors.New("gives an integer variable a fractional bound")
 	case min(sum-s.Below, s.Above-sum) <= ask.StepTolerance:
 		return fmt.Errorf("does not cut off the point: its sum %v is not well between %v and %v", sum, s.Below, s.Above)

@@ -1,6 +1,7 @@
 package branch
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/cutpool"
 	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -28,89 +30,127 @@ const (
 	blurShare = 0.1
 )
 
-// solveNode raises the node's bound, and returns its children, the more promising first, or none.
-func (l *lane) solveNode(ctx context.Context, n *node, startsDive bool) ([]*node, error) {
-	r, err := l.tighten(ctx, n)
-	if err == nil && startsDive && l.search.settings.Heuristic != nil && l.isFractional(r) {
-		if err = l.tryHeuristic(ctx, r.X); err == nil && l.model.continuous && n.bound < l.best.cutoff {
-			r, err = l.relax(ctx, n, false)
+// solveNode raises the bound of the worker's node, and returns its children, the more promising first, or none.
+func (w *worker) solveNode(ctx context.Context, startsDive bool) ([]*node, error) {
+	r, err := w.tighten(ctx, startsDive)
+	if err == nil && r.Status == oracle.Optimal {
+		r, err = w.tryPoints(ctx, r)
+	}
+	if err == nil && r.Status == oracle.Optimal && !w.isWhole(r.X) {
+		if listed, err := w.list(ctx, r); listed || err != nil {
+			return nil, err
 		}
 	}
-	for rounds := 0; err == nil && r.Status == oracle.Optimal && n.bound < l.best.cutoff; rounds++ {
+	for rounds := 0; err == nil && r.Status == oracle.Optimal && w.node.bound < w.best.cutoff; rounds++ {
 		var split *choice
+		clear := !w.isWhole(r.X) && !w.isBlurred(r)
 		switch {
 		case rounds > mostExactRounds && r.Exact != nil:
 			return nil, errUndecided
+		case clear && w.scout != nil && w.scout.dives:
+			return w.roundings(r), nil
 		case r.Exact != nil:
-			split, err = l.splitExactly(r.Exact.X)
-		case l.isFractional(r) && !l.isBlurred(r):
-			split, err = l.choose(ctx, r, l.model.fractional(r.X, integerTolerance))
+			split, err = w.splitExactly(r)
+		case clear:
+			split, err = w.choose(ctx, r)
 		}
 		if split == nil && err == nil {
-			r, split, err = l.settle(ctx, n, r)
+			r, split, err = w.settle(ctx, r)
 		}
 		if split != nil && err == nil {
-			return l.children(n, r, *split), nil
+			return w.children(r, *split), nil
 		}
-	}
-	if err == nil {
-		l.closed = min(l.closed, n.bound)
 	}
 	return nil, err
 }
 
-func (l *lane) isFractional(r cutting.Relaxation) bool {
-	return len(l.model.fractional(r.X, integerTolerance)) > 0
+// isWhole reports whether x is worth rounding.
+func (w *worker) isWhole(x []float64) bool {
+	for j, value := range x {
+		if value != 0 && w.model.integer[j] && math.Abs(value-math.Round(value)) > integerTolerance {
+			return false
+		}
+	}
+	return true
 }
 
 // isBlurred reports whether the exact bound may well reach the cutoff.
-func (l *lane) isBlurred(r cutting.Relaxation) bool {
-	margin := math.Abs(r.Objective - r.Bound)
-	return l.model.sense*r.Objective+margin >= l.best.cutoff && margin > blurShare*(l.best.value-l.best.cutoff)
+func (w *worker) isBlurred(r cutting.Relaxation) bool {
+	margin, resolution := math.Abs(r.Objective-r.Bound), w.best.value-w.best.cutoff
+	return r.Exact == nil && w.model.sense*r.Objective+margin >= w.best.cutoff && margin > blurShare*resolution
 }
 
 // settle deals with a relaxation that has no clear split. It returns a split after all, or the next
 // relaxation, whose status is Infeasible if the node has ended.
-func (l *lane) settle(ctx context.Context, n *node, r cutting.Relaxation) (cutting.Relaxation, *choice, error) {
-	ended := cutting.Relaxation{Status: oracle.Infeasible}
-	if l.isFractional(r) && r.Exact == nil {
-		r, err := l.relax(ctx, n, true)
-		return r, nil, err
+func (w *worker) settle(ctx context.Context, r cutting.Relaxation) (cutting.Relaxation, *choice, error) {
+	m, ended := w.model, cutting.Relaxation{Status: oracle.Infeasible}
+	before := len(w.cuts)
+	var cuts []*cutpool.Cut
+	var err error
+	if r.Exact != nil && !w.isWhole(r.X) { // its original variables are
+		cuts, err = w.accept(ctx, m.solution(r.X, m.valueOf(r.Exact.Objective)))
+	} else if w.isWhole(r.X) {
+		cuts, err = w.offer(ctx, r.X, r.Exact != nil)
 	}
-	before := l.stats.Cuts
-	cuts, err := l.offer(ctx, r.X, r.Exact != nil)
-	if err == nil {
-		err = l.addCuts(cuts)
-	}
-	if err != nil || n.bound >= l.best.cutoff {
+	if err = cmp.Or(err, w.addCuts(cuts)); err != nil || w.node.bound >= w.best.cutoff {
 		return ended, nil, err
 	}
-	if slight := l.model.fractional(r.X, noiseTolerance); len(slight) > 0 && r.Exact == nil {
-		split := l.foretell(slight[0], r.X[slight[0]])
+	clear := func(c *cutpool.Cut) bool { return ask.ClearlyViolated(c.Cut, w.padded(r.X)) }
+	inFloats := r.Exact == nil && slices.ContainsFunc(w.cuts[before:], clear)
+	slight := m.fractional(r.X[:m.listed], noiseTolerance)
+	switch {
+	case inFloats:
+	case len(slight) > 0 && r.Exact == nil && w.isWhole(r.X):
+		split := w.foretell(slight[0], r.X[slight[0]])
 		return r, &split, nil
+	case r.Exact == nil && w.scout != nil && w.scout.proposal == nil:
+		return ended, nil, nil
+	case r.Exact != nil && !m.cutsOffExactly(w.cuts[before:], r.Exact.X): // the point is the node's optimum
+		return ended, nil, w.checkTaken(r)
 	}
-	if r.Exact != nil && l.stats.Cuts == before { // the point is the node's optimum
-		return ended, nil, l.checkTaken(r)
-	}
-	clear := slices.ContainsFunc(cuts, func(c oracle.Cut) bool { return ask.ClearlyViolated(c, r.X) })
-	r, err = l.relax(ctx, n, !clear || r.Exact != nil)
+	w.asked = w.asked[:0]
+	r, err = w.relax(ctx, !inFloats)
 	return r, nil, err
 }
 
+func (m *model) cutsOffExactly(cuts []*cutpool.Cut, x []*big.Rat) bool {
+	x = append(slices.Clip(x), slices.Repeat([]*big.Rat{new(big.Rat)}, len(m.Objective)-len(x))...)
+	return slices.ContainsFunc(cuts, func(c *cutpool.Cut) bool { return m.read.Violation(c.Cut, x).Sign() > 0 })
+}
+
 // checkTaken makes sure that a node's exact optimum has not been lost on its way to being a solution.
-func (l *lane) checkTaken(r cutting.Relaxation) error {
-	optimum, _ := r.Exact.Objective.Float64()
-	if l.best.cutoff > l.model.sense*optimum+optimalityShare*math.Abs(optimum) {
+func (w *worker) checkTaken(r cutting.Relaxation) error {
+	optimum, _ := w.model.valueOf(r.Exact.Objective).Float64()
+	if w.best.cutoff > optimum+optimalityShare*math.Abs(optimum) {
 		return fmt.Errorf("%w: a node's exact optimum is no solution in floating point", oracle.ErrNumerical)
 	}
 	return nil
 }
 
-// splitExactly returns the split on the integer variable that is furthest from whole, or nil.
-func (l *lane) splitExactly(x []*big.Rat) (*choice, error) {
+// splitExactly returns a branch that cuts off an exact point, or nil.
+func (w *worker) splitExactly(r cutting.Relaxation) (*choice, error) {
+	const sumNoise = 1e-12
+	m, x := w.model, r.Exact.X
+	split, err := m.furthestFromWhole(x[:m.listed])
+	if split != nil || err != nil || m.Pricer == nil {
+		return split, err
+	}
+	if split = m.exactOriginalSplit(x); split != nil || m.convexColumns && !w.poolOnly() {
+		return split, nil
+	}
+	if split, err = m.furthestFromWhole(x); split != nil {
+		if pairs := m.pairSplits(r.X, sumNoise); len(pairs) > 0 {
+			return &pairs[0], nil
+		}
+	}
+	return split, err
+}
+
+// furthestFromWhole returns the split on that integer variable, or nil if all are whole.
+func (m *model) furthestFromWhole(x []*big.Rat) (*choice, error) {
 	chosen, furthest := -1, -1.0
 	for j, value := range x {
-		if !l.model.integer[j] {
+		if !m.integer[j] || value.Sign() == 0 {
 			continue
 		}
 		if size, _ := value.Float64(); math.Abs(size) >= exactUpTo {
@@ -128,6 +168,6 @@ func (l *lane) splitExactly(x []*big.Rat) (*choice, error) {
 	if chosen < 0 {
 		return nil, nil
 	}
-	below := float64(exact.Floor(x[chosen]).Int64())
-	return &choice{Split: Split{Index: []int{chosen}, Coef: []float64{1}, Below: below, Above: below + 1}}, nil
+	split := splitOnVariable(chosen, float64(exact.Floor(x[chosen]).Int64()))
+	return &split, nil
 }

@@ -1,182 +1,117 @@
 package branch
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
 
 	"github.com/sepopt/sepopt/cutting"
+	"github.com/sepopt/sepopt/internal/cutpool"
 	"github.com/sepopt/sepopt/oracle"
 )
+
+// Best-first search proves a bound in the fewest nodes, but a child is solved fastest right after its
+// parent, and solutions lie deep. So a worker takes one of the best nodes and plunges from it while the
+// bound stays good (Achterberg, Constraint Integer Programming, 2007, chapter 6). A dive changes nothing
+// that others can see: the search takes in its findings when the batch has ended.
+
+// diveShare is the share of the gap that a dive's bound may use up.
+const diveShare = 0.5
 
 // dive is a task: to solve a node, and go on to one of its children for as long as that is promising.
 type dive struct {
 	next  *node // nil once the dive has ended at a leaf
 	steps int
 	floor float64 // the search's bound
-	best  solution
+	// scout, if not nil, makes it a heuristic's, whose nodes are not the tree's.
+	scout *scout
+
+	best   solution
+	opened []*node
 	// closed is the least bound of the nodes that have ended.
 	closed float64
-
-	opened              []*node
-	root                *cutting.Relaxation
-	ray                 []float64
-	observations        []observation
-	lazyCuts, tightCuts []oracle.Cut // found, or taken from the pools
-	stats               oracle.Stats
-	err                 error
-}
-
-// lane is a worker's solver, and the dive that it is on.
-type lane struct {
-	*dive
-	search *search
-	model  *model
-	solver *cutting.Solver
-	// The bounds that the solver has, and room for the next.
-	lower, upper         []float64
-	nextLower, nextUpper []float64
-	learned              pseudocosts // on this dive
-	pricingPaused        bool
-}
-
-func newLane(s *search) (*lane, error) {
-	l := &lane{search: s, model: s.model}
-	p := s.model.Problem
-	if p.Oracle != nil {
-		p.Oracle = lazyOracle{l}
-	}
-	if p.Pricer != nil {
-		p.Pricer = s.model.recording(p.Pricer, s.settings.IntegerColumns, &l.pricingPaused)
-	}
-	var err error
-	l.solver, err = cutting.NewSolver(p, cutting.Settings{})
-	return l, err
+	// first is the first node's optimum, if it has been split.
+	first        *sample
+	listing      *listing
+	ray          []float64 // of an unbounded relaxation
+	observations []observation
+	cuts         []*cutpool.Cut // found, or taken from the pool
+	stats        oracle.Stats
+	err          error
 }
 
 // run leaves in the dive all that is still open, also if it fails.
-func (l *lane) run(ctx context.Context, d *dive) error {
-	l.dive, l.learned = d, pseudocosts{}
-	for step := 0; step < d.steps && l.promising(step); step++ {
-		if err := l.enter(ctx, d.next, step == 0); err != nil {
+func (w *worker) run(ctx context.Context, d *dive) error {
+	w.dive, w.learned, w.repaired = d, pseudocosts{}, nil
+	ctx = context.WithValue(ctx, nodeKey{}, &Node{w})
+	if d.scout != nil {
+		return w.explore(ctx)
+	}
+	for step := 0; step < d.steps && w.promising(step); step++ {
+		if err := w.enter(d.next, step == 0); err != nil {
 			return err
 		}
-		children, err := l.solveNode(ctx, d.next, step == 0)
+		children, err := w.solveNode(ctx, step == 0)
 		if err != nil {
 			return err
 		}
-		d.stats.Nodes++
 		d.next = nil
-		if len(children) > 0 {
-			d.next, d.opened = children[0], append(d.opened, children[1:]...)
+		if d.listing != nil {
+			return nil
 		}
+		d.stats.Nodes++
+		if len(children) == 0 {
+			d.closed = min(d.closed, w.node.bound)
+			return nil
+		}
+		d.next, d.opened = children[0], append(d.opened, children[1:]...)
 	}
 	return nil
 }
 
-func (l *lane) promising(step int) bool {
-	switch n := l.next; {
-	case n == nil:
-		return false
-	case step == 0 || l.best.x == nil:
+func (w *worker) promising(step int) bool {
+	n := w.next
+	if step == 0 || w.best.x == nil {
 		return true
-	default:
-		return n.bound < l.floor+diveShare*(l.best.cutoff-l.floor) && !l.search.withinGap(l.best, n.bound)
 	}
-}
-
-// enter makes the solver's problem a node's. Within a dive, it is in the state of the node's parent already.
-func (l *lane) enter(ctx context.Context, n *node, jump bool) error {
-	if n.state == nil {
-		if err := cmp.Or(l.setLimits(nil), l.begin(ctx)); err != nil {
-			return err
-		}
-	}
-	if err := l.setLimits(n.limits); err != nil {
-		return err
-	}
-	if jump && n.state != nil {
-		if err := l.solver.Restore(n.state); err != nil {
-			return err
-		}
-	}
-	if n.row == nil {
-		return nil
-	}
-	_, err := l.solver.AddRow(*n.row)
-	return err
-}
-
-// begin takes the starting solution and cuts.
-func (l *lane) begin(ctx context.Context) error {
-	if err := l.solver.AddCuts(l.search.settings.Cuts); err != nil {
-		return err
-	}
-	start := l.search.settings.Start
-	if start == nil {
-		return nil
-	}
-	if _, err := l.offer(ctx, start, false); err != nil {
-		return err
-	}
-	if l.best.x == nil || len(l.model.fractional(start, integerTolerance)) > 0 {
-		l.best = noSolution()
-		return badInput("the starting solution is fractional, or breaks a bound, a row or a cut of the oracle")
-	}
-	return nil
-}
-
-// setLimits gives the solver the problem's bounds, narrowed by the limits.
-func (l *lane) setLimits(narrower *limits) error {
-	l.followPricer()
-	l.nextLower = append(l.nextLower[:0], l.model.Lower...)
-	l.nextUpper = append(l.nextUpper[:0], l.model.Upper...)
-	l.search.everywhere.narrow(l.nextLower, l.nextUpper)
-	narrower.narrow(l.nextLower, l.nextUpper)
-	for j, lower := range l.nextLower {
-		if err := l.setBounds(limit{j, lower, l.nextUpper[j]}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// followPricer extends the bounds to the variables that have come since.
-func (l *lane) followPricer() {
-	l.lower = append(l.lower, l.model.Lower[len(l.lower):]...)
-	l.upper = append(l.upper, l.model.Upper[len(l.upper):]...)
-}
-
-func (l *lane) setBounds(b limit) error {
-	if l.lower[b.variable] == b.lower && l.upper[b.variable] == b.upper {
-		return nil
-	}
-	l.lower[b.variable], l.upper[b.variable] = b.lower, b.upper
-	return l.solver.SetBounds(b.variable, b.lower, b.upper)
+	return n.bound < w.floor+diveShare*(w.best.cutoff-w.floor) && !w.search.withinGap(w.best, n.bound)
 }
 
 // The bytes that an open node takes: for itself, each line of its LP's basis, and each limit.
 const nodeBytes, lineBytes, limitBytes = 300, 8, 24
 
-func (l *lane) children(parent *node, r cutting.Relaxation, c choice) []*node {
-	if parent.state == nil {
-		l.root = &r
+// child returns what the children of the worker's node have in common.
+func (w *worker) child(r cutting.Relaxation) node {
+	parent := w.node
+	fixed := w.model.fix(r, w.best.unbeaten(), w.lower, w.upper)
+	child := node{
+		bound: parent.bound, depth: parent.depth + 1, hasRows: parent.hasRows,
+		decisions: parent.decisions.with(fixed...), state: w.solver.Save(), parentValue: w.model.sense * r.Objective,
+		bytes: int64(nodeBytes + lineBytes*(r.Stats.MasterRows+r.Stats.MasterColumns) + limitBytes*len(fixed)),
 	}
-	fixed := l.model.fix(r, l.best.unbeaten(), l.lower, l.upper)
-	shared := node{
-		bound: parent.bound, limits: parent.limits.with(fixed...), state: l.solver.Save(),
-		parentValue: l.model.sense * r.Objective,
-		bytes:       int64(nodeBytes + lineBytes*(r.Stats.MasterRows+r.Stats.MasterColumns) + limitBytes*len(fixed)),
+	if w.first == nil {
+		w.first = &sample{r, child}
 	}
+	return child
+}
+
+// children returns the sides of a branch, the more promising first.
+func (w *worker) children(r cutting.Relaxation, c choice) []*node {
+	shared := w.child(r)
 	children := make([]*node, 2)
 	for direction := range children {
 		child, side := shared, c.side(direction)
-		if j, single := c.variable(); single {
-			child.limits = child.limits.with(limit{j, side.Lower, side.Upper})
+		j, single := c.variable()
+		switch {
+		case c.rule != nil:
+			decided := c.rule[direction]
+			decided.above = child.decisions
+			child.decisions, child.hasRows = &decided, child.hasRows || decided.original != nil
+		case single:
+			child.decisions = child.decisions.with(limit{j, side.Lower, side.Upper})
 			child.cause = move{j, direction, max(side.Lower-r.X[j], r.X[j]-side.Upper)}
-		} else {
-			child.row = &side
+		default:
+			child.row, child.hasRows = &side, true
 		}
 		children[direction] = &child
 	}
@@ -186,18 +121,21 @@ func (l *lane) children(parent *node, r cutting.Relaxation, c choice) []*node {
 	return children
 }
 
-// fix returns the limits outside which the reduced costs of a relaxation with those bounds reach the cutoff.
+// fix returns the limits outside which the reduced costs of a relaxation with those bounds reach the cutoff
+// (Dantzig, Fulkerson and Johnson, 1954).
 func (m *model) fix(r cutting.Relaxation, cutoff float64, lower, upper []float64) []limit {
 	const margin = 1 + 1e-9 // for the rounding of the quotient
-	room := max(cutoff-m.sense*r.Bound, 0)
+	room := margin * max(cutoff-m.sense*r.Bound, 0)
 	var fixed []limit
 	for j, cost := range r.ReducedCosts {
-		steps := math.Floor(margin * room / math.Abs(cost))
-		switch {
-		case !m.integer[j] || !(steps < min(upper[j]-lower[j], exactUpTo/2)):
-		case cost > 0 && math.Abs(lower[j]) < exactUpTo/2:
+		if !m.integer[j] || !(room < math.Abs(cost)*min(upper[j]-lower[j], exactUpTo/2)) {
+			continue
+		}
+		steps := math.Floor(room / math.Abs(cost))
+		if cost > 0 && math.Abs(lower[j]) < exactUpTo/2 {
 			fixed = append(fixed, limit{j, lower[j], lower[j] + steps})
-		case cost < 0 && math.Abs(upper[j]) < exactUpTo/2:
+		}
+		if cost < 0 && math.Abs(upper[j]) < exactUpTo/2 {
 			fixed = append(fixed, limit{j, upper[j] - steps, upper[j]})
 		}
 	}

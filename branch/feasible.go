@@ -2,12 +2,15 @@ package branch
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/big"
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/cutpool"
 	"github.com/sepopt/sepopt/internal/engine/audit"
+	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -28,7 +31,7 @@ func (m *model) violates(row oracle.Row, x []float64) bool {
 			continue
 		}
 		whole = whole && !isFractional(row.Coef[k]) && !isFractional(x[j])
-		if !m.integer[j] || audit.Computed(row.Coef[k]) {
+		if !m.integer[j] || isFractional(x[j]) || audit.Computed(row.Coef[k]) {
 			inexact += math.Abs(row.Coef[k] * x[j])
 		}
 	}
@@ -66,20 +69,34 @@ func (m *model) admits(x []float64) bool {
 
 // objections returns the oracle's cuts that a point with whole integers violates. An oracle with an exact
 // method is asked by that too, as its tolerance may hide a unit among large numbers.
-func (l *lane) objections(ctx context.Context, x []float64) ([]oracle.Cut, error) {
-	m := l.model
+func (w *worker) objections(ctx context.Context, x []float64) ([]*cutpool.Cut, error) {
+	m := w.model
 	if m.Oracle == nil {
 		return nil, nil
 	}
-	asker := ask.Asker{Oracle: lazyOracle{l}, Stats: &l.stats}
-	cuts, err := asker.Violations(ctx, x, m.Bounds, m.violatesCut)
-	if _, able := m.Oracle.(oracle.ExactOracle); !able || len(cuts) > 0 || err != nil {
+	var last []*cutpool.Cut
+	asker := ask.Asker{Stats: &w.stats, Oracle: oracle.Func(func(ctx context.Context, x []float64) (_ []oracle.Cut, err error) {
+		if last = w.pooledCuts(x); len(last) == 0 {
+			last, err = w.askOracle(ctx, x)
+		}
+		cuts := make([]oracle.Cut, len(last))
+		for k, c := range last {
+			cuts[k] = without(c.Cut, func(j int) bool { return j >= len(x) })
+		}
 		return cuts, err
+	})}
+	cuts, err := asker.Violations(ctx, x, m.Bounds, m.violatesCut)
+	if len(cuts) == 0 {
+		last = nil
 	}
-	fractions := make([]*big.Rat, len(x))
-	for j, value := range x {
-		fractions[j] = new(big.Rat).SetFloat64(value)
+	if inner, able := m.Oracle.(oracle.ExactOracle); able && len(cuts) == 0 && err == nil {
+		last, err = w.findCuts("", func() ([]oracle.Cut, error) {
+			return inner.SeparateExact(oracle.WithFraction(ctx, m.read), exact.Binary(w.padded(x)))
+		})
+		if errors.Is(err, errors.ErrUnsupported) || len(last) == 0 && err == nil {
+			return nil, ctx.Err()
+		}
 	}
-	cuts, _, err = asker.SeparateExact(ctx, fractions, m.read)
-	return slices.DeleteFunc(cuts, func(c oracle.Cut) bool { return !m.violatesCut(c, x) }), err
+	x = w.padded(x)
+	return slices.DeleteFunc(last, func(c *cutpool.Cut) bool { return !m.violatesCut(c.Cut, x) }), err
 }

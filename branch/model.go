@@ -1,10 +1,6 @@
 package branch
 
 import (
-	"cmp"
-	"context"
-	"errors"
-	"fmt"
 	"math"
 	"math/big"
 	"slices"
@@ -21,108 +17,65 @@ const exactUpTo = 1 << 53
 // values as for a minimization: they are the objective times the sense.
 type model struct {
 	oracle.Problem
-	read     exact.Reading
-	sense    float64
-	constant *big.Rat // as a value
-	listed   int
-	integer  []bool
-	tags     []oracle.PricedVariable
+	// listedPart is what a solver begins with: the problem on the first listed variables.
+	listedPart oracle.Problem
+	listed     int
+	read       exact.Reading
+	sense      float64
+	constant   *big.Rat // as a value
+	integer    []bool
 	// step divides every solution's value, or is nil.
 	step *big.Rat
 	// wholeCosts tells that all costs so far are whole numbers.
 	wholeCosts bool
-	// continuous tells that a variable may be neither an integer nor fixed.
+	// continuous tells that some variable is no integer.
 	continuous bool
 	warnings   []string
+
+	// columns are the variables from firstPriced on. Their largest cost and sum of entries go by size.
+	columns                    []*column
+	firstPriced                int
+	largestCost, largestColumn float64
+	// With convexColumns, integerColumns are wanted but not needed: whole original variables make a solution.
+	integerColumns, convexColumns bool
 }
 
-func newModel(p oracle.Problem, integers []int, integerColumns bool) (*model, error) {
+func newModel(p oracle.Problem, integers []int, settings Settings) (*model, error) {
 	n := len(p.Objective)
-	m := &model{Problem: p, read: p.Fraction, sense: audit.Sense(p), listed: n, integer: make([]bool, n)}
+	m := &model{Problem: p, read: p.Fraction, sense: audit.Sense(p), listed: n, firstPriced: n, integer: make([]bool, n)}
 	m.constant, m.Constant = m.read.Number(m.sense*p.Constant).Rat(), 0
 	m.Objective, m.Rows = slices.Clone(p.Objective), slices.Clone(p.Rows)
 	m.Lower, m.Upper = make([]float64, n), make([]float64, n)
+	for j := range n {
+		m.Lower[j], m.Upper[j] = p.Bounds(j)
+	}
 	for _, j := range integers {
 		if j < 0 || j >= n {
 			return nil, badInput("the integer variable %d is outside [0, %d)", j, n)
 		}
 		m.integer[j] = true
 	}
-	m.continuous = p.Pricer != nil && !integerColumns
-	for j := range n {
-		m.Lower[j], m.Upper[j] = p.Bounds(j)
-		m.continuous = m.continuous || !m.integer[j]
-	}
+	m.integerColumns = settings.IntegerColumns || settings.hasColumnRule()
+	m.convexColumns = settings.Originals != nil && settings.RyanFoster == nil && !settings.IntegerColumns
+	m.continuous = slices.Contains(m.integer, false) || p.Pricer != nil && !m.integerColumns
 	m.wholeCosts = !slices.ContainsFunc(m.Objective, isFractional)
 	m.roundBounds()
 	if p.Pricer == nil {
 		m.roundSides()
 		m.step = m.divisor(func(j int) int { return j }, m.Objective)
 	}
+	if settings.WholeObjective && (m.step == nil || !m.step.IsInt()) {
+		m.step = big.NewRat(1, 1)
+	}
+	for i, row := range m.Rows { // columns append their terms
+		m.Rows[i].Index, m.Rows[i].Coef = slices.Clip(row.Index), slices.Clip(row.Coef)
+	}
+	m.listedPart = m.Problem
+	m.listedPart.Rows = slices.Clone(m.Rows)
 	return m, nil
 }
 
 func isFractional(x float64) bool { return x != math.Trunc(x) }
-
-// recording returns a pricer that adds the columns of another to the model.
-func (m *model) recording(pricer oracle.Pricer, integer bool, paused *bool) oracle.Pricer {
-	for i := range m.Rows {
-		m.Rows[i].Index, m.Rows[i].Coef = slices.Clip(m.Rows[i].Index), slices.Clip(m.Rows[i].Coef)
-	}
-	return recorder{m, pricer, integer, paused}
-}
-
-type recorder struct {
-	model   *model
-	pricer  oracle.Pricer
-	integer bool
-	paused  *bool
-}
-
-func (r recorder) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, error) {
-	if *r.paused {
-		return oracle.Pricing{}, nil
-	}
-	return r.record(r.pricer.Price(ctx, duals))
-}
-
-func (r recorder) PriceExact(ctx context.Context, duals oracle.Duals, values []*big.Rat) (oracle.Pricing, error) {
-	inner, able := r.pricer.(oracle.ExactPricer)
-	if !able || *r.paused {
-		return oracle.Pricing{}, errors.ErrUnsupported
-	}
-	return r.record(inner.PriceExact(ctx, duals, values))
-}
-
-func (r recorder) record(pricing oracle.Pricing, err error) (oracle.Pricing, error) {
-	if err != nil {
-		return pricing, err
-	}
-	for k, c := range pricing.Columns {
-		if r.integer && c.Upper != math.Floor(c.Upper) {
-			return pricing, fmt.Errorf("%w: the integer column %d has the bound %v", oracle.ErrContract, k, c.Upper)
-		}
-		r.model.addColumn(c, r.integer)
-	}
-	return pricing, nil
-}
-
-// addColumn leaves a malformed column for the solver to name.
-func (m *model) addColumn(c oracle.Column, integer bool) {
-	variable := len(m.Objective)
-	m.Objective = append(m.Objective, c.Cost)
-	m.wholeCosts = m.wholeCosts && !isFractional(c.Cost)
-	m.Lower = append(m.Lower, 0)
-	m.Upper = append(m.Upper, cmp.Or(c.Upper, math.Inf(1)))
-	m.integer = append(m.integer, integer)
-	m.tags = append(m.tags, oracle.PricedVariable{Index: variable, Tag: c.Tag})
-	for k, i := range c.Index[:min(len(c.Index), len(c.Coef))] {
-		if i >= 0 && i < len(m.Rows) {
-			m.Rows[i].Index = append(m.Rows[i].Index, variable)
-			m.Rows[i].Coef = append(m.Rows[i].Coef, c.Coef[k])
-		}
-	}
-}
 
 // rounded returns x with its integer variables at the nearest integers.
 func (m *model) rounded(x []float64) []float64 {
@@ -139,7 +92,7 @@ func (m *model) rounded(x []float64) []float64 {
 func (m *model) fractional(x []float64, tolerance float64) []int {
 	var variables []int
 	for j, value := range x {
-		if m.integer[j] && math.Abs(value-math.Round(value)) > tolerance {
+		if value != 0 && m.integer[j] && math.Abs(value-math.Round(value)) > tolerance {
 			variables = append(variables, j)
 		}
 	}

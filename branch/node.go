@@ -11,16 +11,18 @@ import (
 
 // node is a part of the problem that has yet to be solved.
 type node struct {
-	bound  float64 // proven
-	number int     // in the order of opening
-	limits *limits
-	// state is its parent's, to which row must be added if it is not nil. It is nil at the root.
+	bound         float64 // proven
+	number, depth int     // the number is in the order of opening
+	decisions     *decisions
+	// state is its parent's, to which row must be added if it is not nil. It is nil where there is no parent.
 	state *cutting.State
 	row   *oracle.Row
 	// cause is the branch on a variable that made it, if its distance is not 0.
 	cause       move
 	parentValue float64
 	bytes       int64
+	// hasRows tells that it or an ancestor has a row.
+	hasRows bool
 }
 
 // move is the change of a variable that a branch forces.
@@ -38,22 +40,25 @@ type limit struct {
 	lower, upper float64
 }
 
-// limits are those of a node and its ancestors, which its relatives share.
-type limits struct {
-	list  []limit
-	above *limits
+// decisions are those of a node and its ancestors, which its relatives share.
+type decisions struct {
+	limits []limit
+	// At most one of these is set. The original's variable is one of Settings.Originals.
+	pair     *Pair
+	original *limit
+	above    *decisions
 }
 
-func (l *limits) with(list ...limit) *limits {
-	if len(list) == 0 {
-		return l
+func (d *decisions) with(limits ...limit) *decisions {
+	if len(limits) == 0 {
+		return d
 	}
-	return &limits{list, l}
+	return &decisions{limits: limits, above: d}
 }
 
-func (l *limits) narrow(lower, upper []float64) {
-	for ; l != nil; l = l.above {
-		for _, b := range l.list {
+func (d *decisions) narrow(lower, upper []float64) {
+	for ; d != nil; d = d.above {
+		for _, b := range d.limits {
 			lower[b.variable] = max(lower[b.variable], b.lower)
 			upper[b.variable] = min(upper[b.variable], b.upper)
 		}

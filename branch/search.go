@@ -6,74 +6,94 @@ import (
 	"context"
 	"math"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/cutpool"
 	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// The search is Land and Doig's (1960), in batches. A batch takes the best open nodes, dives from them at
+// once, and takes in their findings in the order of the dives. Its size depends on the nodes solved and never
+// on the threads, so neither does the result. The open nodes and the closed ones always cover every solution
+// that is better than the best, and so the least of their bounds is valid at any moment.
+
 const (
 	defaultMemory = 2 << 30
 	// A batch has leastWidth dives, and one more for each nodesPerDive nodes solved, up to mostWidth. A
-	// wide batch keeps many cores busy, but learns late of a better solution.
-	leastWidth, mostWidth, nodesPerDive = 4, 128, 16
+	// wide batch keeps many cores busy, but learns late of a better solution. In lockstep each dive has a solver.
+	leastWidth, mostWidth, mostLockstepWidth, nodesPerDive = 4, 128, 16, 16
 	// Once there is a solution, a dive has one node and one more for each nodesPerStep solved, up to
 	// mostSteps. Until then it goes as deep as it may have to.
 	mostSteps, nodesPerStep = 16, 64
-	// diveShare is the share of the gap that a dive's bound may use up.
-	diveShare = 0.5
 	// latticeNodes is the number of nodes without a solution after which the equations are examined.
 	latticeNodes = 300
 )
 
-// search is what all dives know. It changes only between batches.
+// search is what all dives know. It changes only between batches, and between the rounds of a lockstep.
 type search struct {
 	model    *model
 	settings Settings
 	started  time.Time
+	threads  int
 	turns    sync.Mutex // of the callbacks
-	lanes    []*lane
+	workers  []*worker
 
 	open   queue
 	opened int
 	bytes  int64
-	best   solution
 	// closed is the least bound of the nodes that have ended.
 	closed float64
-	ray    []float64 // of an unbounded relaxation
+	best   solution
+	// announced is the value of the last solution that Settings.Incumbent has been told of.
+	announced float64
+	ray       []float64 // of an unbounded relaxation
 	// root has the root's reduced costs, which give the limits that hold everywhere.
-	root       cutting.Relaxation
-	everywhere *limits
+	root       sample
+	everywhere *decisions
 
-	lazy, tight pool
+	startingCuts []*cutpool.Cut
+	cuts         cutpool.Pool
+	columnPool
+	// listed tells that the pricer has listed its columns, and the search has begun anew.
+	listed bool
+
 	pseudocosts pseudocosts
+	scouting    scouting
 	stats       oracle.Stats
 	stoppedBy   oracle.Cause
 }
 
+// sample is a node's optimum, and a node that stands for it once solved.
+type sample struct {
+	cutting.Relaxation
+	node node
+}
+
 func newSearch(problem oracle.Problem, integers []int, settings Settings) (*search, error) {
-	if err := cmp.Or(problem.Validate(), settings.validate(len(problem.Objective))); err != nil {
+	if err := cmp.Or(problem.Validate(), settings.validate(problem)); err != nil {
 		return nil, err
 	}
-	m, err := newModel(problem, integers, settings.IntegerColumns)
+	m, err := newModel(problem, integers, settings)
 	if err != nil {
 		return nil, err
 	}
-	s := &search{model: m, settings: settings, closed: math.Inf(1), started: time.Now(), best: noSolution()}
-	s.lanes = make([]*lane, parallel.Workers(settings.Threads))
-	if problem.Pricer != nil {
-		s.lanes = s.lanes[:1]
-	} else {
-		s.lazy.room, s.tight.room = lazyRoom, tightRoom
+	s := &search{
+		model: m, settings: settings, started: time.Now(), threads: parallel.Workers(settings.Threads),
+		best: noSolution(), closed: math.Inf(1), announced: math.Inf(1), columnPool: newColumnPool(settings),
+	}
+	for _, c := range settings.Cuts {
+		s.startingCuts = append(s.startingCuts, cutpool.Describe(ask.Clone(c)))
 	}
 	root := &node{bound: math.Inf(-1)}
 	if problem.Pricer == nil {
 		root.bound, _ = audit.LP{Problem: m.Problem}.SafeBound(nil, 1)
+	} else {
+		s.addCuts(s.startingCuts)
 	}
 	s.push(root)
 	return s, nil
@@ -87,6 +107,9 @@ func (s *search) push(n *node) {
 }
 
 func (s *search) run(ctx context.Context) error {
+	if err := s.begin(ctx); err != nil {
+		return err
+	}
 	for !s.finished() {
 		switch {
 		case s.settings.MaxNodes > 0 && s.stats.Nodes >= s.settings.MaxNodes:
@@ -97,7 +120,7 @@ func (s *search) run(ctx context.Context) error {
 			return nil
 		}
 		before := s.stats.Nodes
-		if err := s.runBatch(ctx); err != nil {
+		if err := s.runBatch(ctx, s.plan()); err != nil {
 			return err
 		}
 		inVain := s.best.x == nil && before < latticeNodes && s.stats.Nodes >= latticeNodes
@@ -125,55 +148,59 @@ func (s *search) withinGap(best solution, bound float64) bool {
 	return best.x != nil && s.settings.Gap > 0 && s.summary(best, bound).Gap() <= s.settings.Gap
 }
 
-// runBatch dives from the best nodes, and then takes in what the dives have found, in their order.
-func (s *search) runBatch(ctx context.Context) error {
-	dives := s.plan()
-	_ = parallel.For(ctx, len(s.lanes), len(dives), func(worker, k int) { // a dive that is skipped keeps its node
-		if s.lanes[worker] == nil {
-			s.lanes[worker], dives[k].err = newLane(s)
-		}
-		if dives[k].err == nil {
-			dives[k].err = s.lanes[worker].run(ctx, dives[k])
-		}
-	})
+// runBatch runs dives, and then takes in what they have found, in their order.
+func (s *search) runBatch(ctx context.Context, dives []*dive) error {
+	s.runDives(ctx, dives)
 	before := s.best.value
 	var err error
+	var used []*cutpool.Cut
 	for _, d := range dives {
 		s.merge(d)
+		used = append(used, d.cuts...)
 		err = cmp.Or(err, d.err)
 	}
-	s.lazy.trim()
-	s.tight.trim()
+	s.cuts.Use(used)
+	s.trimCuts()
 	if s.best.value < before {
 		s.prune()
+	}
+	if listing := dives[0].listing; listing != nil {
+		s.beginAnew(listing)
 	}
 	return cmp.Or(err, ctx.Err())
 }
 
+func (s *search) newDive() *dive { return &dive{closed: math.Inf(1), floor: s.bound(), best: s.best} }
+
 func (s *search) plan() []*dive {
+	dives := s.planScouts()
 	width := min(leastWidth+s.stats.Nodes/nodesPerDive, mostWidth, len(s.open))
-	steps := min(1+s.stats.Nodes/nodesPerStep, mostSteps)
-	if s.best.x == nil {
-		steps = mostSteps + len(s.model.integer)
-	}
 	if s.model.Pricer != nil {
-		width = 1
+		width = min(width, mostLockstepWidth)
+	}
+	steps := min(1+s.stats.Nodes/nodesPerStep, mostSteps)
+	if s.best.x == nil && len(dives) > 0 && s.stats.Nodes == 1 { // the tree is better off with their solution
+		return dives
+	}
+	if s.best.x == nil && s.stats.Nodes > 0 {
+		steps = mostSteps + len(s.model.integer)
 	}
 	if s.settings.MaxNodes > 0 {
 		left := s.settings.MaxNodes - s.stats.Nodes
 		width = min(width, left)
 		steps = min(steps, left/width)
 	}
-	dives := make([]*dive, width)
-	for k := range dives {
-		dives[k] = &dive{closed: math.Inf(1), steps: steps, floor: s.bound(), best: s.best}
+	scouts := len(dives)
+	for range width {
+		dives = append(dives, s.newDive())
 	}
-	for k, d := range dives {
+	for k, d := range dives[scouts:] {
 		if k == leastWidth-1 && s.best.x == nil { // among ties, the latest may lead away for ever
 			d.next = s.open.takeOldest()
 		} else {
 			d.next = s.open.takeBest()
 		}
+		d.steps = steps
 		s.bytes -= d.next.bytes
 	}
 	return dives
@@ -181,11 +208,20 @@ func (s *search) plan() []*dive {
 
 func (s *search) merge(d *dive) {
 	ask.AddWork(&s.stats, d.stats)
-	if d.best.value < s.best.value {
+	improves := d.best.value < s.best.value
+	if improves {
 		s.best = d.best
+		s.announce(s.best)
 	}
-	if d.root != nil {
-		s.root = *d.root
+	for _, o := range d.observations {
+		s.pseudocosts.add(o)
+	}
+	s.scouting.note(d, improves)
+	if d.scout != nil {
+		return
+	}
+	if d.first != nil && d.first.node.depth == 1 {
+		s.root = *d.first
 	}
 	for _, n := range append(d.opened, d.next) {
 		if n != nil && !s.cutsOff(n) {
@@ -196,11 +232,6 @@ func (s *search) merge(d *dive) {
 	if d.ray != nil {
 		s.ray = d.ray
 	}
-	for _, o := range d.observations {
-		s.pseudocosts.add(o)
-	}
-	s.lazy.add(d.lazyCuts)
-	s.tight.add(d.tightCuts)
 }
 
 // cutsOff reports whether the best solution ends a node, and notes its bound if so.
@@ -220,58 +251,5 @@ func (s *search) prune() {
 	for _, n := range s.open {
 		s.bytes += n.bytes
 	}
-	s.everywhere = &limits{list: s.model.fix(s.root, s.best.unbeaten(), s.model.Lower, s.model.Upper)}
-}
-
-func (s *search) summary(best solution, bound float64) oracle.Summary {
-	summary := oracle.Summary{
-		Objective: best.objective, Bound: s.model.reportedBound(min(bound, s.closed), best), Stats: s.stats,
-	}
-	summary.Stats.OpenNodes = len(s.open)
-	summary.Stats.Times.Total = time.Since(s.started)
-	return summary
-}
-
-func (s *search) result() oracle.Result {
-	r := oracle.Result{Summary: s.summary(s.best, s.bound()), X: s.best.x}
-	r.Stats.FinishedBy, r.Warning = "branch and cut", strings.Join(s.warnings(), "; ")
-	switch {
-	case !s.finished():
-		r.StoppedBy, r.Stats.FinishedBy = s.stoppedBy, ""
-	case r.X == nil:
-		r.Status, r.Bound = oracle.Infeasible, math.NaN()
-	default:
-		r.Status = oracle.Optimal
-	}
-	for _, v := range s.model.tags {
-		if v.Index < len(r.X) && r.X[v.Index] != 0 {
-			r.Priced = append(r.Priced, v)
-		}
-	}
-	return r
-}
-
-func (s *search) warnings() []string {
-	warnings := slices.Clone(s.model.warnings)
-	if s.best.warning != "" {
-		warnings = append(warnings, s.best.warning)
-	}
-	if s.best.x != nil && max(math.Abs(s.best.value), math.Abs(s.best.objective)) > exactUpTo {
-		warnings = append(warnings, "the objective is beyond 2^53, where floating point lacks whole numbers, "+
-			"and is proven only to a relative 1e-9")
-	}
-	if s.model.Pricer != nil && s.closed < s.best.cutoff {
-		warnings = append(warnings, "the pricer's rounding, or the columns that it withholds, keep the bound "+
-			"from the objective; an oracle.ExactPricer would close the gap")
-	}
-	return warnings
-}
-
-// takeTurn waits until a callback may be called, and returns what ends the turn.
-func (s *search) takeTurn() (end func()) {
-	if s.settings.Concurrent {
-		return func() {}
-	}
-	s.turns.Lock()
-	return s.turns.Unlock
+	s.everywhere = &decisions{limits: s.model.fix(s.root.Relaxation, s.best.unbeaten(), s.model.Lower, s.model.Upper)}
 }

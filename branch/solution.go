@@ -6,87 +6,131 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/big"
 	"slices"
 
+	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/cutpool"
 	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/internal/engine/refine"
+	"github.com/sepopt/sepopt/internal/kernel"
 	"github.com/sepopt/sepopt/oracle"
 )
 
 // A proposal names only the integers. The continuous variables are then those of the LP that is left, as
 // the audit grants them, since a point that is feasible within a tolerance may be too good to be true.
 
-// offer rounds a point, and makes it the best solution if it is better and passes the checks. It returns
-// the oracle's cuts that refuse it. With continuous variables it leaves the solver at another basis.
-func (l *lane) offer(ctx context.Context, point []float64, inFractions bool) ([]oracle.Cut, error) {
-	m := l.model
-	x := m.rounded(point)
-	x = append(x, make([]float64, len(m.Objective)-len(x))...)
-	if m.continuous {
-		return l.complete(ctx, x, inFractions)
+// offer rounds a point of the worker's node, and makes it the best solution if it is better and passes the
+// checks. It returns the oracle's cuts that refuse it. With continuous variables it leaves the solver at another
+// basis, and with those cuts.
+func (w *worker) offer(ctx context.Context, point []float64, inFractions bool) ([]*cutpool.Cut, error) {
+	m, n := w.model, w.node
+	x := w.padded(m.rounded(point))
+	if !m.continuous {
+		return w.offerWhole(ctx, x)
 	}
-	if !m.admits(x) {
+	within := node{bound: math.Inf(-1), depth: n.depth, decisions: n.decisions, state: w.solver.Save()}
+	if err := w.complete(ctx, x, within, false, inFractions); err != nil {
+		return nil, err
+	}
+	return nil, w.comeBack(n, w.solver.Save(), false)
+}
+
+func (w *worker) offerWhole(ctx context.Context, x []float64) ([]*cutpool.Cut, error) {
+	m := w.model
+	var size float64
+	for j, amount := range x {
+		size += math.Abs(m.Objective[j] * amount)
+	}
+	clearlyWorse := m.sense*kernel.Dot(m.Objective, x)-audit.Tolerance*size > w.best.value
+	if clearlyWorse || !m.admits(x) {
 		return nil, nil
 	}
-	return l.accept(ctx, m.solution(x, m.valueAt(x)))
+	return w.accept(ctx, m.solution(x, m.valueAt(x)))
+}
+
+// propose is offer for a point from anywhere. It leaves the solver in the state that it was in, and reports
+// whether the LP must be solved again.
+func (w *worker) propose(ctx context.Context, point []float64) (disturbed bool, err error) {
+	m, n := w.model, w.node
+	x := w.padded(m.rounded(point))
+	if !m.continuous {
+		_, err = w.offerWhole(ctx, x)
+	} else {
+		here := w.solver.Save()
+		anywhere := node{bound: math.Inf(-1), depth: n.depth, state: here}
+		if n.hasRows {
+			anywhere.state = w.search.root.node.state
+		}
+		err = cmp.Or(w.complete(ctx, x, anywhere, n.hasRows, false), w.comeBack(n, here, true))
+	}
+	if errors.Is(err, ask.ErrMarginal) {
+		err = nil
+	}
+	return m.continuous, err
+}
+
+// comeBack enters the node again, in a state that has its row.
+func (w *worker) comeBack(n *node, state *cutting.State, jump bool) error {
+	again := *n
+	again.state, again.row = state, nil
+	err := w.enter(&again, jump)
+	w.node = n
+	return err
 }
 
 // accept makes a solution the best if it is better, and the oracle has no objections, which it returns.
-func (l *lane) accept(ctx context.Context, found solution) ([]oracle.Cut, error) {
-	if found.value >= l.best.value {
+func (w *worker) accept(ctx context.Context, found solution) ([]*cutpool.Cut, error) {
+	if found.value >= w.best.value {
 		return nil, nil
 	}
-	cuts, err := l.objections(ctx, found.x)
-	if len(cuts) == 0 && err == nil {
-		l.best = found
+	cuts, err := w.objections(ctx, found.x)
+	if len(cuts) > 0 || err != nil {
+		return cuts, err
 	}
-	return cuts, err
+	if w.search.settings.WholeObjective && math.Abs(found.value-math.Round(found.value)) > integerTolerance {
+		return nil, badInput("WholeObjective is set, but a solution's objective is %v", found.objective)
+	}
+	w.best = found
+	return nil, nil
 }
 
-// complete offers the best point with the integers of x.
-func (l *lane) complete(ctx context.Context, x []float64, inFractions bool) (cuts []oracle.Cut, err error) {
-	m := l.model
-	var before []limit
-	defer func() {
-		l.pricingPaused = false
-		for _, b := range before {
-			err = cmp.Or(err, l.setBounds(b))
-		}
-	}()
+// complete offers the best point of a node with the integers of x.
+func (w *worker) complete(ctx context.Context, x []float64, n node, jump, inFractions bool) error {
+	var fixed []limit
 	for j, value := range x {
-		if !m.integer[j] {
-			continue
-		}
-		if value < m.Lower[j] || value > m.Upper[j] {
-			return nil, nil
-		}
-		before = append(before, limit{j, l.lower[j], l.upper[j]})
-		if err := l.setBounds(limit{j, value, value}); err != nil {
-			return nil, err
+		if w.model.integer[j] {
+			fixed = append(fixed, limit{j, value, value})
 		}
 	}
-	l.pricingPaused = l.search.settings.IntegerColumns
-
-	found, doubtful, err := l.auditedOptimum(ctx)
+	n.decisions = n.decisions.with(fixed...)
+	w.completing = true
+	defer func() { w.completing = false }()
+	if err := w.enter(&n, jump); err != nil {
+		return err
+	}
+	if !inFractions { // most candidates fail here, and cheaply
+		if r, err := w.relax(ctx, false); err != nil || r.Status != oracle.Optimal {
+			return err
+		}
+	}
+	found, doubtful, err := w.auditedOptimum(ctx)
 	if err != nil || found.x == nil && !doubtful && !inFractions {
-		return nil, err
+		return err
 	}
+	var cuts []*cutpool.Cut
 	if !doubtful && !inFractions {
-		if cuts, err = l.accept(ctx, found); len(cuts) == 0 || err != nil {
-			return nil, err
+		if cuts, err = w.accept(ctx, found); len(cuts) == 0 || err != nil {
+			return err
 		}
 	}
-	return nil, l.acceptExactOptimum(ctx, cuts, found)
+	return w.acceptExactOptimum(ctx, cuts, found)
 }
 
 // auditedOptimum returns the optimum of the solver's LP, if it has one, and whether that needs fractions.
-func (l *lane) auditedOptimum(ctx context.Context) (found solution, doubtful bool, err error) {
-	m := l.model
-	r, err := l.solver.Solve(ctx)
-	ask.AddWork(&l.stats, r.Stats)
-	l.followPricer()
+func (w *worker) auditedOptimum(ctx context.Context) (found solution, doubtful bool, err error) {
+	m := w.model
+	r, err := w.audit(ctx)
 	switch {
 	case errors.Is(err, ask.ErrMarginal) || errors.Is(err, oracle.ErrNumerical):
 		return solution{}, true, nil
@@ -111,30 +155,28 @@ func (l *lane) auditedOptimum(ctx context.Context) (found solution, doubtful boo
 
 // acceptExactOptimum solves the solver's LP in fractions, with the cuts and any others that refuse its
 // optimum. If it has none, the audited one still counts: only computed numbers can let that pass.
-func (l *lane) acceptExactOptimum(ctx context.Context, cuts []oracle.Cut, audited solution) error {
-	m := l.model
+func (w *worker) acceptExactOptimum(ctx context.Context, cuts []*cutpool.Cut, audited solution) error {
+	m := w.model
 	for range mostExactRounds {
-		if err := l.addCuts(cuts); err != nil {
+		if err := w.addCuts(cuts); err != nil {
 			return err
 		}
-		r, err := l.solver.RelaxExactly(ctx)
-		ask.AddWork(&l.stats, r.Stats)
-		l.followPricer()
-		if err != nil || r.Status == oracle.Limit {
-			return cmp.Or(err, ctx.Err())
+		r, err := w.relax(ctx, true)
+		if err != nil {
+			return err
 		}
-		if r.Status != oracle.Optimal {
+		if r.X == nil {
 			if audited.x != nil && m.hasComputedNumbers() {
-				_, err = l.accept(ctx, audited)
+				_, err = w.accept(ctx, audited)
 			}
 			return err
 		}
-		found := m.solution(r.X, new(big.Rat).Mul(r.Exact.Objective, big.NewRat(int64(m.sense), 1)))
-		if cuts, err = l.accept(ctx, found); len(cuts) == 0 || err != nil {
+		found := m.solution(r.X, m.valueOf(r.Exact.Objective))
+		if cuts, err = w.accept(ctx, found); len(cuts) == 0 || err != nil {
 			return err
 		}
-		if audited.x != nil && slices.ContainsFunc(cuts, isComputed) { // a curved set has no end of them
-			_, err = l.accept(ctx, audited)
+		if audited.x != nil && isComputed(cuts[0].Cut) { // a curved set has no end of them
+			_, err = w.accept(ctx, audited)
 			return err
 		}
 	}
@@ -153,24 +195,4 @@ func isComputed(c oracle.Cut) bool {
 func (m *model) hasComputedNumbers() bool {
 	inRow := func(row oracle.Row) bool { return slices.ContainsFunc(row.Cuts(), isComputed) }
 	return slices.ContainsFunc(slices.Concat(m.Lower, m.Upper), audit.Computed) || slices.ContainsFunc(m.Rows, inRow)
-}
-
-// tryHeuristic offers the heuristic's proposal for x.
-func (l *lane) tryHeuristic(ctx context.Context, x []float64) error {
-	end := l.search.takeTurn()
-	proposal, err := l.search.settings.Heuristic(ctx, slices.Clone(x))
-	proposal = slices.Clone(proposal)
-	end()
-	switch {
-	case err != nil:
-		return fmt.Errorf("heuristic: %w", err)
-	case proposal == nil:
-		return nil
-	case !wellFormed(proposal, len(x)):
-		return fmt.Errorf("%w: the heuristic's point needs %d finite values", oracle.ErrContract, len(x))
-	}
-	if _, err = l.offer(ctx, proposal, false); errors.Is(err, ask.ErrMarginal) {
-		return nil
-	}
-	return err
 }

@@ -2,188 +2,89 @@ package branch
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
-	"math/big"
 	"time"
 
 	"github.com/sepopt/sepopt/cutting"
-	"github.com/sepopt/sepopt/internal/ask"
-	"github.com/sepopt/sepopt/internal/exact"
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// A node's bound has tailed off when its last few rounds of cuts have together closed less than a
-// share of the gap. Without a solution, what the rounds have gained in all stands in for that.
+// Rounds of cuts gain ever less, and at some point a branch gains more. A bound has tailed off when its last
+// few rounds have together closed less than a share of the gap (Padberg and Rinaldi, 1991). Without a
+// solution, what the rounds have gained in all stands in for the gap.
 const (
-	rootRounds, rootShare = 8, 0.02
-	nodeRounds, nodeShare = 2, 0.1
-	// mostPooled cuts are taken from a pool at a time, and enoughPooled spare the tightener its call.
-	mostPooled, enoughPooled = 100, 20
+	rootRounds, rootShare     = 8, 0.02
+	nodeRounds, nodeShare     = 2, 0.1
+	oracleRounds, oracleShare = 2, 0.1
+	// listingShare is the root's share while its pricer may yet list the columns, after which rounds are cheaper.
+	listingShare = 0.2
 )
 
-// relax solves the node's LP and raises its bound. The status is Infeasible if it has nothing better.
-func (l *lane) relax(ctx context.Context, n *node, inFractions bool) (r cutting.Relaxation, err error) {
-	if inFractions {
-		r, err = l.solver.RelaxExactly(ctx)
-	} else {
-		r, err = l.solver.Relax(ctx, l.model.sense*l.best.cutoff)
-	}
-	ask.AddWork(&l.stats, r.Stats)
-	l.followPricer()
-	if bound := l.model.sense * r.Bound; bound > n.bound {
-		n.bound = bound
-	}
-	switch {
-	case err != nil:
-		return r, err
-	case r.Status == oracle.Limit:
-		return r, ctx.Err()
-	case r.Status == oracle.Unbounded:
-		l.ray = exact.Floats(r.Exact.Ray)
-		return r, errUnbounded
-	case r.Status == oracle.Optimal:
-		for j, value := range r.X {
-			r.X[j] = max(l.lower[j], min(value, l.upper[j]))
-		}
-	}
-	if r.Status == oracle.Optimal && r.Exact != nil && l.model.step != nil {
-		value := new(big.Rat).Mul(r.Exact.Objective, big.NewRat(int64(l.model.sense), 1))
-		n.bound = max(n.bound, exact.Below(l.model.roundUp(value)))
-	}
-	if n.bound >= l.best.cutoff {
-		r.Status = oracle.Infeasible
-	}
-	return r, nil
-}
-
-// tighten solves the node's LP, and adds cuts until those run out or the bound tails off.
-func (l *lane) tighten(ctx context.Context, n *node) (cutting.Relaxation, error) {
+// tighten solves the node's LP, and adds user cuts until those run out or the bound tails off. At the root
+// it takes turns with the heuristic, whose solutions tell what is left of the gap.
+func (w *worker) tighten(ctx context.Context, startsDive bool) (cutting.Relaxation, error) {
 	var values []float64 // by round
 	for {
-		r, err := l.relax(ctx, n, false)
+		w.asked = w.asked[:0]
+		r, err := w.relax(ctx, false)
 		if err != nil || r.Status != oracle.Optimal {
 			return r, err
 		}
-		values = append(values, l.model.sense*r.Objective)
+		values = append(values, w.model.sense*r.Objective)
 		if len(values) == 1 {
-			l.observe(n.cause, values[0]-n.parentValue)
+			w.observe(w.node.cause, values[0]-w.node.parentValue)
 		}
-		if n.state == nil {
-			l.reportRoot(n)
+		var guessed bool
+		if w.atRoot() {
+			w.reportRoot(unknown().Summary)
+			guessed = len(values)%rootRounds == 1 && (len(values) > 1 || !w.search.listed)
 		}
-		done := l.search.settings.Tightener == nil || l.search.withinGap(l.best, n.bound)
-		if done || l.tailsOff(n, values) || len(l.model.fractional(r.X, integerTolerance)) == 0 {
-			return r, nil
+		if guessed {
+			if r, err = w.guess(ctx, r); err != nil || r.Status != oracle.Optimal {
+				return r, err
+			}
 		}
-		cuts, err := l.tightCutsAt(ctx, r.X, r.Binding)
-		if err != nil || len(cuts) == 0 {
-			return r, err
+		added, err := w.addUserCuts(ctx, r, values)
+		if err == nil && !added && startsDive && !guessed {
+			return w.guess(ctx, r)
 		}
-		if err := l.addCuts(cuts); err != nil {
+		if err != nil || !added {
 			return r, err
 		}
 	}
 }
 
-func (l *lane) addCuts(cuts []oracle.Cut) error {
-	if len(cuts) == 0 {
-		return nil
-	}
-	l.stats.Cuts += len(cuts)
-	return l.solver.AddCuts(cuts)
-}
-
-func (l *lane) tailsOff(n *node, values []float64) bool {
+// addUserCuts reports whether it has added any.
+func (w *worker) addUserCuts(ctx context.Context, r cutting.Relaxation, values []float64) (bool, error) {
 	rounds, share := nodeRounds, nodeShare
-	if n.state == nil {
+	if w.atRoot() {
 		rounds, share = rootRounds, rootShare
 	}
+	if w.atRoot() && w.search.mayList() {
+		share = listingShare
+	}
+	pointless := w.search.settings.Tightener == nil || w.search.withinGap(w.best, w.node.bound)
+	if pointless || w.tailsOff(values, rounds, share) || w.isWhole(r.X) {
+		return false, nil
+	}
+	started := time.Now()
+	cuts, err := w.userCuts(ctx, r.X, r.Binding)
+	w.stats.Times.Separation += time.Since(started)
+	if err != nil {
+		return false, err
+	}
+	return len(cuts) > 0, w.addCuts(cuts)
+}
+
+func (w *worker) tailsOff(values []float64, rounds int, share float64) bool {
 	last := len(values) - 1
 	if last < rounds {
 		return false
 	}
 	gap := values[last] - values[0]
-	if l.best.x != nil {
-		gap = l.best.cutoff - values[last]
+	if w.best.x != nil {
+		gap = w.best.cutoff - values[last]
 	}
 	noise := optimalityShare * math.Abs(values[last])
 	return values[last]-values[last-rounds] <= max(share*gap, noise)
-}
-
-// reportRoot may call Progress, since the root is alone in its batch.
-func (l *lane) reportRoot(n *node) {
-	if progress := l.search.settings.Progress; progress != nil {
-		summary := l.search.summary(l.best, n.bound)
-		ask.AddWork(&summary.Stats, l.stats)
-		progress(summary)
-	}
-}
-
-// tightCutsAt returns cuts from the pool, and unless those are plenty, from the tightener.
-func (l *lane) tightCutsAt(ctx context.Context, x []float64, binding []oracle.Cut) ([]oracle.Cut, error) {
-	cuts := l.search.tight.violated(x)
-	if len(cuts) < enoughPooled {
-		started := time.Now()
-		found, err := l.call(func() ([]oracle.Cut, error) { return l.search.settings.Tightener(ctx, x, binding) })
-		l.stats.Times.Separation += time.Since(started)
-		if err != nil {
-			return nil, fmt.Errorf("tightener: %w", err)
-		}
-		for k, c := range found {
-			if err := c.Validate(len(x)); err != nil {
-				return nil, fmt.Errorf("%w: the tightener's cut %d %w", oracle.ErrContract, k, err)
-			}
-			if ask.ClearlyViolated(c, x) {
-				cuts = append(cuts, c)
-			}
-		}
-	}
-	l.tightCuts = append(l.tightCuts, cuts...)
-	return cuts, nil
-}
-
-// call asks an oracle in its turn, and returns cuts that its next answer does not spoil.
-func (l *lane) call(question func() ([]oracle.Cut, error)) ([]oracle.Cut, error) {
-	defer l.search.takeTurn()()
-	cuts, err := question()
-	copies := make([]oracle.Cut, len(cuts))
-	for k, c := range cuts {
-		copies[k] = ask.Clone(c)
-	}
-	return copies, err
-}
-
-// lazyOracle is the problem's oracle as a lane's solver sees it: behind the pool, and in its turn.
-type lazyOracle struct{ *lane }
-
-func (o lazyOracle) Separate(ctx context.Context, x []float64) ([]oracle.Cut, error) {
-	cuts := o.search.lazy.violated(x)
-	var err error
-	if len(cuts) == 0 {
-		cuts, err = o.call(func() ([]oracle.Cut, error) { return o.model.Oracle.Separate(ctx, x) })
-	}
-	for _, c := range cuts {
-		if c.Validate(len(x)) == nil { // the solver names a fault
-			o.lazyCuts = append(o.lazyCuts, c)
-		}
-	}
-	return cuts, err
-}
-
-func (o lazyOracle) SeparateRay(ctx context.Context, ray []float64) ([]oracle.Cut, error) {
-	inner, able := o.model.Oracle.(oracle.RayOracle)
-	if !able {
-		return nil, errors.ErrUnsupported
-	}
-	return o.call(func() ([]oracle.Cut, error) { return inner.SeparateRay(ctx, ray) })
-}
-
-func (o lazyOracle) SeparateExact(ctx context.Context, x []*big.Rat) ([]oracle.Cut, error) {
-	inner, able := o.model.Oracle.(oracle.ExactOracle)
-	if !able {
-		return nil, errors.ErrUnsupported
-	}
-	return o.call(func() ([]oracle.Cut, error) { return inner.SeparateExact(ctx, x) })
 }

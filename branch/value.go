@@ -37,8 +37,12 @@ func (s solution) unbeaten() float64 {
 
 // valueAt returns the value of a point in fractions, so that terms may cancel.
 func (m *model) valueAt(x []float64) *big.Rat {
-	value := m.sum(func(j int) int { return j }, m.Objective[:len(x)], x)
-	return value.Mul(value, big.NewRat(int64(m.sense), 1))
+	return m.valueOf(m.sum(func(j int) int { return j }, m.Objective[:len(x)], x))
+}
+
+// valueOf returns the value for an objective of the solver's.
+func (m *model) valueOf(objective *big.Rat) *big.Rat {
+	return new(big.Rat).Mul(objective, big.NewRat(int64(m.sense), 1))
 }
 
 // sum returns the exact sum of some terms at x.
@@ -71,7 +75,9 @@ func (m *model) solution(x []float64, value *big.Rat) solution {
 	if m.step == nil {
 		return s
 	}
-	next := new(big.Rat).Sub(value, m.step)
+	// A promised step holds for continuous variables only up to their tolerance.
+	nearest := nextMultiple(new(big.Rat).Sub(value, new(big.Rat).Quo(m.step, big.NewRat(2, 1))), m.step)
+	next := nearest.Sub(nearest, m.step)
 	above := math.Nextafter(exact.Below(next), math.Inf(1))
 	if s.exact = above <= exact.Below(value) && fits; s.exact {
 		s.cutoff = above

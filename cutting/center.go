@@ -61,7 +61,7 @@ func (l *loop) askAtCenter(ctx context.Context) (asked bool, err error) {
 	if err != nil {
 		return true, err
 	}
-	owned := l.pool.own(cuts)
+	owned := l.stock.own(cuts)
 	if len(cuts) == 0 {
 		l.acceptPoint(q.last)
 		q.gap *= centerGapShrink
@@ -83,7 +83,7 @@ func (m *master) spareNearest(centre []float64) {
 	spared := nearestPerColumn*m.lp.Columns() + leastTaken
 	distances := make([]float64, len(m.cuts))
 	for k, c := range m.cuts {
-		distances[k] = -c.Violation(centre) / c.norm
+		distances[k] = -c.Violation(centre) / c.Norm
 	}
 	farthest := math.Inf(1)
 	if len(distances) > spared {

@@ -54,7 +54,7 @@ func (l *loop) separateExactly(ctx context.Context, solved *refine.Solution) (bo
 	}
 	rayDecided := solved.Ray == nil || l.master.problem.Fraction == nil // see beyondAllCuts
 	solved.Complete = answered && rayDecided
-	l.addCuts(l.pool.own(cuts))
+	l.addCuts(l.stock.own(cuts))
 	return len(cuts) > 0, err
 }
 

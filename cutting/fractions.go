@@ -26,7 +26,7 @@ func (l *loop) separateRounded(ctx context.Context, solved refine.Solution) (boo
 	if len(cuts) == 0 && err == nil && solved.Ray != nil {
 		cuts, err = l.asker.RayViolations(ctx, x, exact.Floats(solved.Ray))
 	}
-	l.addCuts(l.pool.own(cuts))
+	l.addCuts(l.stock.own(cuts))
 	return len(cuts) > 0, err
 }
 

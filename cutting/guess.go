@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/internal/cutpool"
 	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -71,8 +72,8 @@ func (g *Guess) duals() []float64 {
 func (s *Solver) startFrom(g Guess) {
 	cuts := make([]*cut, len(g.Cuts))
 	for k, c := range g.Cuts {
-		cuts[k] = describe(c.Cut)
-		s.pool.detach(cuts[k])
+		cuts[k] = cutpool.Describe(c.Cut)
+		s.stock.detach(cuts[k])
 	}
 	s.master.addCuts(cuts)
 	duals := g.duals()

@@ -57,6 +57,11 @@ func (l *loop) separateWithin(ctx context.Context) ([]oracle.Cut, error) {
 	if !applies || m.problem.Pricer != nil || round <= denseRounds {
 		return nil, nil
 	}
+	if l.node != nil && round == denseRounds+1 { // most nodes end before they need an inner point
+		if err := l.startFromKnown(ctx); err != nil {
+			return nil, err
+		}
+	}
 	dense := m.dense()
 	if dense && l.yield > fewCuts*l.result.Stats.OracleCalls {
 		return nil, nil
@@ -89,7 +94,7 @@ func (l *loop) seekInner(ctx context.Context) error {
 	if q.tries == 0 {
 		lp.Rows = lp.Rows[:len(m.problem.Rows)]
 	}
-	for _, c := range l.pool.cuts {
+	for _, c := range l.pool.Cuts() {
 		if q.tries > 0 && !m.sifted {
 			lp.Rows = append(lp.Rows, oracle.AtLeast(c.Index, c.Coef, c.RHS))
 		}
@@ -105,7 +110,7 @@ func (l *loop) seekInner(ctx context.Context) error {
 		q.inner = x
 		l.acceptPoint(x)
 	}
-	l.keep(l.pool.own(cuts))
+	l.keep(l.stock.own(cuts))
 	return err
 }
 

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/cutpool"
 	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -67,7 +68,10 @@ func (l *loop) solve(ctx context.Context) error {
 	}
 	l.master.crossFrom(ctx, l.crossing)
 	l.crossing = nil
-	err := l.startFromKnown(ctx)
+	var err error
+	if l.node == nil {
+		err = l.startFromKnown(ctx)
+	}
 	l.result.Stats.Times.Start = time.Since(l.started)
 	if err == nil {
 		err = l.run(ctx)
@@ -232,7 +236,7 @@ func (l *loop) improve(ctx context.Context) error {
 // findCuts returns cuts that the master's point violates; none if the oracle accepts it.
 func (l *loop) findCuts(ctx context.Context) ([]*cut, error) {
 	m := l.master
-	pooled := l.pool.take(m.point)
+	pooled := l.pool.Take(m.point)
 	if len(pooled) >= max(l.lastYield, enoughPooledCuts) {
 		return pooled, nil
 	}
@@ -249,11 +253,11 @@ func (l *loop) findCuts(ctx context.Context) ([]*cut, error) {
 	if !l.settings.Plain {
 		var next []oracle.Cut
 		cuts, next = choose(cuts, m.point, leastTaken+m.lp.Columns())
-		l.keep(l.pool.own(next))
+		l.keep(l.stock.own(next))
 	}
 	l.lastYield = len(cuts)
 	l.yield += len(cuts)
-	return distinct(append(l.pool.own(cuts), pooled...)), nil
+	return cutpool.Distinct(append(l.stock.own(cuts), pooled...)), nil
 }
 
 func (l *loop) addCuts(cuts []*cut) {
@@ -264,8 +268,9 @@ func (l *loop) addCuts(cuts []*cut) {
 
 // keep puts cuts in the pool. With a pricer there is none, as they would lack the later columns.
 func (s *Solver) keep(cuts []*cut) {
-	if m := s.master; !s.settings.Plain && m.problem.Pricer == nil {
-		s.pool.add(cuts, leastPool+poolShare*m.lp.NonZeros())
+	if m := s.master; !s.settings.Plain && m.problem.Pricer == nil && len(cuts) > 0 {
+		s.pool.Add(cuts...)
+		s.pool.Trim(leastPool + poolShare*m.lp.NonZeros())
 	}
 }
 
@@ -297,14 +302,18 @@ func (l *loop) cutRay(ctx context.Context) error {
 	if len(cuts) == 0 {
 		return l.conclude(ctx)
 	}
-	l.addCuts(l.pool.own(cuts))
+	l.addCuts(l.stock.own(cuts))
 	return nil
 }
 
 func (l *loop) report() {
 	if l.settings.Progress != nil {
 		l.updateStats()
-		l.settings.Progress(l.result.Summary)
+		summary := l.result.Summary
+		if l.node != nil {
+			summary.Bound = l.provenBound()
+		}
+		l.settings.Progress(summary)
 	}
 }
 

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/cutpool"
 	"github.com/sepopt/sepopt/internal/engine/audit"
 	"github.com/sepopt/sepopt/internal/engine/simplex"
 	"github.com/sepopt/sepopt/internal/sparse"
@@ -43,6 +45,8 @@ type master struct {
 	pricedTerms  [][]sparse.Entry
 	// keepsColumns is set in a search, which comes back to earlier solutions.
 	keepsColumns bool
+	// catalog is the pricer, if that keeps the columns in the master's stead.
+	catalog ask.Catalog
 	// scaling is the choice of proveByScaling that has last served.
 	scaling int
 
@@ -65,6 +69,7 @@ type pricedVariable struct {
 
 func newMaster(problem oracle.Problem, maySift bool) *master {
 	m := &master{problem: problem, sense: audit.Sense(problem)}
+	m.catalog, _ = problem.Pricer.(ask.Catalog)
 	m.point = make([]float64, len(problem.Objective))
 	var held []int32
 	if maySift {
@@ -303,7 +308,7 @@ func (m *master) addListed(v Variable, inCuts []float64) int {
 			longer := m.cuts[k].Cut
 			longer.Index = append(slices.Clip(longer.Index), variable)
 			longer.Coef = append(slices.Clip(longer.Coef), coef)
-			m.cuts[k].cut = describe(longer)
+			m.cuts[k].cut = cutpool.Describe(longer)
 			entries = append(entries, sparse.Entry{Index: int32(len(p.Rows) + k), Value: coef})
 		}
 	}

@@ -63,19 +63,19 @@ func (s *Solver) RelaxExactly(ctx context.Context) (Relaxation, error) {
 
 func (s *Solver) relax(ctx context.Context, l *loop, cutoff float64) (Relaxation, error) {
 	m := s.master
-	m.keepsColumns, s.last = true, nil
+	m.keepsColumns, s.last = m.catalog == nil, nil
 	if m.problem.Pricer != nil {
 		m.admitAll()
 	}
 	l.node = &nodeGoal{cutoff: m.sense * (cutoff - m.problem.Constant), proof: dualProof{bound: math.Inf(-1)}}
 	err := l.solve(ctx)
 	r := Relaxation{Status: l.result.Status, Objective: math.NaN(), Bound: math.NaN(), Stats: l.result.Stats}
-	proof := l.node.proof
+	proof := &l.node.proof
 	if r.Status == oracle.Infeasible && !proof.holds() { // by crossed bounds
 		proof.bound = math.Inf(1)
 	}
-	if proof.holds() && r.Status != oracle.Unbounded {
-		r.Bound, r.ReducedCosts = m.safelyInProblemTerms(proof.bound), proof.reduced
+	if r.Status != oracle.Unbounded {
+		r.Bound, r.ReducedCosts = l.provenBound(), proof.reduced
 	}
 	r.Exact = l.result.Exact
 	if r.Status == oracle.Optimal {
@@ -89,8 +89,12 @@ func (s *Solver) relax(ctx context.Context, l *loop, cutoff float64) (Relaxation
 	return r, err
 }
 
-// safelyInProblemTerms is inProblemTerms for a bound.
-func (m *master) safelyInProblemTerms(bound float64) float64 {
+// provenBound returns the node's bound in the problem's terms, or NaN.
+func (l *loop) provenBound() float64 {
+	m, bound := l.master, l.node.proof.bound
+	if !l.node.proof.holds() {
+		return math.NaN()
+	}
 	if m.problem.Constant == 0 || math.IsInf(bound, 0) {
 		return m.sense * bound
 	}
@@ -142,7 +146,7 @@ func (s *Solver) AddCuts(cuts []oracle.Cut) error {
 	if m.stage != outdated && !s.settings.Plain {
 		s.keep(m.dropIdle(0))
 	}
-	owned := s.pool.own(cuts)
+	owned := s.stock.own(cuts)
 	m.addCuts(owned)
 	m.cover(owned)
 	return nil

@@ -114,7 +114,7 @@ func (l *loop) priceWithin(ctx context.Context, values []float64, costWeight, to
 	}
 	m.addPriced(pricing.Columns)
 	stats.Columns += len(pricing.Columns)
-	l.addCuts(l.pool.own(pricing.Cuts))
+	l.addCuts(l.stock.own(pricing.Cuts))
 	return pricing, nil
 }
 

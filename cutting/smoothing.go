@@ -66,6 +66,9 @@ func (l *loop) priceStabilized(ctx context.Context) (int, error) {
 		for k := range m.cuts {
 			m.cuts[k].inner = duals[len(s.inner)+k]
 		}
+		if l.node != nil { // its bound needs a pricing without tolerance
+			continue
+		}
 		if err := l.acceptBound(duals, m.auditedBound(duals)-m.omittedGain(duals), false); err != nil {
 			return 0, err
 		}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sepopt/sepopt/internal/cutpool"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -15,7 +16,8 @@ import (
 type Solver struct {
 	settings Settings
 	master   *master
-	pool     pool
+	pool     cutpool.Pool
+	stock    stock
 	// crossing is a guess with a point, and with duals for all the master's rows, until the first solve.
 	crossing *Guess
 	// last is the last solve's feasible point, which the next may start from.
@@ -52,7 +54,7 @@ func newSolver(problem oracle.Problem, settings Settings) (*Solver, error) {
 	}
 	maySift := !settings.Plain && !settings.Exact && !settings.Center && settings.Guess == nil
 	m := newMaster(problem, maySift)
-	m.poolsColumns = !settings.Plain && problem.Oracle == nil
+	m.poolsColumns = !settings.Plain && problem.Oracle == nil && m.catalog == nil
 	s := &Solver{settings: settings, master: m}
 	if settings.Guess != nil {
 		s.startFrom(*settings.Guess)
@@ -172,7 +174,7 @@ func (s *Solver) AddVariable(v Variable) (int, error) {
 			return 0, badInput("the variable has the coefficient %v in a cut", inCuts[len(inCuts)-1])
 		}
 	}
-	s.pool, s.last = pool{}, nil
+	s.pool, s.last = cutpool.Pool{}, nil
 	s.ownRows()
 	return m.addListed(v, inCuts), nil
 }

@@ -170,7 +170,7 @@ func (l *loop) conclude(ctx context.Context) error {
 		cuts, _, err := l.exactCuts(ctx, m.exactByVariable(m.exact.X), m.exactByVariable(m.exact.Ray))
 		if err != nil || len(cuts) > 0 {
 			l.careful = true
-			l.addCuts(l.pool.own(cuts))
+			l.addCuts(l.stock.own(cuts))
 			return err
 		}
 	}

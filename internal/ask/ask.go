@@ -32,7 +32,7 @@ func (a *Asker) Separate(ctx context.Context, x []float64) ([]oracle.Cut, error)
 	}
 	if !slices.ContainsFunc(cuts, func(c oracle.Cut) bool { return mayBeViolated(c, x) }) {
 		return nil, fmt.Errorf("%w: the oracle returned no violated cut: the point satisfies %s, with slack %g",
-			oracle.ErrContract, name(0, cuts[0]), 0-cuts[0].Violation(x))
+			oracle.ErrContract, Name(0, cuts[0]), 0-cuts[0].Violation(x))
 	}
 	return cuts, nil
 }
@@ -54,13 +54,14 @@ func (a *Asker) ask(ctx context.Context, variables int, question func() ([]oracl
 	}
 	for k, c := range cuts {
 		if err := c.Validate(variables); err != nil {
-			return nil, fmt.Errorf("%w: %s %w", oracle.ErrContract, name(k, c), err)
+			return nil, fmt.Errorf("%w: %s %w", oracle.ErrContract, Name(k, c), err)
 		}
 	}
 	return cuts, nil
 }
 
-func name(k int, c oracle.Cut) string {
+// Name returns what an error calls the k-th cut of an answer.
+func Name(k int, c oracle.Cut) string {
 	if c.Tag == nil {
 		return fmt.Sprintf("cut %d", k)
 	}

@@ -259,3 +259,12 @@ func Ceil(x *big.Rat) *big.Int {
 	negated := Floor(new(big.Rat).Neg(x))
 	return negated.Neg(negated)
 }
+
+// Binary returns the floats' own values.
+func Binary(x []float64) []*big.Rat {
+	fractions := make([]*big.Rat, len(x))
+	for k, value := range x {
+		fractions[k] = new(big.Rat).SetFloat64(value)
+	}
+	return fractions
+}

@@ -5,21 +5,17 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/cutpool"
 	"github.com/sepopt/sepopt/internal/kernel"
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// cut is the loop's own copy of one of the oracle's. It never changes, and may be shared.
-type cut struct {
-	oracle.Cut
-	fingerprint uint64
-	norm        float64
-}
+// Of an oracle's many cuts a round takes the deepest that are not too parallel to those it has, as in
+// Wesselmann and Suhl's cut selection (2012). The next best, and the cuts that the master has dropped, wait in
+// the pool, which is searched before the oracle is asked.
 
-func describe(c oracle.Cut) *cut {
-	return &cut{c, ask.Fingerprint(c), max(math.Sqrt(kernel.Dot(c.Coef, c.Coef)), math.SmallestNonzeroFloat64)}
-}
+// cut is the loop's own copy of one of the oracle's. It never changes, and may be shared.
+type cut = cutpool.Cut
 
 const (
 	// The pool's entries may number poolShare times the master's, and leastPool more.
@@ -32,72 +28,39 @@ const (
 	mostOverlap = 1.0
 )
 
-// pool holds valid cuts that the master does not, the oldest first. It is searched before the
-// oracle is asked.
-type pool struct {
-	cuts    []*cut
-	entries int
-	// stock has runs of 1 and of -1, which most cuts' coefficients can share.
-	stock [2][]float64
-}
+// stock has runs of 1 and of -1, which most cuts' coefficients can share.
+type stock [2][]float64
 
-// own returns copies of the oracle's distinct cuts. Should two fingerprints collide, the oracle
-// finds the lost cut again.
-func (p *pool) own(cuts []oracle.Cut) []*cut {
+// own returns copies of the oracle's distinct cuts.
+func (s *stock) own(cuts []oracle.Cut) []*cut {
 	owned := make([]*cut, len(cuts))
 	for k, c := range cuts {
-		owned[k] = describe(c)
+		owned[k] = cutpool.Describe(c)
 	}
-	owned = distinct(owned)
+	owned = cutpool.Distinct(owned)
 	for _, c := range owned {
-		p.detach(c)
+		s.detach(c)
 	}
 	return owned
 }
 
 // detach gives a cut terms of its own.
-func (p *pool) detach(c *cut) {
+func (s *stock) detach(c *cut) {
 	c.Index = slices.Clone(c.Index)
-	c.Coef = p.copyCoefficients(c.Coef)
+	c.Coef = s.copyCoefficients(c.Coef)
 }
 
-func (p *pool) copyCoefficients(coef []float64) []float64 {
+func (s *stock) copyCoefficients(coef []float64) []float64 {
 	for k, value := range []float64{1, -1} {
 		if slices.ContainsFunc(coef, func(c float64) bool { return c != value }) {
 			continue
 		}
-		if len(p.stock[k]) < len(coef) {
-			p.stock[k] = slices.Repeat([]float64{value}, 2*len(coef))
+		if len(s[k]) < len(coef) {
+			s[k] = slices.Repeat([]float64{value}, 2*len(coef))
 		}
-		return p.stock[k][:len(coef):len(coef)]
+		return s[k][:len(coef):len(coef)]
 	}
 	return slices.Clone(coef)
-}
-
-// add keeps the cuts, and forgets the oldest beyond that many entries.
-func (p *pool) add(cuts []*cut, room int) {
-	for _, c := range cuts {
-		p.entries += len(c.Index) + 1
-	}
-	p.cuts = append(p.cuts, cuts...)
-	for p.entries > room {
-		p.entries -= len(p.cuts[0].Index) + 1
-		p.cuts[0] = nil
-		p.cuts = p.cuts[1:]
-	}
-}
-
-// take removes and returns the cuts that x violates clearly.
-func (p *pool) take(x []float64) (violated []*cut) {
-	p.cuts = slices.DeleteFunc(p.cuts, func(c *cut) bool {
-		if c.Violation(x) <= 0 || !ask.ClearlyViolated(c.Cut, x) {
-			return false
-		}
-		violated = append(violated, c)
-		p.entries -= len(c.Index) + 1
-		return true
-	})
-	return violated
 }
 
 // deepestFirst returns the places of the cuts by their distance from x. Ties fall at random,
@@ -142,13 +105,4 @@ func choose(cuts []oracle.Cut, x []float64, most int) (chosen, next []oracle.Cut
 		}
 	}
 	return chosen, next
-}
-
-func distinct(cuts []*cut) []*cut {
-	seen := make(map[uint64]struct{}, len(cuts))
-	return slices.DeleteFunc(cuts, func(c *cut) bool {
-		_, repeated := seen[c.fingerprint]
-		seen[c.fingerprint] = struct{}{}
-		return repeated
-	})
 }
