@@ -23,7 +23,11 @@ type pricing struct {
 	held map[int]int
 	// lastDuals are the solver's at its last pricing of the node's optimum.
 	lastDuals oracle.Duals
-	reduced   []float64 // room for the pool's reduced costs
+	// closedLinks has the closed ones of the linking rows, of which there were that many when the node was entered.
+	closedLinks map[int]bool
+	links       int
+	taken       []float64 // from each row, by a dive
+	reduced     []float64 // room for the pool's reduced costs
 }
 
 // catalog is the pricer of a worker's solver.
@@ -135,13 +139,15 @@ func (w *worker) rowCount() int { return len(w.model.Rows) + len(w.rules.rows) }
 // reload puts the solver in a state, under the node's decisions.
 func (w *worker) reload(state *cutting.State) error {
 	w.rules = rulesOf(w.node.decisions)
+	w.taken = w.takenByDive()
+	w.closedLinks, w.links = w.closedRows(), len(w.model.linking)
 	if err := w.solver.Restore(state); err != nil {
 		return err
 	}
 	for k, j := range w.variables {
 		lower, upper := w.bounds(j)
-		if w.rules.bars(w.model.column(j)) {
-			upper = 0
+		if !w.admits(j) {
+			upper = lower
 		}
 		if lower != 0 || upper == 0 {
 			if err := w.solver.SetBounds(w.model.listed+k, lower, upper); err != nil {
@@ -184,10 +190,11 @@ func (c catalog) Reload(saved ask.Tags) ask.Reloaded {
 	return lp
 }
 
-// admits reports whether a priced variable may be positive at the node.
+// admits reports whether a priced variable may rise above its lower bound at the node.
 func (w *worker) admits(variable int) bool {
 	_, upper := w.bounds(variable)
-	return upper > 0 && !w.rules.bars(w.model.column(variable))
+	c := w.model.column(variable)
+	return upper > 0 && !w.rules.bars(c) && !w.isClosedTo(c) && w.isProper(c)
 }
 
 // shownPlaces returns where each of the solver's duals stands among those that the pricer is shown, or -1.
@@ -211,7 +218,7 @@ func (w *worker) shownPlaces(cuts []oracle.Cut) []int {
 // with those of the branches as the prices of the original variables.
 func (w *worker) shownDuals(duals oracle.Duals) oracle.Duals {
 	s, shown := w.search, duals
-	shown.Dropped, shown.Cuts = nil, make([]oracle.Cut, len(s.cuts.Cuts()))
+	shown.Dropped, shown.Actual, shown.Cuts = nil, nil, make([]oracle.Cut, len(s.cuts.Cuts()))
 	for k, c := range s.cuts.Cuts() {
 		terms := s.written[c]
 		shown.Cuts[k] = oracle.Cut{Index: c.Index[:terms:terms], Coef: c.Coef[:terms:terms], RHS: c.RHS, Tag: c.Tag}

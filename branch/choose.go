@@ -13,15 +13,19 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// Reliability branching, after Achterberg, Koch and Martin: a variable's gain in the bound is foretold
-// from those seen so far, and is probed while those are few.
+// The choice of a split decides the size of the tree. Strong branching probes both sides of each candidate with
+// a few dual pivots, and takes the best product of their gains. That is dear, so a variable's gain is foretold
+// from those seen so far, its pseudocosts, and probed only while those are few: reliability branching
+// (Achterberg, Koch and Martin, 2005). A probe only steers, and gives no bound.
 const (
 	reliable = 4 // observations in each direction
+	// Above probedDepth, where a choice matters most, every candidate is probed.
+	probedDepth = 8
 	// Probing ends after mostProbes splits, or lookahead that are no better than the best.
 	mostProbes, lookahead = 40, 8
 	probePivots           = 40
 	// ruleProbes is the number of a column rule's branches that are probed.
-	ruleProbes = 1
+	ruleProbes = 3
 	// slightGain is the share of the larger gain that the smaller counts as at least.
 	slightGain = 1e-3
 )
@@ -129,7 +133,7 @@ func (w *worker) choose(ctx context.Context, r cutting.Relaxation) (*choice, err
 	}
 	best := 0
 	for k := 0; k < len(choices) && k-best <= patience && len(choices) > 1; k++ {
-		if !choices[k].trusted {
+		if !choices[k].trusted || w.node.depth < probedDepth && w.scout == nil {
 			if err := w.probe(ctx, r, &choices[k]); err != nil {
 				return nil, err
 			}

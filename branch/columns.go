@@ -100,6 +100,7 @@ func (s *search) addColumns(columns []oracle.Column, cuts []*cutpool.Cut) error 
 		}
 		variable := len(m.Objective)
 		m.columns = append(m.columns, c)
+		m.unlink(c)
 		m.Objective = append(m.Objective, c.Cost)
 		m.Lower = append(m.Lower, 0)
 		m.Upper = append(m.Upper, cmp.Or(c.Upper, math.Inf(1)))

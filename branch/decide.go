@@ -36,6 +36,9 @@ func (w *worker) solveNode(ctx context.Context, startsDive bool) ([]*node, error
 	if err == nil && r.Status == oracle.Optimal {
 		r, err = w.tryPoints(ctx, r)
 	}
+	if err == nil && r.Status == oracle.Optimal && w.atRoot() && w.search.withinGap(w.best, w.node.bound) {
+		return []*node{w.node}, nil // the search is over, with the root still open
+	}
 	if err == nil && r.Status == oracle.Optimal && !w.isWhole(r.X) {
 		if listed, err := w.list(ctx, r); listed || err != nil {
 			return nil, err

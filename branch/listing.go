@@ -33,14 +33,14 @@ type listing struct {
 
 func (s *search) mayList() bool {
 	_, able := s.model.Pricer.(Lister)
-	return able && s.model.integerColumns
+	return able && s.model.integerColumns && !s.model.convexColumns
 }
 
 // list has the pricer list the columns that matter, and reports whether it has.
 func (w *worker) list(ctx context.Context, r cutting.Relaxation) (bool, error) {
 	s, m := w.search, w.model
 	// The last duals are those of the bound, unless that has come of fractions.
-	if !w.atRoot() || !s.mayList() || r.Exact != nil || s.withinGap(w.best, w.node.bound) {
+	if !w.atRoot() || !s.mayList() || r.Exact != nil {
 		return false, nil
 	}
 	const margin = 1e-9 // for the rounding of reduced costs

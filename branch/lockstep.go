@@ -60,6 +60,7 @@ func (s *search) runDives(ctx context.Context, dives []*dive) {
 		s.runInLockstep(ctx, dives)
 		return
 	}
+	s.cuts.Index(s.model.listed)
 	workers := s.hire(s.threads)
 	_ = parallel.For(ctx, s.threads, len(dives), func(worker, k int) { dives[k].err = workers[worker].run(ctx, dives[k]) })
 }

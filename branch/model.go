@@ -35,6 +35,7 @@ type model struct {
 	// columns are the variables from firstPriced on. Their largest cost and sum of entries go by size.
 	columns                    []*column
 	firstPriced                int
+	linking                    []linkingRow // in the order of their rows
 	largestCost, largestColumn float64
 	// With convexColumns, integerColumns are wanted but not needed: whole original variables make a solution.
 	integerColumns, convexColumns bool
@@ -62,6 +63,7 @@ func newModel(p oracle.Problem, integers []int, settings Settings) (*model, erro
 	m.roundBounds()
 	if p.Pricer == nil {
 		m.roundSides()
+		m.supplyBounds()
 		m.step = m.divisor(func(j int) int { return j }, m.Objective)
 	}
 	if settings.WholeObjective && (m.step == nil || !m.step.IsInt()) {
@@ -69,6 +71,9 @@ func newModel(p oracle.Problem, integers []int, settings Settings) (*model, erro
 	}
 	for i, row := range m.Rows { // columns append their terms
 		m.Rows[i].Index, m.Rows[i].Coef = slices.Clip(row.Index), slices.Clip(row.Coef)
+	}
+	if p.Pricer != nil {
+		m.findLinkingRows()
 	}
 	m.listedPart = m.Problem
 	m.listedPart.Rows = slices.Clone(m.Rows)

@@ -26,23 +26,41 @@ const mostFromPool = 50
 
 func (c catalog) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, error) {
 	m := c.model
-	c.forget(duals.Dropped)
-	if duals.CostWeight > 0 {
-		c.lastDuals = duals
+	if len(m.linking) < c.links {
+		return oracle.Pricing{}, errUnlinked
 	}
-	improving := c.improving(duals, m.listed, duals.Tolerance)
-	if len(improving) > 0 || c.poolOnly() {
+	c.forget(duals.Dropped)
+	own, stabilized := duals, duals.Actual != nil
+	if stabilized {
+		own.Values, own.Actual = duals.Actual, nil
+	}
+	if duals.CostWeight > 0 {
+		c.lastDuals = own
+	}
+	if improving := c.improving(own, m.listed, duals.Tolerance); len(improving) > 0 || c.poolOnly() {
 		return oracle.Pricing{Columns: c.holdAll(improving[:min(len(improving), mostFromPool)], duals.Cuts)}, nil
 	}
 	known := len(m.Objective)
-	offered, gain, err := c.askPricer(func() (oracle.Pricing, error) { return m.Pricer.Price(ctx, c.shownDuals(duals)) })
+	offered, gain, err := c.askPricer(func() (oracle.Pricing, error) {
+		return m.Pricer.Price(ctx, c.shownDuals(c.lowered(duals)))
+	})
 	if err != nil {
 		return oracle.Pricing{}, err
+	}
+	if len(m.linking) < c.links {
+		return oracle.Pricing{}, errUnlinked
+	}
+	if stabilized { // the solver may hold them already
+		offered.variables = c.improving(own, known, duals.Tolerance)
+		return c.pricingOf(offered, gain, duals.Cuts), nil
 	}
 	if len(offered.variables) == 0 {
 		if err := c.crossExamine(ctx, duals); err != nil {
 			return oracle.Pricing{}, err
 		}
+	}
+	if slices.ContainsFunc(offered.variables, func(j int) bool { return !c.admits(j) }) {
+		c.closedLinks = nil // the dual was not low enough, so the LP must keep such columns out by itself
 	}
 	// The other dives' columns of this round are as unknown to the LP, and a pricer may not have repeated them.
 	if others := slices.DeleteFunc(c.improving(duals, known, duals.Tolerance), offered.has); len(others) > 0 {

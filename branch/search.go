@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/sepopt/sepopt/cutting"
@@ -61,6 +62,8 @@ type search struct {
 	columnPool
 	// listed tells that the pricer has listed its columns, and the search has begun anew.
 	listed bool
+	// pricerAsksTaken tells that it has called Node.Taken at the root.
+	pricerAsksTaken atomic.Bool
 
 	pseudocosts pseudocosts
 	scouting    scouting
@@ -182,7 +185,7 @@ func (s *search) plan() []*dive {
 	if s.best.x == nil && len(dives) > 0 && s.stats.Nodes == 1 { // the tree is better off with their solution
 		return dives
 	}
-	if s.best.x == nil && s.stats.Nodes > 0 {
+	if s.best.x == nil && s.stats.Nodes > 0 && s.model.Pricer == nil {
 		steps = mostSteps + len(s.model.integer)
 	}
 	if s.settings.MaxNodes > 0 {
@@ -213,12 +216,12 @@ func (s *search) merge(d *dive) {
 		s.best = d.best
 		s.announce(s.best)
 	}
-	for _, o := range d.observations {
-		s.pseudocosts.add(o)
-	}
 	s.scouting.note(d, improves)
 	if d.scout != nil {
 		return
+	}
+	for _, o := range d.observations { // a scout's come from too odd a part to foretell the tree's
+		s.pseudocosts.add(o)
 	}
 	if d.first != nil && d.first.node.depth == 1 {
 		s.root = *d.first

@@ -106,6 +106,22 @@ func (n *Node) Originals() []Original {
 	return n.worker.rules.originals
 }
 
+// Taken returns how much of a row the columns that a diving heuristic has fixed give. It is 0 in the tree.
+// A pricer should then offer no column with more than the row still needs, which makes the dives far better.
+func (n *Node) Taken(row int) float64 {
+	if n == nil {
+		return 0
+	}
+	w := n.worker
+	if w.atRoot() {
+		w.search.pricerAsksTaken.Store(true)
+	}
+	if row < 0 || row >= len(w.taken) {
+		return 0
+	}
+	return w.taken[row]
+}
+
 // Duals returns those at which the node was last priced, with all the cuts that the search keeps.
 // They have no Values if it has not been.
 func (n *Node) Duals() oracle.Duals {

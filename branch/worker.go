@@ -3,6 +3,7 @@ package branch
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -99,11 +100,16 @@ func (w *worker) setBounds(d *decisions) error {
 		w.search.everywhere.narrow(lower, upper)
 	}
 	d.narrow(lower, upper)
+	given := lower
+	if len(w.model.linking) > 0 {
+		given = slices.Clone(lower)
+		w.model.loosen(given)
+	}
 	for j := range w.model.listed {
-		if lower[j] == w.lower[j] && upper[j] == w.upper[j] {
+		if lower[j] == w.lower[j] && upper[j] == w.upper[j] && w.model.Pricer == nil {
 			continue
 		}
-		if err := w.solver.SetBounds(j, lower[j], upper[j]); err != nil {
+		if err := w.solver.SetBounds(j, given[j], upper[j]); err != nil {
 			return err
 		}
 	}
@@ -121,6 +127,12 @@ func (w *worker) relax(ctx context.Context, inFractions bool) (r cutting.Relaxat
 		r, err = w.solver.Relax(ctx, m.sense*w.best.cutoff)
 	}
 	ask.AddWork(&w.stats, r.Stats)
+	if errors.Is(err, errUnlinked) {
+		if err := w.comeBack(n, w.solver.Save(), false); err != nil {
+			return r, err
+		}
+		return w.relax(ctx, inFractions)
+	}
 	if bound := m.sense * r.Bound; bound > n.bound {
 		n.bound = bound
 	}
@@ -167,6 +179,12 @@ func (w *worker) restate(r *cutting.Relaxation) {
 func (w *worker) audit(ctx context.Context) (oracle.Result, error) {
 	r, err := w.solver.Solve(ctx)
 	ask.AddWork(&w.stats, r.Stats)
+	if errors.Is(err, errUnlinked) {
+		if err := w.comeBack(w.node, w.solver.Save(), false); err != nil {
+			return r, err
+		}
+		return w.audit(ctx)
+	}
 	if r.X != nil {
 		r.X = w.onModel(r.X)
 	}

@@ -13,7 +13,7 @@ import (
 const (
 	cutPatience    = 3
 	columnPatience = 8
-	pooledPatience = 30 // where rounds are many, and each adds few columns
+	pooledPatience = 30 // where rounds are many and each adds few columns, and at the nodes of a search
 	patienceGrowth = 50 // rounds for each further round of patience
 	// worthDropping is the share of the master's lines that must be due, since
 	// deleting any of them rewrites the whole matrix, and its factors.
@@ -49,6 +49,9 @@ func (m *master) dropIdle(round int) []*cut {
 	extra := round / patienceGrowth
 	patience := columnPatience
 	if m.poolsColumns {
+		patience = pooledPatience
+	}
+	if m.catalog != nil {
 		patience = pooledPatience
 	}
 	var rows, columns []int

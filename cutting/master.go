@@ -49,6 +49,9 @@ type master struct {
 	catalog ask.Catalog
 	// scaling is the choice of proveByScaling that has last served.
 	scaling int
+	centre  stabilityCentre
+	// gains tells that the pricer has given a Gain.
+	gains bool
 
 	solution
 }
@@ -81,7 +84,8 @@ func newMaster(problem oracle.Problem, maySift bool) *master {
 
 // load makes a new LP of the problem's rows on the given variables, or on all if those are nil.
 func (m *master) load(held []int32) {
-	m.lp, m.cuts, m.stage = simplex.Solver{}, nil, outdated
+	m.lp.Clear()
+	m.cuts, m.stage = m.cuts[:0], outdated
 	m.scaling = 0
 	m.sifted = held != nil
 	if !m.sifted {

@@ -1,17 +1,20 @@
 // Colouring finds the fractional chromatic number of a DIMACS graph: the least total weight on
-// stable sets that covers each node once. The sets come from a pricer.
+// stable sets that covers each node once. The sets come from a pricer. With -integer it finds the
+// chromatic number, by branch and price.
 package main
 
 import (
 	"cmp"
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/sepopt/sepopt/branch"
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/examples/internal/program"
 	"github.com/sepopt/sepopt/oracle"
@@ -77,9 +80,40 @@ func (s *search) coverByCliques(nodes []int) (ordered []int, limits []float64) {
 	return ordered, limits
 }
 
+// under returns the graph of a node of the search. Two nodes that must be together become one, and two that
+// must be apart get an edge. members has the nodes that each stands for, which are none if it is gone.
+func (g graph) under(pairs []branch.Pair) (merged graph, members [][]int) {
+	leader := make([]int, len(g))
+	for v := range g {
+		merged, members, leader[v] = append(merged, slices.Clone(g[v])), append(members, []int{v}), v
+	}
+	for _, p := range pairs {
+		u, v := leader[p.Rows[0]], leader[p.Rows[1]]
+		if !p.Together {
+			merged[u][v], merged[v][u] = true, true
+			continue
+		}
+		for w := range g {
+			merged[u][w] = merged[u][w] || merged[v][w]
+			merged[w][u] = merged[u][w]
+		}
+		for _, w := range members[v] {
+			leader[w] = u
+		}
+		members[u], members[v] = append(members[u], members[v]...), nil
+	}
+	return merged, members
+}
+
 // Price offers stable sets whose duals add up to more than their cost.
 func (g graph) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, error) {
-	s := search{graph: g, weights: duals.Values, threshold: duals.CostWeight + duals.Tolerance}
+	merged, members := g.under(branch.NodeOf(ctx).Pairs())
+	s := search{graph: merged, weights: make([]float64, len(g)), threshold: duals.CostWeight + duals.Tolerance}
+	for v := range g {
+		for _, member := range members[v] {
+			s.weights[v] += duals.Values[member]
+		}
+	}
 	var candidates []int
 	for v, weight := range s.weights {
 		if weight > 0 {
@@ -90,17 +124,20 @@ func (g graph) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, e
 	s.extend(ctx, nil, 0, candidates)
 	var pricing oracle.Pricing
 	for _, set := range s.found {
-		set = g.maximal(set)
-		column := oracle.Column{Cost: 1, Index: set, Coef: slices.Repeat([]float64{1}, len(set))}
+		column := oracle.Column{Cost: 1}
+		for _, v := range merged.maximal(set, members) {
+			column.Index = append(column.Index, members[v]...)
+		}
+		column.Coef = slices.Repeat([]float64{1}, len(column.Index))
 		pricing.Columns = append(pricing.Columns, column)
 	}
 	return pricing, nil
 }
 
 // maximal adds the nodes that fit, which cost nothing and may be of use later.
-func (g graph) maximal(set []int) []int {
+func (g graph) maximal(set []int, members [][]int) []int {
 	for v := range g {
-		if !slices.ContainsFunc(set, func(u int) bool { return u == v || g[u][v] }) {
+		if members[v] != nil && !slices.ContainsFunc(set, func(u int) bool { return u == v || g[u][v] }) {
 			set = append(set, v)
 		}
 	}
@@ -138,13 +175,24 @@ func read(r io.Reader) (graph, error) {
 	return g, err
 }
 
+var integer = flag.Bool("integer", false, "find the chromatic number, and not only a bound")
+
 func solve(ctx context.Context, r io.Reader) (oracle.Summary, error) {
 	g, err := read(r)
 	if err != nil {
 		return oracle.Summary{}, err
 	}
 	covered := slices.Repeat([]oracle.Row{oracle.AtLeast(nil, nil, 1)}, len(g))
-	result, err := cutting.Solve(ctx, oracle.Problem{Rows: covered, Pricer: g}, cutting.Settings{})
+	problem := oracle.Problem{Rows: covered, Pricer: g}
+	if *integer {
+		settings := branch.Settings{WholeObjective: true, Concurrent: true}
+		for v := range g {
+			settings.RyanFoster = append(settings.RyanFoster, v)
+		}
+		result, err := branch.Solve(ctx, problem, nil, settings)
+		return result.Summary, err
+	}
+	result, err := cutting.Solve(ctx, problem, cutting.Settings{})
 	return result.Summary, err
 }
 

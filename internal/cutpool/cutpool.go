@@ -8,6 +8,7 @@ import (
 
 	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/internal/kernel"
+	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -27,20 +28,23 @@ func Describe(c oracle.Cut) *Cut {
 // The zero value is empty.
 type Pool struct {
 	cuts []*Cut
+	// byVariable has the cuts' terms, if indexed is set.
+	byVariable sparse.Matrix
+	indexed    bool
 }
 
 // Cuts returns the pool's own list.
 func (p *Pool) Cuts() []*Cut { return p.cuts }
 
 // Add appends cuts, of which the pool holds none.
-func (p *Pool) Add(cuts ...*Cut) { p.cuts = append(p.cuts, cuts...) }
+func (p *Pool) Add(cuts ...*Cut) { p.cuts, p.indexed = append(p.cuts, cuts...), false }
 
 // Use moves cuts to the end, or adds them there. Those with one fingerprint count as one.
 func (p *Pool) Use(cuts []*Cut) {
 	if len(cuts) == 0 {
 		return
 	}
-	p.cuts = append(p.cuts, cuts...)
+	p.Add(cuts...)
 	slices.Reverse(p.cuts)
 	p.cuts = Distinct(p.cuts)
 	slices.Reverse(p.cuts)
@@ -50,16 +54,48 @@ func (p *Pool) Use(cuts []*Cut) {
 func (p *Pool) Trim(room int) {
 	for k, c := range slices.Backward(p.cuts) {
 		if room -= len(c.Index) + 1; room < 0 {
-			p.cuts = slices.Delete(p.cuts, 0, k+1)
+			p.cuts, p.indexed = slices.Delete(p.cuts, 0, k+1), false
 			return
 		}
 	}
 }
 
+// Index lets Violated pass over the variables that are 0, until the pool or one of its cuts changes.
+func (p *Pool) Index(variables int) {
+	if p.indexed {
+		return
+	}
+	counts := make([]int32, variables)
+	for _, c := range p.cuts {
+		for _, j := range c.Index {
+			counts[j]++
+		}
+	}
+	p.byVariable.Layout(counts, 0)
+	for place, c := range p.cuts {
+		for k, j := range c.Index {
+			p.byVariable.Put(int32(j), sparse.Entry{Index: int32(place), Value: c.Coef[k]})
+		}
+	}
+	p.indexed = true
+}
+
 // Violated returns the cuts that x violates clearly.
 func (p *Pool) Violated(x []float64) (violated []*Cut) {
-	for _, c := range p.cuts {
-		if c.violatedBy(x) {
+	var sums []float64
+	if p.indexed {
+		sums = make([]float64, len(p.cuts))
+		for j, value := range x {
+			if value == 0 {
+				continue
+			}
+			for _, e := range p.byVariable.At(int32(j)) {
+				sums[e.Index] += e.Value * value
+			}
+		}
+	}
+	for place, c := range p.cuts {
+		if (sums == nil || sums[place] < c.RHS) && c.violatedBy(x) {
 			violated = append(violated, c)
 		}
 	}
@@ -68,6 +104,7 @@ func (p *Pool) Violated(x []float64) (violated []*Cut) {
 
 // Take is Violated, and removes them.
 func (p *Pool) Take(x []float64) (violated []*Cut) {
+	p.indexed = false
 	p.cuts = slices.DeleteFunc(p.cuts, func(c *Cut) bool {
 		taken := c.violatedBy(x)
 		if taken {

@@ -42,6 +42,12 @@ func (l *Lists[T]) Reset() {
 	l.spans, l.pool = l.spans[:0], l.pool[:0]
 }
 
+// CopyFrom makes the lists a copy of others.
+func (l *Lists[T]) CopyFrom(other *Lists[T]) {
+	l.spans = append(l.spans[:0], other.spans...)
+	l.pool = append(l.pool[:0], other.pool...)
+}
+
 // Reserve makes room for that many more lists and elements.
 func (l *Lists[T]) Reserve(lists, elements int) {
 	l.spans = Resize(l.spans, len(l.spans)+lists)[:len(l.spans)]

@@ -6,22 +6,14 @@ import (
 	"github.com/sepopt/sepopt/cutting"
 )
 
-// SearchTreeAtOnce leaves to the tree all but the first LP and a greedy tour. It prices the edges
-// if more than that many survive.
-func SearchTreeAtOnce(ctx context.Context, in *Instance, mostEdges int) (TourResult, error) {
+// SearchWithoutCombs leaves the work to the tree. It prices the edges if more than that many survive.
+func SearchWithoutCombs(ctx context.Context, in *Instance, mostEdges int) (TourResult, error) {
 	s, err := newTourSearch(in, TourSettings{})
 	if err != nil {
 		return TourResult{}, err
 	}
-	s.mostEdges = mostEdges
-	r, err := s.newRoot(ctx)
-	if err != nil {
-		return TourResult{}, err
-	}
-	if err := r.begin(ctx); err != nil {
-		return TourResult{}, err
-	}
-	return s.result(ctx, s.solveTree(ctx, r))
+	s.mostEdges, s.withoutCombs = mostEdges, true
+	return s.run(ctx)
 }
 
 // SolveByRegions is Solve for a small instance with coordinates, in regions of at most that many cities.

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/tsp/internal/tours"
 )
 
@@ -61,12 +62,18 @@ func (m *model) guideByWeight() *guide {
 	return m.newGuide(edges, make([]float64, m.cities))
 }
 
-func (p *proof) guide(ctx context.Context) (*guide, error) {
-	absent, err := p.model.bestAbsent(ctx, p.prices, p.binding, math.Inf(1))
+// guideByDuals takes the model's edges, and each city's best few of the others.
+func (m *model) guideByDuals(ctx context.Context, duals oracle.Duals) (*guide, error) {
+	p, binding := m.readDuals(duals)
+	edges, err := m.bestAbsent(ctx, p, binding, math.Inf(1))
 	if err != nil {
 		return nil, err
 	}
-	return p.model.newGuide(append(absent, p.held...), newMoats(p.prices, p.binding).outer), nil
+	list := shortlist{model: m, prices: p, nesting: binding}
+	for _, e := range m.edges {
+		edges = append(edges, candidate{e, list.reduced(e, m.source.weight(e.from, e.to))})
+	}
+	return m.newGuide(edges, newMoats(p, binding).outer), nil
 }
 
 // wholeWeight scales the weights by a power of 2 that suits the best of the sorted edges, and rounds them.
@@ -126,17 +133,4 @@ func (g *guide) follow(x []float64, edges []edge) []int32 {
 		preferred = append(preferred, [2]int32{edges[j].from, edges[j].to})
 	}
 	return g.Greedy(append(preferred, g.ranked...))
-}
-
-// point returns the variables' values on a tour, or nil if the model lacks one of its edges.
-func (m *model) point(tour []int32) []float64 {
-	x := make([]float64, len(m.edges))
-	for _, e := range appendTour(nil, tour) {
-		variable := m.variable(e)
-		if variable < 0 {
-			return nil
-		}
-		x[variable] = 1
-	}
-	return x
 }

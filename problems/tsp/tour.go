@@ -3,9 +3,10 @@ package tsp
 import (
 	"context"
 	"math"
+	"sync"
 	"time"
 
-	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/branch"
 	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 )
@@ -39,15 +40,8 @@ func ShortestTour(ctx context.Context, in *Instance, settings TourSettings) (Tou
 	if err != nil {
 		return TourResult{Summary: oracle.Summary{Objective: math.NaN(), Bound: math.NaN()}}, err
 	}
-	root, err := s.solveRoot(ctx)
-	if err == nil && !s.finished() {
-		err = s.solveTree(ctx, root)
-	}
-	return s.result(ctx, err)
+	return s.run(ctx)
 }
-
-// optimalityShare is by how much of its length a tour must be shorter to count, unless the lengths are whole.
-const optimalityShare = 1e-9
 
 // tourSearch works on the undirected form of an instance, and numbers the cities as its model does.
 type tourSearch struct {
@@ -55,18 +49,16 @@ type tourSearch struct {
 	settings  TourSettings
 	workers   int
 	started   time.Time
-	whole     bool // are the weights
 	// mostEdges is the most that the tree lists. Beyond that it prices them.
 	mostEdges int
+	// withoutCombs leaves all the work to the tree.
+	withoutCombs bool
 
-	model  *model
-	tour   []int32 // the best, or nil
+	model *model
+	// tour is the best so far, or nil. It may be ahead of the search's own.
+	tour   []int32
 	length float64
-	bound  float64
-	// closed tells that the bound is final: no tour is better than the best.
-	closed    bool
-	stats     oracle.Stats
-	stoppedBy oracle.Cause
+	last   oracle.Summary // the search's
 }
 
 func newTourSearch(in *Instance, settings TourSettings) (*tourSearch, error) {
@@ -81,41 +73,79 @@ func newTourSearch(in *Instance, settings TourSettings) (*tourSearch, error) {
 			return nil, err
 		}
 	}
-	s := &tourSearch{
+	return &tourSearch{
 		given: in, in: in.undirected(), settings: settings, workers: parallel.Workers(settings.Threads),
-		started: time.Now(), length: math.Inf(1), bound: math.Inf(-1), mostEdges: mostListed,
-	}
-	s.whole = s.in.wholeWeights()
-	return s, nil
+		started: time.Now(), length: math.Inf(1), mostEdges: mostListed,
+	}, nil
 }
 
-// result drops the search's error if that comes of the context's end.
-func (s *tourSearch) result(ctx context.Context, err error) (TourResult, error) {
-	r := TourResult{Summary: s.summary()}
-	switch {
-	case s.finished() && s.tour == nil:
-		r.Status, r.Bound = oracle.Infeasible, math.NaN()
-	case s.finished():
-		r.Status = oracle.Optimal
-	case ctx.Err() != nil:
-		r.StoppedBy = ask.Stopped(ctx)
-	default:
-		r.StoppedBy = s.stoppedBy
+func (s *tourSearch) run(ctx context.Context) (TourResult, error) {
+	unknown := oracle.Summary{Objective: math.NaN(), Bound: math.NaN()}
+	// The first tour is made whatever the time, so that a stopped search has one.
+	m, problem, err := formulate(context.WithoutCancel(ctx), s.in, s.in.edgeSource(), s.workers)
+	if err != nil {
+		return TourResult{Summary: unknown}, err
 	}
-	if r.Status != oracle.Limit {
-		r.Stats.FinishedBy = "branch and cut"
+	s.model = m
+	c := &callbacks{tourSearch: s, guide: m.guideByWeight()}
+	s.offerStart()
+	s.offer(c.guide.Greedy(c.guide.ranked))
+	setUp := time.Since(s.started)
+	s.report(unknown)
+	c.descent = s.descend(ctx, c.guide)
+
+	problem.Oracle, problem.Pricer = c, c
+	integers := make([]int, len(m.edges))
+	for j := range integers {
+		integers[j] = j
 	}
+	settings := branch.Settings{
+		Gap: s.settings.Gap, Threads: s.workers, Concurrent: true, IntegerColumns: true, WholeObjective: s.in.wholeWeights(),
+		Tightener: c.tighten, Heuristic: c.findTour, Rule: c.splits, Progress: s.report,
+	}
+	if s.withoutCombs {
+		settings.Tightener = nil
+	}
+	found, err := branch.Solve(ctx, problem, integers, settings)
+	s.offer(c.descent())
+	if found.X != nil {
+		s.offer(c.guide.follow(found.X, m.edges))
+	}
+	r := TourResult{Summary: s.summary(found.Summary)}
+	r.Stats.Times.Start = setUp
 	if s.tour != nil {
 		r.Tour = s.given.ownTour(s.original(s.tour))
 	}
-	if math.Abs(r.Objective) > 1<<53 {
-		r.Warning = "the length is beyond 2^53, where floating point lacks whole numbers, " +
-			"and is proven only to a relative 1e-9"
-	}
-	if ctx.Err() != nil {
-		err = nil
-	}
 	return r, err
+}
+
+func (s *tourSearch) offerStart() {
+	if s.settings.Start == nil {
+		return
+	}
+	var tour []int32
+	number := s.model.numbers()
+	for _, city := range s.given.undirectedTour(s.settings.Start) {
+		tour = append(tour, number[city])
+	}
+	s.offer(tour)
+}
+
+// descend returns what gives the local optimum next to the best tour, or nil. A second core begins on it at once.
+func (s *tourSearch) descend(ctx context.Context, g *guide) func() []int32 {
+	first := s.tour
+	descent := sync.OnceValue(func() []int32 {
+		if first == nil {
+			return nil
+		}
+		search := g.NewSearch(first, 0)
+		search.Run(ctx, 0)
+		return search.Tour()
+	})
+	if s.workers > 1 {
+		go descent()
+	}
+	return descent
 }
 
 func (s *tourSearch) original(tour []int32) []int {
@@ -126,62 +156,45 @@ func (s *tourSearch) original(tour []int32) []int {
 	return cities
 }
 
-// offer makes a tour the best if the instance allows it, and it is.
-func (s *tourSearch) offer(tour []int32) {
+// lengthOf returns +Inf for a tour that the instance does not allow. The sum is rounded as the caller's will be.
+func (s *tourSearch) lengthOf(tour []int32) float64 {
 	cities := s.original(tour)
 	if _, err := s.in.TourLength(cities); err != nil {
-		return
+		return math.Inf(1)
 	}
-	// The sum is rounded as the caller's will be.
-	if length, err := s.given.TourLength(s.given.ownTour(cities)); err == nil && length < s.length {
+	length, err := s.given.TourLength(s.given.ownTour(cities))
+	if err != nil {
+		return math.Inf(1)
+	}
+	return length
+}
+
+// offer makes a tour the best, if it is.
+func (s *tourSearch) offer(tour []int32) {
+	if length := s.lengthOf(tour); length < s.length {
 		s.tour, s.length = tour, length
 	}
 }
 
-// exact reports whether lengths of that size are whole numbers, all of which floats hold.
-func (s *tourSearch) exact(length float64) bool { return s.whole && math.Abs(length) <= 1<<53 }
-
-// raise takes a bound that is safe against rounding.
-func (s *tourSearch) raise(bound float64) {
-	if s.exact(bound) {
-		bound = float64(int64(math.Ceil(bound))) // without a -0
-	}
-	if bound > s.bound {
-		s.bound = bound
-	}
+// isGoodEnough reports whether the best tour is within the gap of a bound.
+func (s *tourSearch) isGoodEnough(bound float64) bool {
+	return oracle.Summary{Objective: s.length, Bound: bound}.Gap() <= s.settings.Gap
 }
 
-// cutoff returns the greatest length of a tour that counts as better than the best.
-func (s *tourSearch) cutoff() float64 {
-	switch {
-	case s.exact(s.length):
-		return s.length - 1
-	case s.tour == nil:
-		return s.length
-	default:
-		return s.length - optimalityShare*math.Abs(s.length)
+// summary returns the search's with the best tour.
+func (s *tourSearch) summary(found oracle.Summary) oracle.Summary {
+	isFinal := found.Status != oracle.Limit
+	if s.tour != nil && (isFinal || !(found.Objective < s.length)) {
+		found.Objective = s.length
+		found.Bound = min(found.Bound, s.length)
 	}
+	found.Stats.Times.Total = time.Since(s.started)
+	return found
 }
 
-func (s *tourSearch) finished() bool {
-	return s.closed || s.bound > s.cutoff() || s.summary().Gap() <= s.settings.Gap
-}
-
-func (s *tourSearch) summary() oracle.Summary {
-	summary := oracle.Summary{Objective: s.length, Bound: s.bound, Stats: s.stats}
-	summary.Bound = min(s.bound, s.length)
-	if math.IsInf(summary.Objective, 0) {
-		summary.Objective = math.NaN()
-	}
-	if math.IsInf(summary.Bound, 0) {
-		summary.Bound = math.NaN()
-	}
-	summary.Stats.Times.Total = time.Since(s.started)
-	return summary
-}
-
-func (s *tourSearch) report() {
+func (s *tourSearch) report(found oracle.Summary) {
+	s.last = found
 	if s.settings.Progress != nil {
-		s.settings.Progress(s.summary())
+		s.settings.Progress(s.summary(found))
 	}
 }

@@ -128,8 +128,8 @@ func TestEveryWayToSearchFindsTheSameTour(t *testing.T) {
 		require.NoError(t, err)
 		require.Equal(t, want.Tour, got.Tour)
 		require.Equal(t, want.Stats.Pivots, got.Stats.Pivots)
-		for _, mostEdges := range []int{0, math.MaxInt} {
-			got, err = tsp.SearchTreeAtOnce(t.Context(), in, mostEdges)
+		for _, mostEdges := range []int{-1, math.MaxInt} {
+			got, err = tsp.SearchWithoutCombs(t.Context(), in, mostEdges)
 			require.NoError(t, err)
 			require.Equal(t, oracle.Optimal, got.Status)
 			require.InEpsilon(t, want.Objective, got.Objective, 1e-9)

@@ -1,135 +1,178 @@
 package tsp
 
 import (
+	"cmp"
 	"context"
 	"math"
+	"math/big"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sepopt/sepopt/branch"
-	"github.com/sepopt/sepopt/internal/ask"
+	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
+	"github.com/sepopt/sepopt/problems/tsp/internal/combs"
+	"github.com/sepopt/sepopt/problems/tsp/internal/tours"
 )
+
+// A shortest tour is an integer optimum of the subtour LP, and package branch finds it, as in Padberg and
+// Rinaldi (1991) and in Applegate, Bixby, Chvátal and Cook (2006). These are its callbacks: subtour cuts as lazy
+// constraints, combs as user cuts, edges as columns, and chained Lin-Kernighan as the heuristic. The root is
+// alone, so there they use all cores. Once the root's edges have been listed, they may run at once.
 
 const (
-	// mostListed is the number of edges up to which the tree lists all that the root could not eliminate.
-	mostListed = 2_000_000
+	// A turn at the root tries kicksPerCity kicks on each of two tours, but no more than mostKicks.
+	kicksPerCity, mostKicks = 0.5, 20_000
 	// A dive starts with a kick for each citiesPerKick.
 	citiesPerKick = 20
-	// nodePasses is the effort of a search for combs.
-	nodePasses = 15
+	// The effort of a search for combs.
+	rootPasses, nodePasses = 20, 15
 )
 
-// tree is the branch and cut on the edges that can be in a better tour. Its methods may run at once.
-type tree struct {
-	*root
-	// listed is the model on those edges, and forks has copies of it with their own memory.
-	listed *model
-	forks  sync.Pool
+// callbacks are what a search for a tour gives package branch.
+type callbacks struct {
+	*tourSearch
+	// forks has copies of the model with their own memory.
+	forks sync.Pool
+	guide *guide
+	// descent improves the first tour while the first LP is solved.
+	descent func() []int32
+	turns   uint64 // of the heuristic at the root
+	listed  bool
 }
 
-func (s *tourSearch) solveTree(ctx context.Context, r *root) error {
-	longest := s.length
-	if s.exact(longest) {
-		longest--
-	}
-	edges, all, err := r.proof.survivors(ctx, longest, s.mostEdges)
-	if err != nil {
-		return err
-	}
-	listed, problem := newModel(s.in, s.model.source, appendTour(edges, s.tour), 1)
-	t := &tree{root: r, listed: listed}
-	problem.Oracle = t
-	if !all {
-		problem.Pricer = listed
-	}
-	integers := make([]int, len(listed.edges))
-	for j := range integers {
-		integers[j] = j
-	}
-	cuts, err := listed.rewrite(ctx, r.duals.Cuts)
-	if err != nil {
-		return err
-	}
-	settings := branch.Settings{
-		Gap: s.settings.Gap, Threads: s.workers, Concurrent: true, IntegerColumns: true,
-		Cuts: cuts, Tightener: t.tighten, Heuristic: t.findTour,
-	}
-	if all {
-		settings.Rule = listed.splits
-	}
-	if s.tour != nil {
-		settings.Start = listed.point(s.tour)
-	}
-	rootStats := s.stats
-	take := func(found oracle.Summary) {
-		s.stats = rootStats
-		ask.AddWork(&s.stats, found.Stats)
-		s.stats.OpenNodes = found.Stats.OpenNodes
-		s.raise(found.Bound)
-	}
-	if s.settings.Progress != nil {
-		settings.Progress = func(found oracle.Summary) {
-			take(found)
-			summary := s.summary()
-			summary.Objective = found.Objective
-			s.settings.Progress(summary)
-		}
-	}
-	result, err := branch.Solve(ctx, problem, integers, settings)
-	if result.X != nil {
-		s.offer(r.guide.follow(result.X, listed.edges))
-	}
-	take(result.Summary)
-	s.closed = result.Status != oracle.Limit && result.Stats.OpenNodes == 0
-	s.stoppedBy = result.StoppedBy
-	return err
+func (c *callbacks) atRoot(ctx context.Context) bool {
+	return !c.listed && branch.NodeOf(ctx).Depth() == 0
 }
 
-// rewrite returns another model's cuts on this one's edges.
-func (m *model) rewrite(ctx context.Context, cuts []oracle.Cut) ([]oracle.Cut, error) {
-	var rewritten []oracle.Cut
-	combWriter := m.newCombWriter()
-	for _, cut := range cuts {
-		if err := ctx.Err(); err != nil {
+// borrow returns a model for one call, and what gives it back.
+func (c *callbacks) borrow(ctx context.Context) (m *model, giveBack func()) {
+	if c.atRoot(ctx) {
+		return c.model, func() {}
+	}
+	fork, pooled := c.forks.Get().(*model)
+	if !pooled {
+		fork = &model{source: c.model.source, cities: c.model.cities, workers: 1, writers: make([]cutWriter, 1)}
+	}
+	fork.edges, fork.incident = c.model.edges, c.model.incident
+	return fork, func() { c.forks.Put(fork) }
+}
+
+// Separate finds all subtour cuts for the first LP, and then only the gross ones.
+func (c *callbacks) Separate(ctx context.Context, x []float64) ([]oracle.Cut, error) {
+	m, giveBack := c.borrow(ctx)
+	defer giveBack()
+	if c.turns == 0 && c.atRoot(ctx) {
+		return m.Separate(ctx, x)
+	}
+	return m.cutsBelow(ctx, x, grossThreshold)
+}
+
+func (c *callbacks) tighten(ctx context.Context, x []float64, binding []oracle.Cut) ([]oracle.Cut, error) {
+	const leastCombs, citiesPerComb = 30, 8
+	m, giveBack := c.borrow(ctx)
+	defer giveBack()
+	effort := combs.Effort{Passes: nodePasses, Most: leastCombs + m.cities/citiesPerComb, Workers: m.workers}
+	if c.atRoot(ctx) {
+		effort.Passes = rootPasses
+	}
+	return m.tighten(ctx, x, binding, effort)
+}
+
+// splits has none for a search that prices, whose branches cannot be rows.
+func (c *callbacks) splits(ctx context.Context, x []float64) ([]branch.Split, error) {
+	if !c.listed {
+		return nil, nil
+	}
+	return c.model.splits(ctx, x)
+}
+
+func (c *callbacks) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, error) {
+	return c.model.Price(ctx, duals)
+}
+
+func (c *callbacks) PriceExact(ctx context.Context, duals oracle.Duals, values []*big.Rat) (oracle.Pricing, error) {
+	return c.model.PriceExact(ctx, duals, values)
+}
+
+func (c *callbacks) List(ctx context.Context, duals oracle.Duals, gap float64) (columns []oracle.Column, _ bool, err error) {
+	columns, c.listed, err = c.model.list(ctx, duals, gap, c.mostEdges)
+	return columns, c.listed, err
+}
+
+// findTour kicks a tour that follows x.
+func (c *callbacks) findTour(ctx context.Context, x []float64) ([]float64, error) {
+	node := branch.NodeOf(ctx)
+	if c.atRoot(ctx) {
+		if err := c.improveTours(ctx, node, x); err != nil || c.tour == nil {
 			return nil, err
 		}
-		switch tag := cut.Tag.(type) {
-		case *subset:
-			rewritten = append(rewritten, m.writers[0].write(m, tag.cities))
-		case *comb:
-			rewritten = append(rewritten, combWriter.write(tag.Inequality))
+		return c.pointOf(node, c.tour)
+	}
+	search := c.guide.NewSearch(c.guide.follow(x, c.model.edges), math.Float64bits(floats.Dot(x, x)))
+	search.Run(ctx, c.model.cities/citiesPerKick)
+	if _, best := node.Incumbent(); c.lengthOf(search.Tour()) >= best {
+		return nil, nil
+	}
+	return c.pointOf(node, search.Tour())
+}
+
+// pointOf returns the variables' values on a tour, or nil if it has an edge that is missing or eliminated.
+func (c *callbacks) pointOf(node *branch.Node, tour []int32) ([]float64, error) {
+	m := c.model
+	var absent []candidate
+	for _, e := range appendTour(nil, tour) {
+		if m.variable(e) >= 0 {
+			continue
+		}
+		if c.listed || math.IsInf(m.source.weight(e.from, e.to), 1) {
+			return nil, nil
+		}
+		absent = append(absent, candidate{edge: m.oriented(e)})
+	}
+	if len(absent) > 0 {
+		if err := node.AddColumns(m.addColumns(absent, node.Duals().Cuts)); err != nil {
+			return nil, err
 		}
 	}
-	return rewritten, nil
-}
-
-// fork returns the listed model with memory of its own, which goes back to the forks after use.
-func (t *tree) fork() *model {
-	fork, pooled := t.forks.Get().(*model)
-	if !pooled {
-		fork = &model{source: t.listed.source, cities: t.listed.cities, workers: 1, writers: make([]cutWriter, 1)}
+	x := make([]float64, len(m.edges))
+	for _, e := range appendTour(nil, tour) {
+		x[m.variable(e)] = 1
 	}
-	fork.edges, fork.incident = t.listed.edges, t.listed.incident
-	return fork
+	return x, nil
 }
 
-// Separate refuses every point of whole numbers that is no tour.
-func (t *tree) Separate(ctx context.Context, x []float64) ([]oracle.Cut, error) {
-	fork := t.fork()
-	defer t.forks.Put(fork)
-	return fork.cutsBelow(ctx, x, grossThreshold)
-}
-
-func (t *tree) tighten(ctx context.Context, x []float64, binding []oracle.Cut) ([]oracle.Cut, error) {
-	fork := t.fork()
-	defer t.forks.Put(fork)
-	return fork.tighten(ctx, x, binding, t.effort(nodePasses, 1))
-}
-
-func (t *tree) findTour(ctx context.Context, x []float64) ([]float64, error) {
-	search := t.guide.NewSearch(t.guide.follow(x, t.listed.edges), math.Float64bits(floats.Dot(x, x)))
-	search.Run(ctx, t.listed.cities/citiesPerKick)
-	return t.listed.point(search.Tour()), nil
+// improveTours kicks two tours: one that follows the LP's optimum, and the best so far.
+func (c *callbacks) improveTours(ctx context.Context, node *branch.Node, x []float64) error {
+	c.offer(c.descent())
+	c.turns++
+	if c.isGoodEnough(node.Bound()) {
+		return nil
+	}
+	if duals := node.Duals(); duals.Values != nil {
+		g, err := c.model.guideByDuals(ctx, duals)
+		if err != nil {
+			return err
+		}
+		c.guide = g
+	}
+	fresh := c.guide.follow(x, c.model.edges)
+	c.offer(fresh)
+	searches := []*tours.Search{c.guide.NewSearch(fresh, c.turns)}
+	if c.tour != nil {
+		searches = append(searches, c.guide.NewSearch(c.tour, ^c.turns))
+	}
+	var err error
+	for _, kicks := range []int{0, min(int(kicksPerCity*float64(c.model.cities)), mostKicks)} {
+		if c.isGoodEnough(node.Bound()) {
+			break
+		}
+		err = parallel.For(ctx, c.workers, len(searches), func(_, k int) { searches[k].Run(ctx, kicks) })
+		for _, search := range searches {
+			c.offer(search.Tour())
+		}
+		c.report(c.last)
+	}
+	return cmp.Or(err, ctx.Err())
 }

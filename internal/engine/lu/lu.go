@@ -51,13 +51,18 @@ type Factors struct {
 
 	strict      bool
 	pivoting    pivoting // of the present factorization
+	elimination elimination
+	counts
+}
+
+// counts tell when the factors are stale.
+type counts struct {
 	maxUpdates  int
 	freshPivots int
 	freshSize   int // entries of the factors before any update
 	updateSize  int // entries that updates added
 	factorWork  int // operations of the last factorization
 	updateWork  int // operations that solves have since spent on updates
-	elimination elimination
 }
 
 // Updates returns the number of updates since the last factorization.

@@ -107,8 +107,22 @@ type Solver struct {
 		variables []variable
 		basis     []int32
 		basics    []basic
+		factors   lu.Factors
 	}
 	watch stopwatch
+}
+
+// Clear makes the solver that of the empty LP, but keeps most of its memory.
+func (s *Solver) Clear() {
+	s.columns.Reset()
+	s.rows.Reset()
+	s.factors.Clear()
+	*s = Solver{
+		data: s.data[:0], columns: s.columns, rows: s.rows, ofColumn: s.ofColumn[:0], ofRow: s.ofRow[:0],
+		variables: s.variables[:0], boxes: s.boxes[:0], costs: s.costs[:0], basis: s.basis[:0], basics: s.basics[:0],
+		factors: s.factors, saved: s.saved, pivotRow: s.pivotRow[:0], breakpoints: s.breakpoints[:0], rhs: s.rhs[:0],
+		touched: s.touched, denseRows: s.denseRows[:0], gains: s.gains, reference: s.reference,
+	}
 }
 
 // origin tells where a basis has come from, and so how to go on from it.

@@ -13,7 +13,10 @@ import (
 // the present optimal basis, which it then puts back. The estimate is +Inf if the LP has become infeasible.
 func (s *Solver) Trial(ctx context.Context, column int, lower, upper float64, pivots int) float64 {
 	d := &s.data[s.ofColumn[column]]
-	defer func(was datum) { *d = was }(*d)
+	defer func(was datum, state State) {
+		*d = was
+		s.variables[s.ofColumn[column]].state = state
+	}(*d, s.ColumnState(column))
 	d.setBounds(lower, upper)
 	return s.trial(ctx, pivots)
 }
@@ -30,23 +33,28 @@ func (s *Solver) saveBasis() (putBack func()) {
 	s.saved.variables = append(s.saved.variables[:0], s.variables...)
 	s.saved.basis = append(s.saved.basis[:0], s.basis...)
 	s.saved.basics = append(s.saved.basics[:0], s.basics...)
-	pivots := s.stats.Pivots
+	factored := s.factored
+	if factored {
+		s.saved.factors.CopyFrom(&s.factors)
+	}
 	return func() {
 		s.variables, s.saved.variables = s.saved.variables, s.variables
 		s.basis, s.saved.basis = s.saved.basis, s.basis
 		s.basics, s.saved.basics = s.saved.basics, s.basics
-		s.factored = s.factored && s.stats.Pivots == pivots
+		if s.factored = factored; factored {
+			s.factors.CopyFrom(&s.saved.factors)
+		}
 	}
 }
 
 func (s *Solver) trial(ctx context.Context, pivots int) float64 {
-	defer s.saveBasis()()
 	s.prepare()
 	s.forgetDenseRows()
 	s.loadBounds(stated)
 	if s.factorize() != nil {
 		return math.Inf(-1)
 	}
+	defer s.saveBasis()()
 	s.budget = pivots
 	result, err := s.dualPhases(ctx, false)
 	if err != nil {
@@ -55,7 +63,11 @@ func (s *Solver) trial(ctx context.Context, pivots int) float64 {
 	if result == provedInfeasible {
 		return math.Inf(1)
 	}
-	var value float64
+	return s.basicValue()
+}
+
+// basicValue returns the objective at the basic solution, which in the dual method is a lower bound.
+func (s *Solver) basicValue() (value float64) {
 	for v, x := range s.scaledValues() {
 		value += s.data[v].cost * x
 	}
