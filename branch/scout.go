@@ -166,7 +166,7 @@ func (w *worker) explore(ctx context.Context) error {
 func (w *worker) searchDepthFirst(ctx context.Context) error {
 	sc, stack, jump := w.scout, []*node{w.next}, true
 	if sc.proposal != nil {
-		if err := w.proposeAt(ctx, w.next, sc.proposal); err != nil || w.best.x != nil || sc.nodes == 0 {
+		if err := w.proposeAt(ctx, w.next, sc.proposal); err != nil || sc.nodes == 0 {
 			return err
 		}
 	}
@@ -187,6 +187,9 @@ func (w *worker) searchDepthFirst(ctx context.Context) error {
 		left--
 		if jump = len(children) == 0; jump && sc.dives {
 			left = min(left, backtrackNodes)
+		}
+		if w.best.x != nil && !sc.dives {
+			left = min(left, scoutNodes)
 		}
 		slices.Reverse(children)
 		stack = append(stack, children...)

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/sepopt/sepopt/internal/mincut"
-	"github.com/sepopt/sepopt/internal/sparse"
+	"github.com/sepopt/sepopt/internal/unionfind"
 )
 
 // Cuts finds the components and the light cuts of undirected graphs. An edge of weight 0 counts as absent.
@@ -15,7 +15,7 @@ type Cuts struct {
 	finder  mincut.Finder
 	support []mincut.Edge
 	network Network
-	leader  []int
+	sets    unionfind.Sets
 }
 
 // Components returns the nodes of each connected component, in order.
@@ -23,20 +23,16 @@ func (c *Cuts) Components(nodes int, edges []Edge) ([][]int, error) {
 	if err := validate(nodes, edges); err != nil {
 		return nil, err
 	}
-	c.leader = sparse.Resize(c.leader, nodes)
-	for v := range c.leader {
-		c.leader[v] = v
-	}
+	c.sets.Reset(nodes)
 	for _, e := range edges {
 		if e.Weight > 0 {
-			u, v := c.find(e.From), c.find(e.To)
-			c.leader[max(u, v)] = min(u, v)
+			c.sets.Union(int32(e.From), int32(e.To))
 		}
 	}
 	var components [][]int
 	number := make([]int, nodes) // by leader
 	for v := range nodes {
-		leader := c.find(v)
+		leader := int(c.sets.Find(int32(v)))
 		if leader == v {
 			number[v] = len(components)
 			components = append(components, nil)
@@ -44,14 +40,6 @@ func (c *Cuts) Components(nodes int, edges []Edge) ([][]int, error) {
 		components[number[leader]] = append(components[number[leader]], v)
 	}
 	return components, nil
-}
-
-func (c *Cuts) find(v int) int {
-	for c.leader[v] != v {
-		c.leader[v] = c.leader[c.leader[v]]
-		v = c.leader[v]
-	}
-	return v
 }
 
 // Below returns sets of nodes whose cuts weigh less than the threshold: the components, and all
@@ -131,7 +119,7 @@ func (c *Cuts) split(ctx context.Context, t *Tree, v int) error {
 	}
 	t.Weight[v] = weight
 	above := false
-	for _, w := range c.network.side(0)[1:] {
+	for _, w := range c.network.flows.Side(0)[1:] {
 		if t.Parent[w] == parent {
 			t.Parent[w] = v
 		}

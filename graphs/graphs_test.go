@@ -1,6 +1,7 @@
 package graphs_test
 
 import (
+	"context"
 	"math"
 	"math/bits"
 	"math/rand/v2"
@@ -10,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/sepopt/sepopt/branch"
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/graphs"
 	"github.com/sepopt/sepopt/internal/lptest"
@@ -196,5 +198,65 @@ func TestPathsAndBadInput(t *testing.T) {
 		require.ErrorIs(t, new(graphs.Network).Load(2, []graphs.Edge{e}), oracle.ErrInput)
 	}
 	_, err := new(graphs.Network).MaxFlow(t.Context(), 0, 1, 1)
+	require.ErrorIs(t, err, oracle.ErrInput)
+}
+
+// completeGraph returns the edges of a graph with costs as their weights, and its rows of degree 2.
+func completeGraph(random *rand.Rand, nodes int) (edges []graphs.Edge, p oracle.Problem) {
+	p.Rows = slices.Repeat([]oracle.Row{oracle.Equal(nil, nil, 2)}, nodes)
+	for v := range nodes {
+		for u := range v {
+			for _, end := range []int{u, v} {
+				p.Rows[end].Index = append(p.Rows[end].Index, len(edges))
+				p.Rows[end].Coef = append(p.Rows[end].Coef, 1)
+			}
+			edges = append(edges, graphs.Edge{From: u, To: v})
+			p.Objective = append(p.Objective, float64(1+random.IntN(30)))
+			p.Upper = append(p.Upper, 1)
+		}
+	}
+	return edges, p
+}
+
+// By Edmonds's theorem, the blossoms make every vertex of the degree rows whole.
+func TestBlossomsAndSubtoursMakeOracles(t *testing.T) {
+	var cuts graphs.Cuts
+	var blossoms int
+	testkit.ForSeeds(t, 100, func(random *rand.Rand) {
+		const nodes = 10
+		edges, p := completeGraph(random, nodes)
+		weigh := func(x []float64) {
+			for k := range edges {
+				edges[k].Weight = max(x[k], 0)
+			}
+		}
+		tighten := func(ctx context.Context, x []float64, _ []oracle.Cut) (found []oracle.Cut, err error) {
+			weigh(x)
+			list, err := cuts.Blossoms(ctx, nodes, edges, 1e-6)
+			for _, b := range list {
+				require.InDelta(t, b.Violation, b.Cut(edges).Violation(x), 1e-5)
+				found = append(found, b.Cut(edges))
+			}
+			blossoms += len(list)
+			return found, err
+		}
+		cover, err := branch.Solve(t.Context(), p, random.Perm(len(edges)), branch.Settings{})
+		require.NoError(t, err)
+		p.Oracle = oracle.Func(func(ctx context.Context, x []float64) ([]oracle.Cut, error) { return tighten(ctx, x, nil) })
+		relaxed, err := cutting.Solve(t.Context(), p, cutting.Settings{})
+		require.NoError(t, err)
+		require.InDelta(t, cover.Objective, relaxed.Objective, 1e-6)
+
+		p.Oracle = oracle.Func(func(ctx context.Context, x []float64) ([]oracle.Cut, error) {
+			weigh(x)
+			return cuts.Subtours(ctx, nodes, edges, 1e-6)
+		})
+		tour, err := branch.Solve(t.Context(), p, random.Perm(len(edges)), branch.Settings{Tightener: tighten})
+		require.NoError(t, err)
+		cost := func(u, v int) float64 { return p.Objective[max(u, v)*(max(u, v)-1)/2+min(u, v)] }
+		require.Equal(t, testkit.ShortestTour(nodes, cost), tour.Objective)
+	})
+	require.Positive(t, blossoms)
+	_, err := cuts.Blossoms(t.Context(), 2, []graphs.Edge{{From: 0, To: 1, Weight: 2}}, 0)
 	require.ErrorIs(t, err, oracle.ErrInput)
 }

@@ -76,6 +76,8 @@ type Settings struct {
 	// Integer honours the model's Integers, by [branch.Solve]. The result then has no duals or
 	// basis. The method must be Simplex or Automatic, and the solve cannot be Exact.
 	Integer bool
+	// Start, if not nil, is a solution for an Integer solve to begin with. It completes the values that are NaN.
+	Start []float64
 	// Threads limits the goroutines at work; 0 means one for each core. The result does not depend on it.
 	Threads int
 	// Basis, if not nil, is where the simplex method starts, without presolve.

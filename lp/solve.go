@@ -84,6 +84,9 @@ func (s *solver) validate(m *Model) error {
 	if s.settings.Integer && (method != Simplex || s.settings.Exact) {
 		return fmt.Errorf("%w: an integer solve is by the simplex method, and cannot be exact", oracle.ErrInput)
 	}
+	if s.settings.Start != nil && !s.settings.Integer {
+		return fmt.Errorf("%w: only an integer solve takes a start", oracle.ErrInput)
+	}
 	if s.settings.Exact {
 		return m.CheckExact()
 	}
@@ -121,7 +124,9 @@ func (s *solver) solve(ctx context.Context) (err error) {
 func (s *solver) solveInIntegers(ctx context.Context, m *Model) (Result, error) {
 	p := s.problem
 	p.Oracle = s.settings.Oracle
-	settings := branch.Settings{Gap: s.settings.Gap, Threads: s.settings.Threads, Progress: s.settings.Progress}
+	settings := branch.Settings{
+		Gap: s.settings.Gap, Start: s.settings.Start, Threads: s.settings.Threads, Progress: s.settings.Progress,
+	}
 	solved, err := branch.Solve(ctx, p, m.Integers, settings)
 	if m.numbers.Err() != nil {
 		solved.Warning = strings.Trim(solved.Warning+"; the file has numbers that differ only beyond floating point, "+

@@ -19,7 +19,7 @@ type lpCommand struct {
 	solveOptions
 	formatOptions
 	pivotOptions
-	oracle, convert         string
+	oracle, convert, start  string
 	oracleTimeout           seconds
 	noPresolve, noCrossover bool
 	noPolish, trace         bool
@@ -77,6 +77,7 @@ func newLPCommand() *cobra.Command {
 		"do not solve, but write the model to `FILE`: LP if it ends in .lp, else MPS",
 	)
 	flags.BoolVar(&l.integer, "integer", false, "honour the integer variables, by branch and cut")
+	flags.StringVar(&l.start, "start", "", "with --integer, begin with the solution in `FILE`, which may be partial")
 	flags.BoolVar(&l.noPresolve, "no-presolve", false, "solve the model as it is")
 	flags.BoolVar(&l.noCrossover, "no-crossover", false, "keep an interior-point method's own point")
 	flags.BoolVar(&l.noPolish, "no-polish", false, "keep the ellipsoid method's own point")
@@ -94,6 +95,12 @@ func (l *lpCommand) run(j *job, args []string) error {
 			"--certificate works neither with an oracle, whose cuts no checker knows, " +
 				"nor with the ellipsoid or pivot method",
 		)
+	}
+	if l.start != "" && (!l.integer || l.convert != "") {
+		return badUsage("--start gives a search its first solution, so it needs --integer, and no --convert")
+	}
+	if l.start == "-" && args[0] == "-" {
+		return badUsage("the model and --start cannot both come from standard input")
 	}
 	model, err := read(j, args[0], func(r io.Reader) (*lp.Model, error) {
 		return lp.Read(r, lp.ReadSettings{Format: l.format, Integers: l.integer})
@@ -123,6 +130,11 @@ func (l *lpCommand) run(j *job, args []string) error {
 	}
 	if settings.Method, err = lp.ParseMethod(l.method); err != nil {
 		return err
+	}
+	if l.start != "" {
+		if settings.Start, err = read(j, l.start, model.ReadStart); err != nil {
+			return err
+		}
 	}
 	var trace planeTrace
 	if drawn := l.plot != "" && len(model.Variables) == 2; drawn || l.trace {

@@ -99,3 +99,14 @@ func TestAVerdictStatesItsWholeClaim(t *testing.T) {
 	require.Equal(t, exitFailed, sepopt(t, "", "verify", proof, network, "--scale", "1").status)
 	require.Equal(t, exitFailed, sepopt(t, "", "verify", proof, network, "--objective", "max").status)
 }
+
+func TestASolutionFileStartsASearch(t *testing.T) {
+	for _, name := range []string{"best.json", "best.csv"} {
+		path := filepath.Join(t.TempDir(), name)
+		search := []string{"lp", example("shifts.lp"), "--integer", "--json"}
+		first := decode[lpReport](t, answer(t, "", append(search, "--solution", path)...))
+		second := decode[lpReport](t, answer(t, "", append(search, "--start", path, "--gap", "10")...))
+		require.Equal(t, first.Objective, second.Objective)
+		require.Contains(t, sepopt(t, "", "lp", example("shifts.lp"), "--start", path).stderr, "needs --integer")
+	}
+}

@@ -24,7 +24,7 @@ var (
 		"state",
 		"cpuprofile",
 	}
-	inputFlags = []string{"tour", "nodes"}
+	inputFlags = []string{"tour", "nodes", "start"}
 )
 
 // claim is a file that the command line uses.

@@ -23,7 +23,11 @@ func (t *tspCommand) findTour(j *job, in *tsp.Instance, start []int, r tspReport
 	if err != nil {
 		return err
 	}
-	r.Tour.compareWith(result.Bound)
+	if result.Status == oracle.Optimal && t.gap == 0 { // the bound may lack the last digits
+		r.Tour.compareWith(result.Objective)
+	} else {
+		r.Tour.compareWith(result.Bound)
+	}
 	err = cmp.Or(
 		t.writeTour(j, in, result),
 		t.drawSolve(j, shown, result.Summary, func() plot.Picture { return tourPicture(in, result) }),

@@ -11,7 +11,7 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
-func TestAgainstTheLPWithAllStableSets(t *testing.T) {
+func TestAgainstAllStableSets(t *testing.T) {
 	testkit.ForSeeds(t, 40, func(random *rand.Rand) {
 		n := 1 + random.IntN(10)
 		input := fmt.Sprintf("c a random graph\np edge %d 0\n", n)
@@ -36,5 +36,10 @@ func TestAgainstTheLPWithAllStableSets(t *testing.T) {
 			p.Rows = append(p.Rows, oracle.AtLeast(index, coef, 1))
 		}
 		programtest.Agrees(t, solve, input, p)
+
+		*integer = true
+		defer func() { *integer = false }()
+		least := programtest.FewestParts(n, func(set int) bool { return slices.Contains(stable, set) })
+		programtest.Finds(t, solve, input, least)
 	})
 }

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/sepopt/sepopt/examples/internal/programtest"
@@ -38,5 +39,29 @@ func TestAgainstTheLPWithAllPatterns(t *testing.T) {
 		}
 		enumerate(nil, width)
 		programtest.Agrees(t, solve, input, p)
+	})
+}
+
+func TestIntegerAgainstAllPackings(t *testing.T) {
+	*integer = true
+	defer func() { *integer = false }()
+	testkit.ForSeeds(t, testkit.Seeds(60), func(random *rand.Rand) {
+		const width = 40
+		var pieces []int
+		sizes := 1 + random.IntN(5)
+		input := fmt.Sprintf("%d\n%d\n", sizes, width)
+		for range sizes {
+			size, demand := 5+random.IntN(20), 1+random.IntN(2)
+			input += fmt.Sprintf("%d %d\n", size, demand)
+			pieces = append(pieces, slices.Repeat([]int{size}, demand)...)
+		}
+		least := programtest.FewestParts(len(pieces), func(set int) bool {
+			used := 0
+			for k, size := range pieces {
+				used += size * (set >> k & 1)
+			}
+			return used <= width
+		})
+		programtest.Finds(t, solve, input, least)
 	})
 }

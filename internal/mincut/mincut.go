@@ -17,6 +17,7 @@ import (
 	"context"
 
 	"github.com/sepopt/sepopt/internal/sparse"
+	"github.com/sepopt/sepopt/internal/unionfind"
 )
 
 // slack is the rounding error that sums of weights may carry.
@@ -32,7 +33,7 @@ type Edge struct {
 type Finder struct {
 	threshold float64
 	groups    []group
-	leader    []int32       // union-find over the vertices
+	leader    unionfind.Sets
 	next      []int32       // the members of a group form a list
 	adjacent  sparse.Matrix // by leader; may name former leaders, and repeat
 	component []int32       // by vertex
@@ -80,30 +81,14 @@ func (f *Finder) Below(ctx context.Context, n int, edges []Edge, threshold float
 	}
 }
 
-func (f *Finder) resetLeaders(n int) {
-	f.leader = sparse.Resize(f.leader, n)
-	for v := range f.leader {
-		f.leader[v] = int32(v)
-	}
-}
-
-func (f *Finder) find(v int32) int32 {
-	for f.leader[v] != v {
-		f.leader[v] = f.leader[f.leader[v]]
-		v = f.leader[v]
-	}
-	return v
-}
-
 func (f *Finder) findComponents(n int, edges []Edge) {
-	f.resetLeaders(n)
+	f.leader.Reset(n)
 	for _, e := range edges {
-		u, v := f.find(e.From), f.find(e.To)
-		f.leader[max(u, v)] = min(u, v)
+		f.leader.Union(e.From, e.To)
 	}
 	f.component, f.sizes = sparse.Resize(f.component, n), f.sizes[:0]
 	for v := range int32(n) {
-		if leader := f.find(v); leader == v {
+		if leader := f.leader.Find(v); leader == v {
 			f.component[v] = int32(len(f.sizes))
 			f.sizes = append(f.sizes, 0)
 		} else {
@@ -114,7 +99,7 @@ func (f *Finder) findComponents(n int, edges []Edge) {
 }
 
 func (f *Finder) load(n int, edges []Edge) {
-	f.resetLeaders(n)
+	f.leader.Reset(n)
 	degrees := sparse.Filled(f.queue, n, 0)
 	for _, e := range edges {
 		degrees[e.From]++

@@ -46,7 +46,7 @@ func (f *Finder) examine(v int32) (heaviest sparse.Entry, total float64) {
 	entries := f.adjacent.At(v)
 	distinct := entries[:0]
 	for _, e := range entries {
-		if u := f.find(e.Index); u != v {
+		if u := f.leader.Find(e.Index); u != v {
 			if f.sum[u] == 0 {
 				distinct = append(distinct, sparse.Entry{Index: u})
 			}
@@ -88,7 +88,7 @@ func (f *Finder) merge(u, v int32) int32 {
 	}
 	f.moved = append(f.moved[:0], f.adjacent.At(v)...)
 	for _, e := range f.moved {
-		e.Index = f.find(e.Index)
+		e.Index = f.leader.Find(e.Index)
 		if e.Index != u {
 			f.adjacent.Append(u, e)
 			if f.adjacent.Count(e.Index) <= shortList {
@@ -108,14 +108,14 @@ func (f *Finder) dropLoops(v int32) {
 	entries := f.adjacent.At(v)
 	kept := entries[:0]
 	for _, e := range entries {
-		if f.find(e.Index) != v {
+		if f.leader.Find(e.Index) != v {
 			kept = append(kept, e)
 		}
 	}
 	f.adjacent.Truncate(v, len(kept))
 }
 
-func (n *network) dense() bool { return 2*len(n.arcs) > len(n.leaders)*len(n.leaders) }
+func (n *network) dense() bool { return 4*len(n.edges) > len(n.leaders)*len(n.leaders) }
 
 // mergeByAdjacency scans the network's nodes in maximum-adjacency order. The
 // weight that joins a node to those scanned is a lower bound on the flow between
@@ -127,11 +127,10 @@ func (f *Finder) mergeByAdjacency() (merged bool) {
 	for range joined {
 		node := floats.MaxIdx(joined)
 		joined[node] = math.Inf(-1)
-		for _, a := range n.leaving.At(int32(node)) {
-			head := n.arcs[a].head
-			joined[head] += n.arcs[a].weight
+		for head, weight := range n.flows.Leaving(int32(node)) {
+			joined[head] += weight
 			if joined[head] >= f.threshold {
-				f.merge(f.find(n.leaders[node]), f.find(n.leaders[head]))
+				f.merge(f.leader.Find(n.leaders[node]), f.leader.Find(n.leaders[head]))
 				merged = true
 			}
 		}

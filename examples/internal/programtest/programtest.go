@@ -45,3 +45,26 @@ func Sum(n int, chosen func(j int) bool) (index []int, coef []float64) {
 
 // Has reports whether a set of bits has a member.
 func Has(set, member int) bool { return set>>member&1 == 1 }
+
+// Finds requires a program to prove that optimum.
+func Finds(t *testing.T, solve func(context.Context, io.Reader) (oracle.Summary, error), input string, want int) {
+	t.Helper()
+	got, err := solve(t.Context(), strings.NewReader(input))
+	require.NoError(t, err, input)
+	require.Equal(t, oracle.Optimal, got.Status, input)
+	require.InDelta(t, want, got.Objective, 1e-9, input)
+}
+
+// FewestParts returns the least number of admitted sets, as bits, into which that many elements can be split.
+func FewestParts(elements int, admits func(set int) bool) int {
+	fewest := make([]int, 1<<elements)
+	for set := 1; set < len(fewest); set++ {
+		fewest[set] = elements + 1
+		for part := set; part > 0; part = (part - 1) & set {
+			if fewest[set^part]+1 < fewest[set] && admits(part) {
+				fewest[set] = fewest[set^part] + 1
+			}
+		}
+	}
+	return fewest[len(fewest)-1]
+}

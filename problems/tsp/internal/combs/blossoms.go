@@ -2,98 +2,49 @@ package combs
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/sepopt/sepopt/graphs"
+	"github.com/sepopt/sepopt/internal/blossom"
 )
 
-// fractional returns the edges with the weights min(x, 1 - x). A blossom with the odd set F ⊆ δ(H) of teeth is violated by 1 - x(δ(H) \ F) - Σ_F (1 - x). So its handle
-// H is a light cut among them.
-func (g *graph) fractional() []graphs.Edge {
-	var edges []graphs.Edge
-	for _, e := range g.edges {
-		if e.Weight < 1-tolerance {
-			edges = append(edges, graphs.Edge{From: e.From, To: e.To, Weight: min(e.Weight, 1-e.Weight)})
-		}
-	}
-	return edges
-}
+// A blossom is a comb whose teeth are single edges. One with fewer than three is no more than subtour cuts.
 
 // oddComponents returns the violated blossoms whose handles are components of the fractional edges.
-func (g *graph) oddComponents() ([]found, error) {
+func (g *graph) oddComponents() (list []found, err error) {
 	var cuts graphs.Cuts
-	components, err := cuts.Components(len(g.cities), g.fractional())
-	return g.blossomsOn(components), err
+	handles, err := cuts.Components(len(g.cities), blossom.Fractional(g.edges))
+	handles = slices.DeleteFunc(handles, func(handle []int) bool { return len(handle) < 3 })
+	for _, b := range blossom.On(len(g.cities), g.edges, handles, leastViolation) {
+		list = g.withBlossom(list, b)
+	}
+	return list, err
 }
 
-// blossoms separates them exactly: a most violated one has a cut of the Gomory-Hu tree, or a component,
-// as its handle (Letchford, Reinelt and Theis). It leaves the components to oddComponents.
-func (g *graph) blossoms(ctx context.Context) ([]found, error) {
+// blossoms separates them exactly.
+func (g *graph) blossoms(ctx context.Context) (list []found, err error) {
 	var cuts graphs.Cuts
-	tree, err := cuts.GomoryHu(ctx, len(g.cities), g.fractional())
-	var handles [][]int
-	for v, weight := range tree.Weight {
-		if tree.Parent[v] >= 0 && weight < 1-leastViolation {
-			handles = append(handles, tree.Side(v))
-		}
+	edges := slices.Clone(g.edges)
+	for k := range edges {
+		edges[k].Weight = min(edges[k].Weight, 1)
 	}
-	return g.blossomsOn(handles), err
+	all, err := cuts.Blossoms(ctx, len(g.cities), edges, leastViolation)
+	for _, b := range all {
+		list = g.withBlossom(list, b)
+	}
+	return list, err
 }
 
-func (g *graph) blossomsOn(handles [][]int) []found {
-	var list []found
-	member := make([]bool, len(g.cities))
-	for _, handle := range handles {
-		if len(handle) < 3 {
-			continue
-		}
-		if c, violation := g.blossomOn(handle, member); violation > leastViolation && len(c.Teeth) >= 3 {
-			list = append(list, found{c, merit(violation, len(c.Teeth))})
-		}
+func (g *graph) withBlossom(list []found, b graphs.Blossom) []found {
+	if len(b.Handle) < 3 || len(b.Teeth) < 3 {
+		return list
 	}
-	return list
-}
-
-// blossomOn returns the most violated blossom with a handle. The members are all false before and after.
-func (g *graph) blossomOn(handle []int, member []bool) (c Comb, violation float64) {
-	violation = 1
-	for _, v := range handle {
-		member[v] = true
+	var c Comb
+	for _, v := range b.Handle {
 		c.Handle = append(c.Handle, int32(v))
 	}
-	var teeth []int32
-	nearestHalf, extra := int32(-1), math.Inf(1)
-	for _, v := range handle {
-		for _, i := range g.at[v] {
-			if member[i.other] {
-				continue
-			}
-			violation -= min(i.weight, 1-i.weight)
-			if i.weight > 0.5 {
-				teeth = append(teeth, i.edge)
-			}
-			if cost := math.Abs(1 - 2*i.weight); cost < extra {
-				nearestHalf, extra = i.edge, cost
-			}
-		}
-	}
-	for _, v := range handle {
-		member[v] = false
-	}
-	if len(teeth)%2 == 0 {
-		violation -= extra
-		if place := slices.Index(teeth, nearestHalf); place >= 0 {
-			teeth = slices.Delete(teeth, place, place+1)
-		} else {
-			teeth = append(teeth, nearestHalf)
-		}
-	}
-	if violation <= 0 {
-		return Comb{}, violation
-	}
-	for _, k := range teeth {
+	for _, k := range b.Teeth {
 		c.Teeth = append(c.Teeth, Domino{g.cities[g.edges[k].From], g.cities[g.edges[k].To]})
 	}
-	return c, violation
+	return append(list, found{c, merit(b.Violation, len(c.Teeth))})
 }

@@ -2,6 +2,8 @@ package combs
 
 import (
 	"math/rand/v2"
+
+	"github.com/sepopt/sepopt/internal/unionfind"
 )
 
 const (
@@ -22,8 +24,9 @@ type clustering struct {
 	allKeys uint64
 
 	clusters []cluster
-	next     []int32 // the nodes of a cluster form a list
-	links    []link  // which the clusters share
+	into     unionfind.Sets // the cluster that each has merged into, or itself
+	next     []int32        // the nodes of a cluster form a list
+	links    []link         // which the clusters share
 	pairs    [buckets][][2]int32
 	lightest int       // no bucket before it has a pair
 	weights  []float64 // by cluster; all 0 between uses
@@ -31,7 +34,6 @@ type clustering struct {
 
 type cluster struct {
 	first, last, size int32
-	into              int32 // the cluster that it has merged into, or itself
 	cut               float64
 	key               uint64 // the sum of its nodes' keys
 	links             []link // may name merged clusters
@@ -63,8 +65,9 @@ func (c *clustering) run(passes int) {
 
 func (c *clustering) start() {
 	c.clusters, c.links = c.clusters[:0], c.links[:0]
+	c.into.Reset(2 * len(c.cities))
 	for v := range int32(len(c.cities)) {
-		single := cluster{first: v, last: v, size: 1, into: v, key: c.keys[v]}
+		single := cluster{first: v, last: v, size: 1, key: c.keys[v]}
 		start := len(c.links)
 		for _, i := range c.at[v] {
 			c.links = append(c.links, link{i.other, i.weight})
@@ -78,14 +81,6 @@ func (c *clustering) start() {
 	}
 }
 
-func (c *clustering) find(id int32) int32 {
-	for c.clusters[id].into != id {
-		c.clusters[id].into = c.clusters[c.clusters[id].into].into
-		id = c.clusters[id].into
-	}
-	return id
-}
-
 func (c *clustering) mergeNext() {
 	waiting := c.pairs[c.lightest]
 	if len(waiting) == 0 {
@@ -94,22 +89,22 @@ func (c *clustering) mergeNext() {
 	}
 	a, b := waiting[len(waiting)-1][0], waiting[len(waiting)-1][1]
 	c.pairs[c.lightest] = waiting[:len(waiting)-1]
-	if c.clusters[a].into == a && c.clusters[b].into == b {
+	if c.into[a] == a && c.into[b] == b {
 		c.merge(a, b)
 	}
 }
 
 func (c *clustering) merge(a, b int32) {
 	id, one, other := int32(len(c.clusters)), c.clusters[a], c.clusters[b]
-	c.clusters[a].into, c.clusters[b].into = id, id
+	c.into[a], c.into[b] = id, id
 	c.next[one.last] = other.first
 	c.clusters = append(c.clusters, cluster{
-		first: one.first, last: other.last, size: one.size + other.size, into: id, key: one.key + other.key,
+		first: one.first, last: other.last, size: one.size + other.size, key: one.key + other.key,
 	})
 	start := len(c.links)
 	for _, links := range [2][]link{one.links, other.links} {
 		for _, l := range links {
-			if to := c.find(l.to); to != id {
+			if to := c.into.Find(l.to); to != id {
 				if c.weights[to] == 0 {
 					c.links = append(c.links, link{to: to})
 				}

@@ -1,4 +1,4 @@
-package graphs
+package maxflow
 
 import (
 	"context"
@@ -48,8 +48,8 @@ func (g *Network) pushRelabel(ctx context.Context) float64 {
 		return 0
 	}
 	p := &g.preflow
-	p.Network, p.dead = g, int32(g.nodes())
-	p.states = sparse.Filled(p.states, g.nodes(), nodeState{})
+	p.Network, p.dead = g, int32(g.Nodes())
+	p.states = sparse.Filled(p.states, g.Nodes(), nodeState{})
 	g.allTouched = true
 	for a := g.first[g.source]; a < g.first[g.source+1]; a++ {
 		amount := min(g.arcs[a].room, most)
@@ -112,7 +112,7 @@ func (g *Network) joinedAbove(room float64) bool {
 // drain moves all the excess that can get there to the target.
 func (p *preflow) drain(ctx context.Context, target, barred int32) {
 	p.target, p.barred = target, barred
-	period := int(relabelWork * float64(12*p.nodes()+len(p.arcs)))
+	period := int(relabelWork * float64(12*p.Nodes()+len(p.arcs)))
 	p.relabelAll()
 	for p.highest > 0 {
 		l := &p.levels[p.highest]
@@ -134,8 +134,8 @@ func (p *preflow) drain(ctx context.Context, target, barred int32) {
 
 // relabelAll sets the labels to the distances to the target.
 func (p *preflow) relabelAll() {
-	p.labels = sparse.Filled(p.labels, p.nodes(), p.dead)
-	p.levels = sparse.Filled(p.levels, p.nodes()+1, level{-1, -1})
+	p.labels = sparse.Filled(p.labels, p.Nodes(), p.dead)
+	p.levels = sparse.Filled(p.levels, p.Nodes()+1, level{-1, -1})
 	p.highest, p.top, p.work = 0, 0, 0
 	p.labels[p.target] = 0
 	queue := p.queues[0][:0]
