@@ -47,11 +47,17 @@ func (o separator) Separate(ctx context.Context, point []float64) ([]oracle.Cut,
 	if optional && o.hasTailedOff(x) {
 		return nil, nil
 	}
-	cuts := o.pooledCuts(x)
+	var cuts []*cutpool.Cut
 	var err error
-	declines := o.search.settings.Lazy && !o.completing
-	if len(cuts) == 0 && o.model.Oracle != nil && !declines {
+	asks := o.model.Oracle != nil && (o.completing || !o.search.settings.Lazy)
+	if !asks || !o.atRoot() { // the root's pool is too young to spare the oracle any work
+		cuts = o.pooledCuts(x)
+	}
+	if asks && len(cuts) == 0 {
 		cuts, err = o.askOracle(ctx, x)
+	}
+	if asks && o.atRoot() && len(cuts) == 0 && err == nil {
+		cuts = o.pooledCuts(x)
 	}
 	return o.cutsOnSolver(cuts), err
 }
@@ -84,9 +90,10 @@ func (o separator) SeparateExact(ctx context.Context, x []*big.Rat) ([]oracle.Cu
 }
 
 // hasTailedOff notes the value of a point, and reports whether the last cuts have gained too little. The root's
-// LP is solved to its end.
+// LP is solved to its end. So is any whose point goes to a callback, which may rely on the oracle's constraints.
 func (w *worker) hasTailedOff(x []float64) bool {
-	if w.node.state == nil {
+	s := w.search.settings
+	if w.node.state == nil || s.Tightener != nil || s.Heuristic != nil || s.Rule != nil {
 		return false
 	}
 	w.asked = append(w.asked, w.model.sense*kernel.Dot(w.model.Objective, x))

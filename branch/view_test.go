@@ -83,3 +83,17 @@ func TestGivenPointsAreTheFirstIncumbents(t *testing.T) {
 	_, err := branch.Solve(t.Context(), p, integers, branch.Settings{Start: tooHeavy})
 	require.ErrorIs(t, err, oracle.ErrInput)
 }
+
+func TestCallbacksGetOnlyPointsThatTheOracleAccepts(t *testing.T) {
+	p, integers, _ := solvedKnapsacks(t)
+	var calls int
+	tighten := func(ctx context.Context, x []float64, _ []oracle.Cut) ([]oracle.Cut, error) {
+		calls++
+		cuts, err := p.Oracle.Separate(ctx, x)
+		assert.Empty(t, cuts)
+		return nil, err
+	}
+	_, err := branch.Solve(t.Context(), p, integers, branch.Settings{Tightener: tighten})
+	require.NoError(t, err)
+	require.Positive(t, calls)
+}
