@@ -181,7 +181,7 @@ func (c catalog) Reload(saved ask.Tags) ask.Reloaded {
 	var cuts []*cutpool.Cut
 	for _, tag := range saved.Cuts {
 		cut, _ := tag.(*cutpool.Cut)
-		if _, kept := c.search.written[cut]; kept {
+		if !c.search.isStale(cut) {
 			cuts = append(cuts, cut)
 		}
 	}

@@ -80,6 +80,26 @@ func (s *search) addCuts(cuts []*cutpool.Cut) {
 // trimCuts keeps the pool to its size.
 func (s *search) trimCuts() {
 	s.cuts.Trim(leastPool + poolShare*s.stats.MasterNonZeros)
+	s.forgetUnpooled()
+}
+
+// keepOnlyCuts makes the pool that of the root's LP. Its rounds leave many cuts behind, in each of which
+// the pricer would have to find the entries of its columns.
+func (s *search) keepOnlyCuts(held []oracle.Cut) {
+	s.cuts = cutpool.Pool{}
+	for _, c := range held {
+		s.cuts.Add(pooled(c))
+	}
+	s.forgetUnpooled()
+}
+
+// isStale reports whether a cut has left the pool of a search with a pricer, and so may lack columns.
+func (s *search) isStale(c *cutpool.Cut) bool {
+	_, kept := s.written[c]
+	return s.model.Pricer != nil && !kept
+}
+
+func (s *search) forgetUnpooled() {
 	if len(s.written) <= len(s.cuts.Cuts()) {
 		return
 	}

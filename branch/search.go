@@ -162,7 +162,7 @@ func (s *search) runBatch(ctx context.Context, dives []*dive) error {
 		used = append(used, d.cuts...)
 		err = cmp.Or(err, d.err)
 	}
-	s.cuts.Use(used)
+	s.cuts.Use(slices.DeleteFunc(used, s.isStale))
 	s.trimCuts()
 	if s.best.value < before {
 		s.prune()

@@ -56,9 +56,6 @@ func (o separator) Separate(ctx context.Context, point []float64) ([]oracle.Cut,
 	if asks && len(cuts) == 0 {
 		cuts, err = o.askOracle(ctx, x)
 	}
-	if asks && o.atRoot() && len(cuts) == 0 && err == nil {
-		cuts = o.pooledCuts(x)
-	}
 	return o.cutsOnSolver(cuts), err
 }
 

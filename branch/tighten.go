@@ -67,6 +67,9 @@ func (w *worker) addUserCuts(ctx context.Context, r cutting.Relaxation, values [
 	if pointless || w.tailsOff(values, rounds, share) || w.isWhole(r.X) {
 		return false, nil
 	}
+	if w.atRoot() && w.model.Pricer != nil && r.Exact == nil {
+		w.search.keepOnlyCuts(w.lastDuals.Cuts)
+	}
 	started := time.Now()
 	cuts, err := w.userCuts(ctx, r.X, r.Binding)
 	w.stats.Times.Separation += time.Since(started)
