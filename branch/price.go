@@ -37,8 +37,15 @@ func (c catalog) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing,
 	if duals.CostWeight > 0 {
 		c.lastDuals = own
 	}
-	if improving := c.improving(own, m.listed, duals.Tolerance); len(improving) > 0 || c.poolOnly() {
-		return oracle.Pricing{Columns: c.holdAll(improving[:min(len(improving), mostFromPool)], duals.Cuts)}, nil
+	improving, withheld := c.withholdTies(c.improving(own, m.listed, duals.Tolerance), duals)
+	if duals.Tolerance > 0 { // a proof needs them all
+		improving = improving[:min(len(improving), mostFromPool)]
+	}
+	if len(improving) > 0 {
+		return oracle.Pricing{Columns: c.holdAll(improving, duals.Cuts)}, nil
+	}
+	if c.poolOnly() {
+		return oracle.Pricing{Gain: withheld}, nil
 	}
 	known := len(m.Objective)
 	offered, gain, err := c.askPricer(func() (oracle.Pricing, error) {
@@ -66,10 +73,31 @@ func (c catalog) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing,
 	if others := slices.DeleteFunc(c.improving(duals, known, duals.Tolerance), offered.has); len(others) > 0 {
 		offered.variables, gain = append(offered.variables, others...), 0
 	}
+	if gain > 0 || len(offered.variables) == 0 {
+		gain += withheld
+	}
 	if c.settlesBound(duals, gain) {
 		return oracle.Pricing{Gain: gain}, nil
 	}
 	return c.pricingOf(offered, gain, duals.Cuts), nil
+}
+
+// withholdTies removes the bounded columns that improve on the duals of a proof only by rounding. It returns
+// what those can gain, by which the bound must then fall.
+func (w *worker) withholdTies(improving []int, duals oracle.Duals) (rest []int, gain float64) {
+	const tieShare = 1e-11
+	if duals.Tolerance > 0 || duals.CostWeight == 0 {
+		return improving, 0
+	}
+	noise := tieShare * math.Abs(duals.Objective) / float64(len(duals.Values)+1)
+	for _, j := range improving {
+		if _, upper := w.bounds(j); -w.reduced[j]*upper <= noise {
+			gain -= w.reduced[j] * upper
+		} else {
+			rest = append(rest, j)
+		}
+	}
+	return rest, gain
 }
 
 func (c catalog) PriceExact(ctx context.Context, duals oracle.Duals, values []*big.Rat) (oracle.Pricing, error) {

@@ -45,7 +45,13 @@ func (m *model) PriceExact(ctx context.Context, duals oracle.Duals, values []*bi
 	margin := duals.Tolerance + roundingShare*(floats.Norm(duals.Values, math.Inf(1))+slices.Max(moats.depth))
 	search := m.source.searcher(moats)
 	scaled, unit := exact.Scaled(values)
-	writer := m.newColumnWriter(duals.Cuts)
+	priced := slices.Clone(duals.Cuts)
+	for k, dual := range values[len(values)-len(priced):] {
+		if dual.Sign() == 0 { // its entries do not matter
+			priced[k] = oracle.Cut{}
+		}
+	}
+	writer := m.newColumnWriter(priced)
 	found, err := parallel.Collect(ctx, m.workers, m.cities, citiesPerTask, func(_, from, to int) (found []candidate) {
 		var t exact.Arithmetic
 		var lookup combLookup
@@ -60,7 +66,7 @@ func (m *model) PriceExact(ctx context.Context, duals oracle.Duals, values []*bi
 				found = append(found, candidate{edge: e})
 			}
 		}
-		for city := from; city < to; city++ {
+		for city := from; city < to && ctx.Err() == nil; city++ {
 			list.city = int32(city)
 			search(&list)
 		}

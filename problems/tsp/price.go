@@ -2,6 +2,7 @@ package tsp
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,7 +17,7 @@ const (
 	edgesPerCity = 3
 	// citiesPerTask is how many cities a worker searches from at a time.
 	citiesPerTask = 256
-	// tieShare is the gain, relative to a city's price, that is not worth a column.
+	// tieShare is the gain, relative to a city's price or its share of the tour, that is not worth a column.
 	tieShare = 1e-11
 )
 
@@ -149,7 +150,7 @@ func (m *model) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, 
 		}
 	}
 	if duals.Tolerance == 0 && duals.CostWeight > 0 { // ties abound, and are better charged to the bound
-		noise := tieShare * floats.Norm(p.leaving, 1) / float64(m.cities)
+		noise := tieShare * max(floats.Norm(p.leaving, 1), math.Abs(duals.Objective)) / float64(m.cities)
 		found = slices.DeleteFunc(found, func(c candidate) bool { return c.reduced > -noise })
 	}
 	if len(found) > 0 {
@@ -164,7 +165,7 @@ func (m *model) bestAbsent(ctx context.Context, p *prices, binding *nesting, thr
 	return parallel.Collect(ctx, m.workers, m.cities, citiesPerTask, func(_, from, to int) []candidate {
 		var found []candidate
 		list := shortlist{model: m, prices: p, nesting: binding}
-		for city := from; city < to; city++ {
+		for city := from; city < to && ctx.Err() == nil; city++ {
 			list.city, list.threshold, list.count = int32(city), threshold, 0
 			search(&list)
 			found = append(found, list.best[:list.count]...)
