@@ -35,7 +35,10 @@ func TestTheManualWorks(t *testing.T) {
 		require.NoError(t, err)
 		return string(text)
 	}
-	examples := read("examples/cover/main.go") + read("examples/steiner/main.go") + read("examples/oracle/disc.py")
+	examples := read("examples/oracle/disc.py")
+	for _, program := range []string{"cover", "steiner", "colouring", "cutstock"} {
+		examples += read("examples/" + program + "/main.go")
+	}
 	pages, err := filepath.Glob("docs/*.md")
 	require.NoError(t, err)
 	for _, page := range append(pages, "README.md") {

@@ -133,7 +133,7 @@ func (w *worker) choose(ctx context.Context, r cutting.Relaxation) (*choice, err
 	}
 	best := 0
 	for k := 0; k < len(choices) && k-best <= patience && len(choices) > 1; k++ {
-		if !choices[k].trusted || w.node.depth < probedDepth && w.scout == nil {
+		if !choices[k].trusted || w.node.depth < probedDepth && w.heuristic == nil {
 			if err := w.probe(ctx, r, &choices[k]); err != nil {
 				return nil, err
 			}
@@ -189,7 +189,7 @@ func (w *worker) probe(ctx context.Context, r cutting.Relaxation, c *choice) err
 // askRule returns the rule's splits, which it checks.
 func (w *worker) askRule(ctx context.Context, x []float64) ([]choice, error) {
 	rule := w.search.settings.Rule
-	if rule == nil || w.scout != nil {
+	if rule == nil || w.heuristic != nil {
 		return nil, nil
 	}
 	var splits []Split

@@ -46,15 +46,15 @@ func (w *worker) solveNode(ctx context.Context, startsDive bool) ([]*node, error
 	}
 	for rounds := 0; err == nil && r.Status == oracle.Optimal && w.node.bound < w.best.cutoff; rounds++ {
 		var split *choice
-		clear := !w.isWhole(r.X) && !w.isBlurred(r)
+		splittable := !w.isWhole(r.X) && !w.isBlurred(r)
 		switch {
 		case rounds > mostExactRounds && r.Exact != nil:
 			return nil, errUndecided
-		case clear && w.scout != nil && w.scout.dives:
+		case splittable && w.heuristic != nil && w.heuristic.dives:
 			return w.roundings(r), nil
 		case r.Exact != nil:
 			split, err = w.splitExactly(r)
-		case clear:
+		case splittable:
 			split, err = w.choose(ctx, r)
 		}
 		if split == nil && err == nil {
@@ -98,15 +98,15 @@ func (w *worker) settle(ctx context.Context, r cutting.Relaxation) (cutting.Rela
 	if err = cmp.Or(err, w.addCuts(cuts)); err != nil || w.node.bound >= w.best.cutoff {
 		return ended, nil, err
 	}
-	clear := func(c *cutpool.Cut) bool { return ask.ClearlyViolated(c.Cut, w.padded(r.X)) }
-	inFloats := r.Exact == nil && slices.ContainsFunc(w.cuts[before:], clear)
+	isClear := func(c *cutpool.Cut) bool { return ask.ClearlyViolated(c.Cut, w.padded(r.X)) }
+	inFloats := r.Exact == nil && slices.ContainsFunc(w.cuts[before:], isClear)
 	slight := m.fractional(r.X[:m.listed], noiseTolerance)
 	switch {
 	case inFloats:
 	case len(slight) > 0 && r.Exact == nil && w.isWhole(r.X):
 		split := w.foretell(slight[0], r.X[slight[0]])
 		return r, &split, nil
-	case r.Exact == nil && w.scout != nil && w.scout.proposal == nil:
+	case r.Exact == nil && w.heuristic != nil && w.heuristic.proposal == nil:
 		return ended, nil, nil
 	case r.Exact != nil && !m.cutsOffExactly(w.cuts[before:], r.Exact.X): // the point is the node's optimum
 		return ended, nil, w.checkTaken(r)

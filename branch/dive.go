@@ -23,8 +23,8 @@ type dive struct {
 	next  *node // nil once the dive has ended at a leaf
 	steps int
 	floor float64 // the search's bound
-	// scout, if not nil, makes it a heuristic's, whose nodes are not the tree's.
-	scout *scout
+	// heuristic, if not nil, makes it a primal heuristic's, whose nodes are not the tree's.
+	heuristic *heuristic
 
 	best   solution
 	opened []*node
@@ -44,7 +44,7 @@ type dive struct {
 func (w *worker) run(ctx context.Context, d *dive) error {
 	w.dive, w.learned, w.repaired = d, pseudocosts{}, nil
 	ctx = context.WithValue(ctx, nodeKey{}, &Node{w})
-	if d.scout != nil {
+	if d.heuristic != nil {
 		return w.explore(ctx)
 	}
 	for step := 0; step < d.steps && w.promising(step); step++ {

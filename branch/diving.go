@@ -24,7 +24,7 @@ func (w *worker) roundings(r cutting.Relaxation) []*node {
 	fractional := m.fractional(r.X, integerTolerance)
 	lack := make(map[int]float64, len(fractional))
 	for _, j := range fractional {
-		lack[j] = math.Ceil(r.X[j]) - r.X[j] + jitter*w.scout.random.Float64()
+		lack[j] = math.Ceil(r.X[j]) - r.X[j] + jitter*w.heuristic.random.Float64()
 	}
 	slices.SortStableFunc(fractional, func(a, b int) int { return cmp.Compare(lack[a], lack[b]) })
 	if j := fractional[0]; j < m.listed {
@@ -63,7 +63,7 @@ func (w *worker) wholeParts(x []float64) (limits []limit) {
 // and for a pricer that does not ask.
 func (w *worker) takenByDive() []float64 {
 	m := w.model
-	if w.scout == nil || !w.scout.dives || !w.search.pricerAsksTaken.Load() {
+	if w.heuristic == nil || !w.heuristic.dives || !w.search.pricerAsksTaken.Load() {
 		return nil
 	}
 	taken := make([]float64, len(m.Rows))

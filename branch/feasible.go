@@ -75,7 +75,8 @@ func (w *worker) objections(ctx context.Context, x []float64) ([]*cutpool.Cut, e
 		return nil, nil
 	}
 	var last []*cutpool.Cut
-	asker := ask.Asker{Stats: &w.stats, Oracle: oracle.Func(func(ctx context.Context, x []float64) (_ []oracle.Cut, err error) {
+	asker := ask.Asker{Stats: &w.stats}
+	asker.Oracle = oracle.Func(func(ctx context.Context, x []float64) (_ []oracle.Cut, err error) {
 		if last = w.pooledCuts(x); len(last) == 0 {
 			last, err = w.askOracle(ctx, x)
 		}
@@ -84,7 +85,7 @@ func (w *worker) objections(ctx context.Context, x []float64) ([]*cutpool.Cut, e
 			cuts[k] = without(c.Cut, func(j int) bool { return j >= len(x) })
 		}
 		return cuts, err
-	})}
+	})
 	cuts, err := asker.Violations(ctx, x, m.Bounds, m.violatesCut)
 	if len(cuts) == 0 {
 		last = nil

@@ -64,15 +64,15 @@ func (w *worker) crossExamine(ctx context.Context, duals oracle.Duals) error {
 		return nil
 	}
 	reduced := slices.Clone(w.reduce(duals, m.listed))
-	clear := duals.Tolerance + ask.StepTolerance*m.largestCost
-	suspects = slices.DeleteFunc(suspects, func(j int) bool { return reduced[j] >= -clear })
+	margin := duals.Tolerance + ask.StepTolerance*m.largestCost
+	suspects = slices.DeleteFunc(suspects, func(j int) bool { return reduced[j] >= -margin })
 	if len(suspects) == 0 {
 		return nil
 	}
 	w.put(question{kind: alone, ask: func() { s.questions += questionsPerNode }})
 	for trial := range questionsPerNode {
 		spoiled := duals
-		spoiled.Values, spoiled.Tolerance = slices.Clone(duals.Values), clear
+		spoiled.Values, spoiled.Tolerance = slices.Clone(duals.Values), margin
 		for _, j := range suspects {
 			m.spoil(m.column(j), -reduced[j], trial, spoiled.Values)
 		}
@@ -82,7 +82,7 @@ func (w *worker) crossExamine(ctx context.Context, duals oracle.Duals) error {
 		if err != nil {
 			return err
 		}
-		if slices.ContainsFunc(w.improving(duals, m.listed, clear), offered.has) {
+		if slices.ContainsFunc(w.improving(duals, m.listed, margin), offered.has) {
 			return brokenContract("the pricer has missed an improving column, behind one that a branch bars: %s", advice)
 		}
 	}

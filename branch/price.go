@@ -136,7 +136,7 @@ func (w *worker) forget(dropped []int) {
 
 // poolOnly reports whether the pricer has no part in the node.
 func (w *worker) poolOnly() bool {
-	return w.scout != nil && w.scout.poolOnly || w.completing && w.model.integerColumns
+	return w.heuristic != nil && w.heuristic.poolOnly || w.completing && w.model.integerColumns
 }
 
 // offer is a pricer's answer once it is in the pools.
@@ -190,7 +190,7 @@ func (w *worker) pool(answer oracle.Pricing, shown []*cutpool.Cut) (offered offe
 		offered.variables = append(offered.variables, first+k)
 	}
 	if len(answer.Cuts) > 0 && s.settings.Concurrent && s.settings.hasColumnRule() {
-		return offer{}, brokenContract("a pricer that is Concurrent cannot know its columns' numbers, and so can add no cuts")
+		return offer{}, brokenContract("a Concurrent pricer cannot know its columns' numbers, and so can add no cuts")
 	}
 	for k, cut := range answer.Cuts {
 		if err := cut.Validate(len(w.model.Objective)); err != nil {

@@ -182,7 +182,8 @@ func (m *model) pairSplits(x []float64, tolerance float64) []choice {
 		}
 	}
 	var choices []choice
-	for _, rows := range slices.SortedFunc(maps.Keys(together), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }) {
+	inOrder := func(a, b [2]int) int { return slices.Compare(a[:], b[:]) }
+	for _, rows := range slices.SortedFunc(maps.Keys(together), inOrder) {
 		both := together[rows]
 		if alone := coverage[rows[0]] + coverage[rows[1]] - 2*both; alone > tolerance {
 			sides := &[2]decisions{{pair: &Pair{rows, false}}, {pair: &Pair{rows, true}}}

@@ -66,7 +66,7 @@ type search struct {
 	pricerAsksTaken atomic.Bool
 
 	pseudocosts pseudocosts
-	scouting    scouting
+	heuristics  heuristicRecord
 	stats       oracle.Stats
 	stoppedBy   oracle.Cause
 }
@@ -176,7 +176,7 @@ func (s *search) runBatch(ctx context.Context, dives []*dive) error {
 func (s *search) newDive() *dive { return &dive{closed: math.Inf(1), floor: s.bound(), best: s.best} }
 
 func (s *search) plan() []*dive {
-	dives := s.planScouts()
+	dives := s.planHeuristics()
 	width := min(leastWidth+s.stats.Nodes/nodesPerDive, mostWidth, len(s.open))
 	if s.model.Pricer != nil {
 		width = min(width, mostLockstepWidth)
@@ -193,11 +193,11 @@ func (s *search) plan() []*dive {
 		width = min(width, left)
 		steps = min(steps, left/width)
 	}
-	scouts := len(dives)
+	heuristics := len(dives)
 	for range width {
 		dives = append(dives, s.newDive())
 	}
-	for k, d := range dives[scouts:] {
+	for k, d := range dives[heuristics:] {
 		if k == leastWidth-1 && s.best.x == nil { // among ties, the latest may lead away for ever
 			d.next = s.open.takeOldest()
 		} else {
@@ -216,11 +216,11 @@ func (s *search) merge(d *dive) {
 		s.best = d.best
 		s.announce(s.best)
 	}
-	s.scouting.note(d, improves)
-	if d.scout != nil {
+	s.heuristics.note(d, improves)
+	if d.heuristic != nil {
 		return
 	}
-	for _, o := range d.observations { // a scout's come from too odd a part to foretell the tree's
+	for _, o := range d.observations { // a heuristic's come from too odd a part to foretell the tree's
 		s.pseudocosts.add(o)
 	}
 	if d.first != nil && d.first.node.depth == 1 {

@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// A given point is a scout's proposal, so it meets the same checks as any solution. A partial one is completed
+// A given point is a heuristic's proposal, so it meets the same checks as any solution. A partial one is completed
 // by a search of the node that fixes the values that it has.
 
 // startNodes may be spent on a partial start.
@@ -17,7 +17,7 @@ func (s *search) begin(ctx context.Context) error {
 	m, start := s.model, s.settings.Start
 	if m.Known != nil && len(m.fractional(m.Known, integerTolerance)) == 0 {
 		d := s.newDive()
-		d.next, d.scout = &node{bound: math.Inf(-1)}, &scout{proposal: m.Known}
+		d.next, d.heuristic = &node{bound: math.Inf(-1)}, &heuristic{proposal: m.Known}
 		if err := s.runBatch(ctx, []*dive{d}); err != nil {
 			return err
 		}
@@ -36,17 +36,17 @@ func (s *search) begin(ctx context.Context) error {
 	}
 	d := s.newDive()
 	d.best, d.next = noSolution(), &node{bound: math.Inf(-1)}
-	d.scout = &scout{proposal: withoutNaN(start), work: math.MaxInt, exhausted: !partial}
+	d.heuristic = &heuristic{proposal: withoutNaN(start), work: math.MaxInt, exhausted: !partial}
 	if partial {
-		d.next.decisions, d.scout.nodes = &decisions{limits: given}, startNodes
+		d.next.decisions, d.heuristic.nodes = &decisions{limits: given}, startNodes
 	}
-	if len(m.fractional(d.scout.proposal, integerTolerance)) > 0 {
+	if len(m.fractional(d.heuristic.proposal, integerTolerance)) > 0 {
 		return badInput("the starting solution is fractional")
 	}
 	if err := s.runBatch(ctx, []*dive{d}); err != nil || d.best.x != nil {
 		return err
 	}
-	if d.scout.exhausted {
+	if d.heuristic.exhausted {
 		return badInput("the starting solution is none: it breaks a bound, a row or a cut of the oracle")
 	}
 	m.warnings = append(m.warnings, "the partial start could not be completed, and is not used")

@@ -34,19 +34,19 @@ func (w *worker) tighten(ctx context.Context, startsDive bool) (cutting.Relaxati
 		if len(values) == 1 {
 			w.observe(w.node.cause, values[0]-w.node.parentValue)
 		}
-		var guessed bool
+		var asked bool
 		if w.atRoot() {
 			w.reportRoot(unknown().Summary)
-			guessed = len(values)%rootRounds == 1 && (len(values) > 1 || !w.search.listed)
+			asked = len(values)%rootRounds == 1 && (len(values) > 1 || !w.search.listed)
 		}
-		if guessed {
-			if r, err = w.guess(ctx, r); err != nil || r.Status != oracle.Optimal {
+		if asked {
+			if r, err = w.askHeuristic(ctx, r); err != nil || r.Status != oracle.Optimal {
 				return r, err
 			}
 		}
 		added, err := w.addUserCuts(ctx, r, values)
-		if err == nil && !added && startsDive && !guessed {
-			return w.guess(ctx, r)
+		if err == nil && !added && startsDive && !asked {
+			return w.askHeuristic(ctx, r)
 		}
 		if err != nil || !added {
 			return r, err

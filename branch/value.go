@@ -7,6 +7,11 @@ import (
 	"github.com/sepopt/sepopt/internal/exact"
 )
 
+// A node can be pruned once its bound leaves no room for a better solution. If all values are multiples of a step,
+// as with whole costs, that is once the bound passes the best value less one step. So each solution carries its
+// cutoff. Values are summed in fractions, and a cutoff is rounded away from the pruning, so that no size of the
+// terms can lose a solution.
+
 // optimalityShare is by how much of the best solution's objective another must be better to matter,
 // unless values are known to differ by more.
 const optimalityShare = 1e-9

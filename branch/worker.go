@@ -35,7 +35,7 @@ type worker struct {
 	yield func(question) bool
 }
 
-func (w *worker) atRoot() bool { return w.node.depth == 0 && w.scout == nil }
+func (w *worker) atRoot() bool { return w.node.depth == 0 && w.heuristic == nil }
 
 // bounds returns a variable's at the node.
 func (w *worker) bounds(variable int) (lower, upper float64) {
@@ -94,8 +94,9 @@ func (w *worker) newSolver() (err error) {
 
 // setBounds narrows the problem's bounds by the decisions, and gives the solver those of the listed variables.
 func (w *worker) setBounds(d *decisions) error {
-	lower := append(w.nextLower[:0], w.model.Lower...)
-	upper := append(w.nextUpper[:0], w.model.Upper...)
+	w.nextLower = append(w.nextLower[:0], w.model.Lower...)
+	w.nextUpper = append(w.nextUpper[:0], w.model.Upper...)
+	lower, upper := w.nextLower, w.nextUpper
 	if !w.completing {
 		w.search.everywhere.narrow(lower, upper)
 	}

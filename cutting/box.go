@@ -5,10 +5,11 @@ import (
 	"slices"
 )
 
-// The master's own duals swing far wherever it lacks a few columns, and the best columns at those are
-// of no lasting use. Given a rough guess, the pricer is asked at the duals held within a box around
-// it, as in Marsten's boxstep method. The box starts at firstBox times the guess's spread. It grows
-// by boxGrowth when there is at most one column for boxYield rows, and is gone at widestBox.
+// The master's own duals swing far wherever it lacks a few columns, and the best columns at those are of no lasting
+// use. Given a rough guess, the pricer is asked at the duals held within a box around it, as in the boxstep method
+// (Marsten, Hogan and Blankenship, 1975). That stabilization only steers: the solve ends at the master's own duals.
+// The box starts at firstBox times the guess's spread. It grows by boxGrowth when there is at most one column for
+// boxYield rows, and is gone at widestBox.
 const (
 	firstBox, widestBox = 0.01, 10
 	boxGrowth, boxYield = 4, 8

@@ -13,6 +13,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// A proximal bundle method (Kiwiel, 1990) stabilizes column generation by a quadratic charge for moving the duals
+// from a centre. Package bundle has the method; this file shows it the master. It leaves only columns and a warm
+// start, from which the simplex method goes on, so no status rests on it.
+
 const (
 	// plainRounds give the bundle method its first columns, and the sizes of the objective and the duals.
 	plainRounds = 4

@@ -11,9 +11,10 @@ import (
 	"github.com/sepopt/sepopt/internal/engine/interior"
 )
 
-// The point of the master's central path with a duality gap g is the analytic
-// centre of its constraints and of a weighted cut on the objective, at most g
-// above the optimum. The gap shrinks whenever the oracle accepts that point.
+// The point of the master's central path with a duality gap g is the analytic centre of its constraints and of a
+// weighted cut on the objective, at most g above the optimum. The gap shrinks whenever the oracle accepts that
+// point. Cuts made there are deep, which is the analytic-centre cutting-plane method (Goffin, Haurie and Vial,
+// 1992). A solve still ends at a vertex.
 const (
 	firstCenterGap  = 0.3 // relative to the objective
 	centerGapShrink = 0.1

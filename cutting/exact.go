@@ -12,6 +12,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// An exact solve goes on from the last basis in floating point, which is mostly optimal or a few pivots away
+// (Applegate, Cook, Dash and Espinoza, 2007). Each round solves the master in fractions, and asks oracle and pricer
+// without any tolerance. Nothing is dropped any more, so a finite family of cuts and columns is exhausted.
+
 // playExactRound solves the master in fractions, and asks about that solution without any
 // tolerance. It drops nothing.
 func (l *loop) playExactRound(ctx context.Context) error {

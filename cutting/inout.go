@@ -10,10 +10,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// The master's vertex jumps about, and cuts made there may be of no lasting use. Once the loop tails
-// off, the oracle is asked instead at a point on the way to the vertex from an inner one, which is
-// Ben-Ameur and Neto's in-out separation. A cut there removes the vertex too. If there is none, the
-// inner point moves there, and the gap has shrunk.
+// The master's vertex jumps about, and cuts made there may be of no lasting use. Once the loop tails off, the oracle
+// is asked instead at a point on the way to the vertex from an inner one, which is Ben-Ameur and Neto's in-out
+// separation (2007). A cut there removes the vertex too. If there is none, the inner point moves there, and the gap
+// has shrunk.
 //
 // Such a point has many non-zeros, which slows an oracle on a graph more than it saves. So in-out
 // separation is for dense cuts, and for problems that bring a known point. Otherwise, and while no

@@ -13,6 +13,14 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// The cutting-plane method (Dantzig, Fulkerson and Johnson, 1954; Kelley, 1960) solves a master LP with a few of the
+// constraints, and adds those that its optimum violates. Column generation (Dantzig and Wolfe, 1960; Gilmore and
+// Gomory, 1961) does the same for the variables, at the master's duals. One round here does both, from a warm start.
+//
+// A point that the oracle accepts is feasible, and duals that the pricer accepts prove a bound. So a solution of the
+// master to which neither objects is optimal. Every other round must rule that solution out, or it counts as a
+// stall.
+
 // maxStalls is the number of rounds in a row whose additions may leave the master's
 // settled solution as it was. One would already be a sign of trouble.
 const maxStalls = 5

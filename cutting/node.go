@@ -11,6 +11,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// A node of a search needs less than a solve gives, and more. It needs no audited point, since it is split or
+// rounded anyway. But it is pruned by its bound, which must therefore hold in spite of rounding (Neumaier and
+// Shcherbina, 2004), and it can stop as soon as that reaches the cutoff.
+
 // Relaxation is the outcome of [Solver.Relax].
 type Relaxation struct {
 	// Status is Infeasible also if no point is better than the cutoff.

@@ -13,6 +13,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// The master's duals bound the whole LP only if no absent column has a negative reduced cost. Otherwise they still
+// give the Lagrangian bound: their value, less all that the absent columns can gain (Lasdon, 1970). So each pricing
+// may raise the bound, and the solve can stop at a gap long before the columns have run out.
+
 // pricingTolerance returns the reduced cost that counts as none. It is above the simplex
 // method's, so a column that the master holds never looks improving.
 func (m *master) pricingTolerance(costWeight float64) float64 {

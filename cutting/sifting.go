@@ -11,9 +11,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// Where the listed variables far outnumber the rows, most stay at 0. The master then holds only the
-// promising ones, and the loop prices the others itself, from the rows and cuts, which name them
-// all. That is sifting. The same pricing serves the pool of a pricer's idle columns.
+// Where the listed variables far outnumber the rows, most stay at 0. The master then holds only the promising ones,
+// and the loop prices the others itself, from the rows and cuts, which name them all. That is sifting (Bixby,
+// Gregory, Lustig, Marsten and Shanno, 1992). No bound counts until they have all been priced. The same pricing
+// serves the pool of a pricer's idle columns.
 const (
 	// Sifting needs that many variables that could be omitted, and that many for each row.
 	leastSifted, siftedPerRow = 3000, 12

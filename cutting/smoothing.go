@@ -7,10 +7,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// The master's duals jump about as its vertex does, and are stabilized alike. The pricer is asked
-// on the way to them from duals that no column improves on. If it finds nothing, which is a
-// mispricing, those inner duals move there, and prove a better bound. Since both ends are feasible
-// for the columns held, the pricer never offers one of those again.
+// The master's duals jump about as its vertex does, and are stabilized alike, by dual smoothing (Wentges, 1997;
+// Pessoa, Sadykov, Uchoa and Vanderbeck, 2018). The pricer is asked on the way to them from duals that no column
+// improves on. If it finds nothing, which is a mispricing, those inner duals move there, and prove a better bound.
+// Since both ends are feasible for the columns held, the pricer never offers one of those again.
 const (
 	// plainPricings is the number of calls in a row after which pricing counts as tailing off.
 	plainPricings = 20

@@ -14,6 +14,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// A solve keeps the best point that the oracle has accepted, and the best bound that the pricer has. By weak duality
+// the optimum lies between them, and both have passed the audit. If they cross by more than tolerances can explain,
+// the oracle or the pricer has broken its contract, and the error says which.
+
 // contradiction is the share of the objective's terms by which an accepted point must
 // beat a bound before tolerances cannot be the reason.
 const contradiction = 1e-3

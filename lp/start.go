@@ -119,8 +119,9 @@ func (s *startReader) beginsTable(line string) bool {
 	if _, named := s.places[strings.Fields(line)[0]]; named {
 		return false
 	}
-	isTitle := func(name string) bool { return textfile.SameTitle(line, name+" value") }
-	return strings.ContainsAny(line, ",;") || slices.ContainsFunc(startRoles[0].Titles, isTitle)
+	isTitle := func(word string) bool { return textfile.SameTitle(word, "value") }
+	return strings.ContainsAny(line, ",;") || slices.ContainsFunc(strings.Split(line, "\t"), isTitle) ||
+		textfile.SameTitle(line, "name value")
 }
 
 func (s *startReader) readTable() error {
@@ -149,14 +150,13 @@ func (s *startReader) readTable() error {
 
 func (s *startReader) readLines() {
 	omitsZeros := false
-	if strings.Contains(s.Text, "\n# Columns ") { // HiGHS
-		for s.Next() && !strings.HasPrefix(s.Line(), "# Columns ") {
-		}
-	}
+	inPreamble := strings.Contains(s.Text, "\n# Columns ") // of HiGHS
 	for s.Next() && !strings.HasPrefix(s.Line(), "# Rows ") {
 		line, words := s.Line(), s.Words()
 		_, named := s.places[words[0]]
 		switch {
+		case inPreamble:
+			inPreamble = !strings.HasPrefix(line, "# Columns ")
 		case words[0] == "=obj=" || strings.HasPrefix(line, "objective value:"):
 			omitsZeros = true
 		case line[0] == '#' && !named || strings.HasPrefix(line, "solution status:"):

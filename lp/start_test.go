@@ -29,9 +29,10 @@ func TestStartsAsSolversWriteThem(t *testing.T) {
 		"=obj= 3\na 1": "[1 0 0]",
 		"Model status\nOptimal\n\nObjective 3\n# Columns 3\na 1\n# Rows 1\nr 1": "[1 NaN NaN]",
 		"record,name,value,dual\nvariable,a,2,\nvariable,c,,\nconstraint,r,4,":  "[2 NaN NaN]",
-		"name;value\nc;0,5": "[NaN NaN 0.5]",
-		"a,1\n\"b(1,2)\",2": "[1 2 NaN]",
-		"a, 1":              "[1 NaN NaN]",
+		"name;value\nc;0,5":                   "[NaN NaN 0.5]",
+		"a,1\n\"b(1,2)\",2":                   "[1 2 NaN]",
+		"record\tname\tvalue\nvariable\ta\t1": "[1 NaN NaN]",
+		"a, 1":                                "[1 NaN NaN]",
 		`{"variables": [{"name": "a", "value": 2}, {"name": "c", "value": null}]}`: "[2 NaN NaN]",
 	} {
 		start, err := startModel(t).ReadStart(strings.NewReader(text))

@@ -13,6 +13,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// Where very many paths tie, the simplex method pays a pivot for each. The proximal bundle method (Kiwiel, 1990) of
+// package bundle then goes first, with the arcs' prices as its centre. It leaves paths and prices for a warm start,
+// and no status.
+
 const (
 	// bundleAbove is the simplexWork above which the bundle method goes before the simplex method.
 	bundleAbove = 10_000_000

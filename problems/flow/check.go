@@ -13,6 +13,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// Flows have a check of their own in place of the LP's audit, since the master is only a part of their LP. A routing
+// within the capacities and prices with the same Lagrangian bound prove each other optimal, whichever method has
+// found them.
+
 const (
 	// flowTolerance is how far, relatively, a load may pass its capacity in a flow that
 	// is worth keeping. Beyond overloadShare it takes fractions to judge that flow.

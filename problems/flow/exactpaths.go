@@ -18,6 +18,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// The exact solve of a multicommodity flow is column generation on the path LP as textbooks state it (Tomlin, 1966),
+// with shortest paths in fractions. It starts from the paths and prices of floating point, and so mostly only
+// confirms them.
+
 // exactPaths is the plain path LP, and its exact pricer. The rows are the arcs and then the
 // demands; the variables are λ, which only Concurrent uses, and then the paths.
 type exactPaths struct {

@@ -9,6 +9,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// The path LP has a variable for each path of each demand (Ford and Fulkerson, 1958), and a row for each arc. The
+// master holds few of either: paths come from the pricer, and capacities from the oracle. Its key paths are those of
+// generalized upper bounding (Dantzig and Van Slyke, 1967).
+
 // master is the path LP, as the oracle and the pricer of one solve. All three
 // objectives become "route every demand at least cost":
 //

@@ -13,6 +13,11 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// One commodity needs no LP solver: a maximum flow or the network simplex method gives the flow, and a minimum cut
+// or the potentials give its proof (Ahuja, Magnanti and Orlin, 1993). A concurrent flow is a few maximum flows, by
+// Newton's method on the ratio of a cut's capacity to its demand (Dinkelbach, 1967). The answer passes the same
+// check as any other.
+
 // oneFlow is a network with one commodity, or one origin, as package graphs takes it: an arc for
 // each way that flow may go.
 type oneFlow struct {

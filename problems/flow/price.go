@@ -10,6 +10,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// A path's reduced cost is its length under the arcs' costs and duals, less its demand's dual. So a shortest path
+// prices all paths of a demand at once (Ford and Fulkerson, 1958). Any prices that are not negative give the
+// Lagrangian bound: each demand on its shortest path, less the price of all capacity.
+
 // tieShare is the length, relative to the pricing tolerance and to a path's hops,
 // that breaks ties. It is too small to hide an improving path.
 const tieShare = 1.0 / 4096

@@ -8,6 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+// Every flow is a sum of flows along paths and around cycles, at most one for each arc and node (Ford and Fulkerson,
+// 1962). Each piece that is taken out empties an arc or meets a node's balance, and leaves a flow.
+
 // piece is an amount of flow along a path, or around a cycle.
 type piece struct {
 	amount   float64

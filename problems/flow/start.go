@@ -11,7 +11,7 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// The first routing comes from the method of multipliers. Overload is charged at
+// The first routing comes from the method of multipliers (Hestenes, 1969; Powell, 1969). Overload is charged at
 //
 //	price(a) = max(0, multiplier(a) + stiffness(a)·(load(a) - capacity(a))),
 //

@@ -8,6 +8,10 @@ import (
 	"github.com/sepopt/sepopt/internal/shortest"
 )
 
+// A sweep is gradient projection on paths (Bertsekas and Gafni, 1983), as in traffic assignment: one demand at a
+// time moves flow from its dearer paths to its cheapest, by a Newton step. Each demand stays fully routed; only
+// capacities may be passed.
+
 // balance sets the congestion at which the capacities' total price has a fixed
 // value, by Newton's method on a convex piecewise linear function.
 func (r *routing) balance() {

@@ -11,6 +11,10 @@ import (
 	"github.com/sepopt/sepopt/problems/tsp/internal/combs"
 )
 
+// Combs (Chvátal, 1973; Grötschel and Padberg, 1979) close most of the gap that subtour cuts leave. Package combs
+// finds them as sets of cities, and this file writes them on the LP's edges. Subtracting degree equations keeps a
+// cut's meaning, and can take away most of its terms.
+
 // comb tags the cut of a comb or a star, from which degree equations have been subtracted to make it sparse.
 type comb struct {
 	combs.Inequality

@@ -5,6 +5,10 @@ import (
 	"github.com/sepopt/sepopt/problems/tsp/internal/combs"
 )
 
+// An edge's coefficient in a comb is at most the number of the comb's sets that it crosses. So pricing first treats
+// a comb as so many subtour cuts, which can only make an edge look better, and then corrects the few edges that
+// still improve.
+
 // combIndex finds the combs among some cuts in which an edge has a coefficient.
 type combIndex struct {
 	*nesting

@@ -11,6 +11,9 @@ import (
 	"github.com/sepopt/sepopt/internal/parallel"
 )
 
+// A k-d tree (Bentley, 1990) finds the edges that may improve. Each of its nodes knows the most that the moats of
+// its cities add to an edge's price, and a node is passed over if its box is further away than that.
+
 // startingNeighbours is the number of nearest neighbours that a city starts
 // with, beside the nearest in each quadrant.
 const startingNeighbours = 4

@@ -12,6 +12,10 @@ import (
 	"github.com/sepopt/sepopt/problems/tsp/internal/tours"
 )
 
+// Local search is only as good as the edges that it tries. The LP's reduced costs pick those better than distances
+// do, as Helsgaun (2000) found for the duals of 1-trees, and a greedy tour along the LP's optimum is a start near a
+// shortest one.
+
 // nearEdges is the number of edges at a city that a move may add.
 const nearEdges = 6
 

@@ -11,6 +11,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// The LP holds a few edges at each city, and its duals must be checked against all n² others. They are radii around
+// cities and moats around sets (Jünger and Pulleyblank, 1993), and an edge improves only if it is shorter than those
+// that it crosses. So a geometric search can pass over whole regions by a bound, and misses no improving edge.
+
 const (
 	// edgesPerCity is the most new edges that a city gets in one pricing pass.
 	// The bound on the gain needs at least 2.

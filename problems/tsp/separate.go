@@ -9,6 +9,10 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// A tour crosses every set of cities at least twice (Dantzig, Fulkerson and Johnson, 1954). With x as capacities, a
+// set that breaks this is a cut lighter than 2, so a minimum cut decides whether there is one (Padberg and Rinaldi,
+// 1990).
+
 const (
 	// cutTolerance is the shortfall of a cut from 2 that counts as none. Half of
 	// it is still above the solvers' feasibility tolerance.

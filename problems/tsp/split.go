@@ -10,6 +10,10 @@ import (
 	"github.com/sepopt/sepopt/problems/tsp/internal/combs"
 )
 
+// A tour crosses a set an even number of times, so either twice or at least four times (Clochard and Naddef, 1993).
+// On a set that the point crosses about three times, both sides of that branch move the bound, where fixing an edge
+// to 0 hardly does.
+
 // The sets and the edges that strong branching chooses from.
 const setSplits, edgeSplits = 10, 5
 

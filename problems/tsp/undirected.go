@@ -7,7 +7,7 @@ import (
 	"github.com/sepopt/sepopt/internal/formats/tsplib"
 )
 
-// undirected returns an undirected instance with the same tours, after Jonker and Volgenant. A directed one's
+// undirected returns an undirected instance with the same tours, after Jonker and Volgenant (1983). A directed one's
 // city v becomes 2v, where edges arrive, and 2v + 1, where they leave, with a fixed edge of weight 0 between.
 func (in *Instance) undirected() *Instance {
 	if !in.Directed() {

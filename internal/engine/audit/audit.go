@@ -1,4 +1,4 @@
-// Package audit alone grants a final status.
+// Package audit grants the final status of an LP in floating point, and gives a search its safe bounds.
 //
 // It works on the user's unscaled numbers, and measures every residual against the
 // terms that it comes from: a row's against |b| + Σ|aⱼxⱼ|, and a reduced cost

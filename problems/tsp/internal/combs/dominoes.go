@@ -2,6 +2,10 @@ package combs
 
 import "math/bits"
 
+// A domino is two disjoint sets of cities, A and B (Letchford, 2000). A tour's crossings of their union and its
+// edges from A to B number at least three, and only a domino that a point crosses little more often can be a tooth
+// of a violated comb.
+
 // heaviestDomino is the most slack that a tooth may have. A comb is violated if all its slack is below 1.
 const heaviestDomino = 0.7
 

@@ -31,8 +31,8 @@ func (c Crossings) Coefficient() int32 {
 	return c[Plain] + c[Tooth] + betweenHalves + (c[Handle]+betweenHalves)%2
 }
 
-// Comb is a domino-parity inequality. An edge's coefficient is the number of teeth that it crosses, and
-// 1 more if it lies in an odd number of the sets δ(Handle) and E(A:B). With p teeth, which must be odd,
+// Comb is a domino-parity inequality (Letchford, 2000). An edge's coefficient is the number of teeth that it
+// crosses, and 1 more if it lies in an odd number of the sets δ(Handle) and E(A:B). With p teeth, which must be odd,
 // a tour has a sum of at least 3p + 1: it crosses each tooth three times, and the sum is even.
 //
 // The teeth may overlap in any way. A classical comb's are disjoint, with A in the handle and B outside,

@@ -6,10 +6,10 @@ import (
 	"slices"
 )
 
-// A comb is an odd number of dominoes and a set F of edges, such that the dominoes' edges from A to B and
-// those of F add up, modulo 2, to a cut: its handle's. It is violated by 1 less the dominoes' slacks and
-// x(F). So dominoes and edges are vectors over GF(2), modulo the cuts, and a violated comb is a light odd
-// circuit among them. In a planar graph that would be a cycle of the dual.
+// A comb is an odd number of dominoes and a set F of edges, such that the dominoes' edges from A to B and those of F
+// add up, modulo 2, to a cut: its handle's. It is violated by 1 less the dominoes' slacks and x(F). So dominoes and
+// edges are vectors over GF(2), modulo the cuts, and a violated comb is a light odd circuit among them. In a planar
+// graph that would be a cycle of the dual (Letchford, 2000).
 //
 // Each pass builds a basis greedily, from the lightest vectors in a slightly random order. Every other
 // vector closes a circuit with it.

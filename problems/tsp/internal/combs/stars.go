@@ -7,6 +7,10 @@ import (
 	"slices"
 )
 
+// A star inequality (Fleischmann, 1988) is a comb with several nested handles. A cut that binds is nearly violated,
+// so one like it often is: simulated annealing moves its cities between handles and teeth. Only a valid star is ever
+// returned.
+
 const (
 	mostHandles = 7
 	// The annealing makes trialsPerCity for each city that can move at first. One may raise the slack by up to heat.

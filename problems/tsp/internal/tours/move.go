@@ -27,9 +27,9 @@ const (
 	turnPaths
 )
 
-// improveFrom is a Lin-Kernighan search whose steps are 3-opt moves. It removes the edge (t1, t2), and
-// makes the best move again and again while the gain is positive, until the closed tour is shorter. It
-// returns by how much, or 0 with the tour as it was.
+// improveFrom is a search after Lin and Kernighan (1973), whose steps are 3-opt moves. It removes the edge (t1, t2),
+// and makes the best move again and again while the gain is positive, until the closed tour is shorter. It returns
+// by how much, or 0 with the tour as it was.
 func (s *Search) improveFrom(t1, t2 int32) int64 {
 	if s.fixed(t1, t2) {
 		return 0

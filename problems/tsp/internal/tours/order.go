@@ -5,8 +5,8 @@ import (
 	"slices"
 )
 
-// order is a tour whose paths can be reversed in O(√n) time. It is a sequence of blocks, each
-// a run of slots that is read forwards or backwards. A reversal splits at most two blocks, and once
+// order is a tour whose paths can be reversed in O(√n) time (Chrobak, Szymacha and Krawczyk, 1990). It is a sequence
+// of blocks, each a run of slots that is read forwards or backwards. A reversal splits at most two blocks, and once
 // there are too many, all are laid out anew.
 type order struct {
 	cities   []int32 // by slot

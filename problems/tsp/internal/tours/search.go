@@ -10,8 +10,8 @@ import (
 // kickWalk is the number of steps over near edges between the cities of a kick.
 const kickWalk = 12
 
-// Search improves a tour by Martin, Otto and Felten's chained Lin-Kernighan: it descends to a local
-// optimum, kicks the tour out of it, descends again, and keeps the outcome unless that is longer.
+// Search improves a tour by Martin, Otto and Felten's chained Lin-Kernighan (1991): it descends to a local optimum,
+// kicks the tour out of it, descends again, and keeps the outcome unless that is longer.
 type Search struct {
 	*Graph
 	tour   *order

@@ -11,9 +11,9 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// The primal heuristics are scouts: short depth-first searches on a part of the problem, by the tree's own
-// workers, whose nodes are thrown away. So they need nothing but the oracle and the pricer, and their cuts and
-// columns serve the tree. They differ in the part, and in how they branch:
+// The primal heuristics are short depth-first searches on a part of the problem, by the tree's own workers, whose
+// nodes are thrown away. So they need nothing but the oracle and the pricer, and their cuts and columns serve the
+// tree. They differ in the part, and in how they branch:
 //
 //   - Diving rounds a variable up at each node; see diving.go.
 //   - RINS fixes the variables on which a node's optimum and the best solution agree (Danna, Rothberg and
@@ -23,19 +23,19 @@ import (
 // Each also rounds the points that it meets. They get a share of the tree's work that follows their success.
 
 const (
-	// The scouts' work may be scoutShare of the tree's, times the share of scouts that have succeeded, and
-	// at least leastScoutShare. It is lastStepShare where a dive on columns may well end the search.
-	scoutShare, leastScoutShare, lastStepShare = 0.2, 0.02, 2
-	// A scout solves up to scoutNodes, and a dive backtrackNodes after its first leaf.
-	scoutNodes, backtrackNodes = 60, 20
-	// A scout may do as much work as the tree has so far, and leastScoutWork more.
-	leastScoutWork = 1000
+	// The heuristics' work may be heuristicShare of the tree's, times the share of heuristics that have succeeded, and
+	// at least leastHeuristicShare. It is lastStepShare where a dive on columns may well end the search.
+	heuristicShare, leastHeuristicShare, lastStepShare = 0.2, 0.02, 2
+	// A heuristic solves up to heuristicNodes, and a dive backtrackNodes after its first leaf.
+	heuristicNodes, backtrackNodes = 60, 20
+	// A heuristic may do as much work as the tree has so far, and leastHeuristicWork more.
+	leastHeuristicWork = 1000
 	// ownHeuristicNodes is the size of the tree up to which a user's Heuristic is left to itself.
 	ownHeuristicNodes = 200
 )
 
-// scout tells how a heuristic searches.
-type scout struct {
+// heuristic tells how one of them searches.
+type heuristic struct {
 	// It ends after that many nodes, or that much work.
 	nodes, work int
 	// dives tells that it rounds variables up, and does not look for good splits.
@@ -48,23 +48,23 @@ type scout struct {
 	exhausted bool
 }
 
-// scouting is the record of the scouts.
-type scouting struct {
-	runs, successes     int
-	treeWork, scoutWork int
+// heuristicRecord is the record of the heuristics.
+type heuristicRecord struct {
+	runs, successes         int
+	treeWork, heuristicWork int
 	// latest is the last sample that the tree has given.
 	latest *sample
 }
 
-func (s *scouting) note(d *dive, improves bool) {
-	if d.scout == nil {
+func (s *heuristicRecord) note(d *dive, improves bool) {
+	if d.heuristic == nil {
 		s.treeWork += workOf(d.stats)
 		if d.first != nil {
 			s.latest = d.first
 		}
 		return
 	}
-	s.scoutWork += workOf(d.stats)
+	s.heuristicWork += workOf(d.stats)
 	if improves {
 		s.successes++
 	}
@@ -76,23 +76,23 @@ func workOf(stats oracle.Stats) int {
 	return stats.Pivots + pivotsPerRound*stats.Iterations
 }
 
-// planScouts returns those that are due.
-func (s *search) planScouts() (dives []*dive) {
-	record := &s.scouting
+// planHeuristics returns those that are due.
+func (s *search) planHeuristics() (dives []*dive) {
+	record := &s.heuristics
 	ownHeuristic := s.settings.Heuristic != nil && s.best.x != nil && s.stats.Nodes < ownHeuristicNodes
 	if record.latest == nil || ownHeuristic {
 		return nil
 	}
-	share := max(scoutShare*float64(record.successes+1)/float64(record.runs+1), leastScoutShare)
+	share := max(heuristicShare*float64(record.successes+1)/float64(record.runs+1), leastHeuristicShare)
 	if s.model.integerColumns && s.model.Pricer != nil && s.lastStep() {
 		share = lastStepShare
 	}
-	if float64(record.scoutWork) > share*float64(record.treeWork) {
+	if float64(record.heuristicWork) > share*float64(record.treeWork) {
 		return nil
 	}
 	const atOnce = 2
 	for range atOnce {
-		dives = append(dives, s.nextScout())
+		dives = append(dives, s.nextHeuristic())
 	}
 	return dives
 }
@@ -106,24 +106,24 @@ func (s *search) lastStep() bool {
 	return s.best.cutoff-s.bound() <= step
 }
 
-func (s *search) nextScout() *dive {
-	m, record := s.model, &s.scouting
+func (s *search) nextHeuristic() *dive {
+	m, record := s.model, &s.heuristics
 	record.runs++
 	d, start := s.newDive(), record.latest.node
 	random := rand.New(rand.NewPCG(uint64(record.runs), 1))
 	d.next = &start
-	d.scout = &scout{nodes: scoutNodes, work: leastScoutWork + record.treeWork, random: random}
+	d.heuristic = &heuristic{nodes: heuristicNodes, work: leastHeuristicWork + record.treeWork, random: random}
 	const restrictedEvery = 8
 	ofColumns := m.Pricer != nil && m.integerColumns
 	switch {
 	case m.Pricer != nil && record.runs%restrictedEvery == 4:
-		start, d.scout.poolOnly = s.root.node, true
+		start, d.heuristic.poolOnly = s.root.node, true
 	case s.best.x != nil && record.runs%2 == 0 && !ofColumns:
 		start = s.neighbourhood(random)
 	default:
-		d.scout.dives, d.scout.nodes = true, len(m.integer)+backtrackNodes
+		d.heuristic.dives, d.heuristic.nodes = true, len(m.integer)+backtrackNodes
 		if ofColumns { // it is worth nothing before its first leaf
-			d.scout.work = math.MaxInt
+			d.heuristic.work = math.MaxInt
 		}
 	}
 	return d
@@ -131,7 +131,7 @@ func (s *search) nextScout() *dive {
 
 // neighbourhood returns the node that RINS searches. A few of the variables that agree stay free.
 func (s *search) neighbourhood(random *rand.Rand) node {
-	m, latest := s.model, s.scouting.latest
+	m, latest := s.model, s.heuristics.latest
 	start := latest.node
 	if start.hasRows {
 		start = s.root.node
@@ -154,7 +154,7 @@ func (s *search) neighbourhood(random *rand.Rand) node {
 	return start
 }
 
-// explore is a scout's search. What would be an error in the tree only ends it, unless it is a user's.
+// explore is a heuristic's search. What would be an error in the tree only ends it, unless it is a user's.
 func (w *worker) explore(ctx context.Context) error {
 	err := w.searchDepthFirst(ctx)
 	if errors.Is(err, oracle.ErrNumerical) || errors.Is(err, ask.ErrMarginal) || errors.Is(err, errUnbounded) {
@@ -164,13 +164,13 @@ func (w *worker) explore(ctx context.Context) error {
 }
 
 func (w *worker) searchDepthFirst(ctx context.Context) error {
-	sc, stack, jump := w.scout, []*node{w.next}, true
-	if sc.proposal != nil {
-		if err := w.proposeAt(ctx, w.next, sc.proposal); err != nil || sc.nodes == 0 {
+	h, stack, jump := w.heuristic, []*node{w.next}, true
+	if h.proposal != nil {
+		if err := w.proposeAt(ctx, w.next, h.proposal); err != nil || h.nodes == 0 {
 			return err
 		}
 	}
-	for left := sc.nodes; left > 0 && len(stack) > 0 && workOf(w.stats) <= sc.work; {
+	for left := h.nodes; left > 0 && len(stack) > 0 && workOf(w.stats) <= h.work; {
 		n := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		if n.bound >= w.best.cutoff {
@@ -185,15 +185,15 @@ func (w *worker) searchDepthFirst(ctx context.Context) error {
 			return err
 		}
 		left--
-		if jump = len(children) == 0; jump && sc.dives {
+		if jump = len(children) == 0; jump && h.dives {
 			left = min(left, backtrackNodes)
 		}
-		if w.best.x != nil && !sc.dives {
-			left = min(left, scoutNodes)
+		if w.best.x != nil && !h.dives {
+			left = min(left, heuristicNodes)
 		}
 		slices.Reverse(children)
 		stack = append(stack, children...)
 	}
-	sc.exhausted = len(stack) == 0
+	h.exhausted = len(stack) == 0
 	return nil
 }

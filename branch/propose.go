@@ -9,8 +9,12 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
-// guess offers the user's heuristic's proposal, and returns the node's relaxation as it then stands.
-func (w *worker) guess(ctx context.Context, r cutting.Relaxation) (cutting.Relaxation, error) {
+// Points come from the user's Heuristic, from an oracle's Repair, and from rounding a node's optimum. None is
+// trusted: each is a proposal, which solution.go completes and checks. The node then goes on from the state that it
+// had.
+
+// askHeuristic offers the user's heuristic's proposal, and returns the node's relaxation as it then stands.
+func (w *worker) askHeuristic(ctx context.Context, r cutting.Relaxation) (cutting.Relaxation, error) {
 	heuristic := w.search.settings.Heuristic
 	if heuristic == nil || w.isWhole(r.X) {
 		return r, nil
@@ -35,11 +39,11 @@ func (w *worker) guess(ctx context.Context, r cutting.Relaxation) (cutting.Relax
 	return w.proposeAndResume(ctx, proposal, r)
 }
 
-// tryPoints offers what the oracle has repaired, and in a scout the rounded optimum, where that costs little.
+// tryPoints offers what the oracle has repaired, and in a heuristic the rounded optimum, where that costs little.
 func (w *worker) tryPoints(ctx context.Context, r cutting.Relaxation) (cutting.Relaxation, error) {
 	proposal := w.repaired
 	w.repaired = nil
-	worthRounding := w.scout != nil && (!w.model.continuous || w.first == nil) && !w.isWhole(r.X)
+	worthRounding := w.heuristic != nil && (!w.model.continuous || w.first == nil) && !w.isWhole(r.X)
 	if proposal == nil && worthRounding {
 		proposal = r.X
 	}
