@@ -19,11 +19,12 @@ import (
 // (Achterberg, Koch and Martin, 2005). A probe only steers, and gives no bound.
 const (
 	reliable = 4 // observations in each direction
-	// Above probedDepth, where a choice matters most, every candidate is probed.
+	// Above probedDepth, where a choice matters most, every candidate is probed, unless there is a pricer.
 	probedDepth = 8
 	// Probing ends after mostProbes splits, or lookahead that are no better than the best.
 	mostProbes, lookahead = 40, 8
-	probePivots           = 40
+	// A probe takes up to probePivots. On a restricted master it tells less, and takes pricedProbePivots.
+	probePivots, pricedProbePivots = 40, 15
 	// ruleProbes is the number of a column rule's branches that are probed.
 	ruleProbes = 3
 	// slightGain is the share of the larger gain that the smaller counts as at least.
@@ -131,9 +132,10 @@ func (w *worker) choose(ctx context.Context, r cutting.Relaxation) (*choice, err
 	if len(choices) == 0 {
 		return nil, err
 	}
+	probesAll := w.node.depth < probedDepth && w.heuristic == nil && w.model.Pricer == nil
 	best := 0
 	for k := 0; k < len(choices) && k-best <= patience && len(choices) > 1; k++ {
-		if !choices[k].trusted || w.node.depth < probedDepth && w.heuristic == nil {
+		if !choices[k].trusted || probesAll {
 			if err := w.probe(ctx, r, &choices[k]); err != nil {
 				return nil, err
 			}

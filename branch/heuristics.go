@@ -84,14 +84,14 @@ func (s *search) planHeuristics() (dives []*dive) {
 		return nil
 	}
 	share := max(heuristicShare*float64(record.successes+1)/float64(record.runs+1), leastHeuristicShare)
-	if s.model.integerColumns && s.model.Pricer != nil && s.lastStep() {
+	if s.model.pricesIntegers() && s.lastStep() {
 		share = lastStepShare
 	}
 	if float64(record.heuristicWork) > share*float64(record.treeWork) {
 		return nil
 	}
-	const atOnce = 2
-	for range atOnce {
+	dives = append(dives, s.nextHeuristic())
+	if s.model.Pricer == nil { // where nodes are cheap, a second one pays
 		dives = append(dives, s.nextHeuristic())
 	}
 	return dives
@@ -114,7 +114,7 @@ func (s *search) nextHeuristic() *dive {
 	d.next = &start
 	d.heuristic = &heuristic{nodes: heuristicNodes, work: leastHeuristicWork + record.treeWork, random: random}
 	const restrictedEvery = 8
-	ofColumns := m.Pricer != nil && m.integerColumns
+	ofColumns := m.pricesIntegers()
 	switch {
 	case m.Pricer != nil && record.runs%restrictedEvery == 4:
 		start, d.heuristic.poolOnly = s.root.node, true

@@ -111,3 +111,6 @@ func withoutSign(x float64) float64 {
 	}
 	return x
 }
+
+// pricesIntegers reports whether the pricer's columns are integer variables.
+func (m *model) pricesIntegers() bool { return m.Pricer != nil && m.integerColumns }

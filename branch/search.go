@@ -185,7 +185,7 @@ func (s *search) plan() []*dive {
 	if s.best.x == nil && len(dives) > 0 && s.stats.Nodes == 1 { // the tree is better off with their solution
 		return dives
 	}
-	if s.best.x == nil && s.stats.Nodes > 0 && s.model.Pricer == nil {
+	if s.best.x == nil && s.stats.Nodes > 0 && !s.model.pricesIntegers() {
 		steps = mostSteps + len(s.model.integer)
 	}
 	if s.settings.MaxNodes > 0 {

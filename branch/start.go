@@ -26,7 +26,7 @@ func (s *search) begin(ctx context.Context) error {
 		return nil
 	}
 	var given []limit
-	partial := m.Pricer != nil && m.integerColumns
+	partial := m.pricesIntegers()
 	for j, value := range start {
 		if m.integer[j] && math.IsNaN(value) {
 			partial = true

@@ -196,7 +196,11 @@ func (w *worker) audit(ctx context.Context) (oracle.Result, error) {
 func (w *worker) estimate(ctx context.Context, row oracle.Row) (float64, error) {
 	terms := w.termsOnSolver(oracle.Cut{Index: row.Index, Coef: row.Coef})
 	row.Index, row.Coef = terms.Index, terms.Coef
-	estimate, err := w.solver.Probe(ctx, row, probePivots)
+	pivots := probePivots
+	if w.model.Pricer != nil {
+		pivots = pricedProbePivots
+	}
+	estimate, err := w.solver.Probe(ctx, row, pivots)
 	return w.model.sense * estimate, err
 }
 

@@ -49,9 +49,6 @@ type master struct {
 	catalog ask.Catalog
 	// scaling is the choice of proveByScaling that has last served.
 	scaling int
-	centre  stabilityCentre
-	// gains tells that the pricer has given a Gain.
-	gains bool
 
 	solution
 }

@@ -71,7 +71,6 @@ func (s *Solver) relax(ctx context.Context, l *loop, cutoff float64) (Relaxation
 	if m.problem.Pricer != nil {
 		m.admitAll()
 	}
-	m.centre.bound = math.NaN()
 	l.node = &nodeGoal{cutoff: m.sense * (cutoff - m.problem.Constant), proof: dualProof{bound: math.Inf(-1)}}
 	err := l.solve(ctx)
 	r := Relaxation{Status: l.result.Status, Objective: math.NaN(), Bound: math.NaN(), Stats: l.result.Stats}

@@ -113,7 +113,6 @@ func (l *loop) priceWithin(ctx context.Context, values []float64, costWeight, to
 	if err := m.checkPricing(pricing, values, costWeight, l.smoothing.boxed); err != nil {
 		return pricing, fmt.Errorf("%w: %w", oracle.ErrContract, err)
 	}
-	m.gains = m.gains || pricing.Gain > 0
 	if len(pricing.Columns) == 0 {
 		return pricing, nil
 	}

@@ -37,12 +37,6 @@ func (l *loop) priceStabilized(ctx context.Context) (int, error) {
 	if m.problem.Pricer == nil || l.settings.Plain || l.careful {
 		return 0, nil
 	}
-	if l.node != nil && m.catalog != nil && m.gains && m.problem.Oracle == nil && centreShare > 0 {
-		if l.centreIsNear() || l.node.reaches(m.centre.bound) {
-			return 0, nil
-		}
-		return l.priceTowardsCentre(ctx)
-	}
 	if g := l.guess; g != nil {
 		return l.priceInBox(ctx, g)
 	}

@@ -20,8 +20,6 @@ type State struct {
 	columnStates, rowStates []simplex.State
 	// tags stand for the priced columns and the cuts, where a catalog keeps those.
 	tags ask.Tags
-	// duals are those of the rows, if the pricer tells its Gain.
-	duals []float64
 }
 
 // Save returns the solver's state. It shares the cuts and rows, so it takes a few bytes for each.
@@ -32,9 +30,6 @@ func (s *Solver) Save() *State {
 	state.columnStates, state.rowStates = m.lp.Basis()
 	if m.catalog != nil {
 		state.held, state.tags = nil, m.tags()
-		if m.gains && m.status == oracle.Optimal && len(m.duals) >= len(m.problem.Rows) {
-			state.duals = slices.Clone(m.duals[:len(m.problem.Rows)])
-		}
 		return state
 	}
 	state.cuts = make([]*cut, len(m.cuts))
@@ -103,7 +98,6 @@ func (s *Solver) reload(state *State) {
 	lp := m.catalog.Reload(state.tags)
 	m.problem.Rows, s.sharesRows, s.last = lp.Rows, true, nil
 	m.priced, m.untold, m.point = m.priced[:0], nil, m.point[:listed]
-	m.centre.duals, m.gains = state.duals, state.duals != nil
 	m.load(nil)
 	m.addPriced(lp.Columns)
 	cuts := make([]*cut, len(lp.Cuts))

@@ -136,13 +136,3 @@ func (s *Solver) Problem() oracle.Problem {
 	}
 	return p
 }
-
-// ReducedCost returns a column's under any duals.
-func (s *Solver) ReducedCost(column int, duals []float64) float64 {
-	v := s.ofColumn[column]
-	reduced := s.data[v].cost
-	for _, e := range s.columns.At(v) {
-		reduced -= e.Value * duals[e.Index] / s.rowScale(e.Index)
-	}
-	return reduced / s.data[v].scale
-}
