@@ -37,7 +37,9 @@ type dive struct {
 	observations []observation
 	cuts         []*cutpool.Cut // found, or taken from the pool
 	stats        oracle.Stats
-	err          error
+	// probeWork is the pivots that its probes were allowed.
+	probeWork int
+	err       error
 }
 
 // run leaves in the dive all that is still open, also if it fails.

@@ -58,22 +58,22 @@ type heuristicRecord struct {
 
 func (s *heuristicRecord) note(d *dive, improves bool) {
 	if d.heuristic == nil {
-		s.treeWork += workOf(d.stats)
+		s.treeWork += d.work()
 		if d.first != nil {
 			s.latest = d.first
 		}
 		return
 	}
-	s.heuristicWork += workOf(d.stats)
+	s.heuristicWork += d.work()
 	if improves {
 		s.successes++
 	}
 }
 
-// workOf returns the work in pivots. A round of an LP, with its questions, counts as several.
-func workOf(stats oracle.Stats) int {
+// work is counted in pivots. A round of an LP, with its questions, counts as several.
+func (d *dive) work() int {
 	const pivotsPerRound = 10
-	return stats.Pivots + pivotsPerRound*stats.Iterations
+	return d.stats.Pivots + pivotsPerRound*d.stats.Iterations + d.probeWork/2
 }
 
 // planHeuristics returns those that are due.
@@ -122,7 +122,7 @@ func (s *search) nextHeuristic() *dive {
 		start = s.neighbourhood(random)
 	default:
 		d.heuristic.dives, d.heuristic.nodes = true, len(m.integer)+backtrackNodes
-		if ofColumns { // it is worth nothing before its first leaf
+		if ofColumns || m.Pricer == nil && s.best.x == nil { // it is worth nothing before its first leaf
 			d.heuristic.work = math.MaxInt
 		}
 	}
@@ -170,7 +170,7 @@ func (w *worker) searchDepthFirst(ctx context.Context) error {
 			return err
 		}
 	}
-	for left := h.nodes; left > 0 && len(stack) > 0 && workOf(w.stats) <= h.work; {
+	for left := h.nodes; left > 0 && len(stack) > 0 && w.work() <= h.work; {
 		n := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		if n.bound >= w.best.cutoff {

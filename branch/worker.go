@@ -200,6 +200,7 @@ func (w *worker) estimate(ctx context.Context, row oracle.Row) (float64, error) 
 	if w.model.Pricer != nil {
 		pivots = pricedProbePivots
 	}
+	w.probeWork += pivots
 	estimate, err := w.solver.Probe(ctx, row, pivots)
 	return w.model.sense * estimate, err
 }
