@@ -20,7 +20,7 @@ import (
 const (
 	reliable = 4 // observations in each direction
 	// Above probedDepth, where a choice matters most, every candidate is probed, unless there is a pricer.
-	probedDepth = 8
+	probedDepth = 5
 	// Probing ends after mostProbes splits, or lookahead that are no better than the best.
 	mostProbes, lookahead = 40, 8
 	// A probe takes up to probePivots. On a restricted master it tells less, and takes pricedProbePivots.
@@ -127,14 +127,15 @@ func (w *worker) candidates(ctx context.Context, x []float64) (choices []choice,
 }
 
 // choose returns the branch that promises most, or nil if the original variables are whole.
+// A heuristic does not probe.
 func (w *worker) choose(ctx context.Context, r cutting.Relaxation) (*choice, error) {
 	choices, patience, err := w.candidates(ctx, r.X)
 	if len(choices) == 0 {
 		return nil, err
 	}
-	probesAll := w.node.depth < probedDepth && w.heuristic == nil && w.model.Pricer == nil
+	probesAll := w.node.depth < probedDepth && w.model.Pricer == nil
 	best := 0
-	for k := 0; k < len(choices) && k-best <= patience && len(choices) > 1; k++ {
+	for k := 0; k < len(choices) && k-best <= patience && len(choices) > 1 && w.heuristic == nil; k++ {
 		if !choices[k].trusted || probesAll {
 			if err := w.probe(ctx, r, &choices[k]); err != nil {
 				return nil, err

@@ -29,7 +29,9 @@ func (w *worker) roundings(r cutting.Relaxation) []*node {
 	slices.SortStableFunc(fractional, func(a, b int) int { return cmp.Compare(lack[a], lack[b]) })
 	if j := fractional[0]; j < m.listed {
 		children := w.children(r, splitOnVariable(j, r.X[j]))
-		children[0].decisions = children[0].decisions.with(w.wholeParts(r.X[:m.listed])...)
+		if w.best.x != nil || m.Pricer != nil { // this shortens the dive, but more often ends it without a solution
+			children[0].decisions = children[0].decisions.with(w.wholeParts(r.X[:m.listed])...)
+		}
 		return children
 	}
 	shared := w.child(r)

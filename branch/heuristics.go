@@ -16,16 +16,18 @@ import (
 // tree. They differ in the part, and in how they branch:
 //
 //   - Diving rounds a variable up at each node; see diving.go.
-//   - RINS fixes the variables on which a node's optimum and the best solution agree (Danna, Rothberg and
-//     Le Pape, 2005).
+//   - RINS and exchanges search near the best solution; see neighbourhood.go.
 //   - The restricted master takes only the pool's columns.
 //
 // Each also rounds the points that it meets. They get a share of the tree's work that follows their success.
 
 const (
-	// The heuristics' work may be heuristicShare of the tree's, times the share of heuristics that have succeeded, and
-	// at least leastHeuristicShare. It is lastStepShare where a dive on columns may well end the search.
-	heuristicShare, leastHeuristicShare, lastStepShare = 0.2, 0.02, 2
+	// The heuristics' work may be heuristicShare of the tree's, times the share of them that have succeeded,
+	// and at least leastHeuristicShare.
+	heuristicShare, leastHeuristicShare = 0.2, 0.02
+	// A search with a wide gap will likely be stopped, and then the solution is all that it has. So the share
+	// is at least gapShare times the gap, up to 1. It is lastStepShare where a dive on columns may end the search.
+	gapShare, lastStepShare = 4, 2
 	// A heuristic solves up to heuristicNodes, and a dive backtrackNodes after its first leaf.
 	heuristicNodes, backtrackNodes = 60, 20
 	// A heuristic may do as much work as the tree has so far, and leastHeuristicWork more.
@@ -39,8 +41,9 @@ type heuristic struct {
 	// It ends after that many nodes, or that much work.
 	nodes, work int
 	// dives tells that it rounds variables up, and does not look for good splits.
-	dives    bool
-	poolOnly bool
+	dives     bool
+	poolOnly  bool
+	exchanges bool
 	// proposal, if not nil, is a point to offer first.
 	proposal []float64
 	random   *rand.Rand
@@ -52,21 +55,25 @@ type heuristic struct {
 type heuristicRecord struct {
 	runs, successes         int
 	treeWork, heuristicWork int
+	// exchanged is the number of variables that an exchange gives up.
+	exchanged float64
 	// latest is the last sample that the tree has given.
 	latest *sample
 }
 
-func (s *heuristicRecord) note(d *dive, improves bool) {
+func (r *heuristicRecord) note(d *dive, improves bool) {
 	if d.heuristic == nil {
-		s.treeWork += d.work()
+		r.treeWork += d.work()
 		if d.first != nil {
-			s.latest = d.first
+			r.latest = d.first
 		}
 		return
 	}
-	s.heuristicWork += d.work()
+	r.heuristicWork += d.work()
 	if improves {
-		s.successes++
+		r.successes++
+	} else if d.heuristic.exchanges {
+		r.resizeExchange(d.heuristic.exhausted)
 	}
 }
 
@@ -76,25 +83,40 @@ func (d *dive) work() int {
 	return d.stats.Pivots + pivotsPerRound*d.stats.Iterations + d.probeWork/2
 }
 
-// planHeuristics returns those that are due.
-func (s *search) planHeuristics() (dives []*dive) {
+// planHeuristics returns those that are due beside a batch of that width.
+func (s *search) planHeuristics(width int) (dives []*dive) {
 	record := &s.heuristics
 	ownHeuristic := s.settings.Heuristic != nil && s.best.x != nil && s.stats.Nodes < ownHeuristicNodes
-	if record.latest == nil || ownHeuristic {
+	if record.latest == nil || ownHeuristic || float64(record.heuristicWork) > s.dueShare()*float64(record.treeWork) {
 		return nil
 	}
-	share := max(heuristicShare*float64(record.successes+1)/float64(record.runs+1), leastHeuristicShare)
-	if s.model.pricesIntegers() && s.lastStep() {
-		share = lastStepShare
+	const divesPerHeuristic = 16
+	count := 1 + width/divesPerHeuristic
+	if s.model.Pricer == nil { // its nodes are cheaper
+		count++
 	}
-	if float64(record.heuristicWork) > share*float64(record.treeWork) {
-		return nil
-	}
-	dives = append(dives, s.nextHeuristic())
-	if s.model.Pricer == nil { // where nodes are cheap, a second one pays
+	for range count {
 		dives = append(dives, s.nextHeuristic())
 	}
 	return dives
+}
+
+// dueShare returns the work that the heuristics may do, as a share of the tree's.
+func (s *search) dueShare() float64 {
+	record := &s.heuristics
+	share := max(heuristicShare*float64(record.successes+1)/float64(record.runs+1), leastHeuristicShare)
+	switch {
+	case s.model.pricesIntegers() && s.lastStep():
+		return lastStepShare
+	case s.best.x == nil && s.model.Pricer != nil:
+		return share
+	case s.best.x == nil:
+		return 1
+	}
+	if byGap := gapShare * s.summary(s.best, s.bound()).Gap(); byGap > share {
+		return min(byGap, 1)
+	}
+	return share
 }
 
 // lastStep reports whether any better solution would be optimal, as it mostly is in a tight LP.
@@ -113,13 +135,16 @@ func (s *search) nextHeuristic() *dive {
 	random := rand.New(rand.NewPCG(uint64(record.runs), 1))
 	d.next = &start
 	d.heuristic = &heuristic{nodes: heuristicNodes, work: leastHeuristicWork + record.treeWork, random: random}
-	const restrictedEvery = 8
+	const turns = 8
+	turn := record.runs % turns
 	ofColumns := m.pricesIntegers()
 	switch {
-	case m.Pricer != nil && record.runs%restrictedEvery == 4:
+	case m.Pricer != nil && turn == 4:
 		start, d.heuristic.poolOnly = s.root.node, true
-	case s.best.x != nil && record.runs%2 == 0 && !ofColumns:
-		start = s.neighbourhood(random)
+	case s.best.x != nil && !ofColumns && turn == 2:
+		start = s.agreement(random)
+	case s.best.x != nil && !ofColumns && turn != 1:
+		start, d.heuristic.exchanges = s.exchange(random), true
 	default:
 		d.heuristic.dives, d.heuristic.nodes = true, len(m.integer)+backtrackNodes
 		if ofColumns || m.Pricer == nil && s.best.x == nil { // it is worth nothing before its first leaf
@@ -127,31 +152,6 @@ func (s *search) nextHeuristic() *dive {
 		}
 	}
 	return d
-}
-
-// neighbourhood returns the node that RINS searches. A few of the variables that agree stay free.
-func (s *search) neighbourhood(random *rand.Rand) node {
-	m, latest := s.model, s.heuristics.latest
-	start := latest.node
-	if start.hasRows {
-		start = s.root.node
-	}
-	var agreeing []limit
-	var differing int
-	for j, value := range s.best.x[:m.listed] {
-		switch {
-		case !m.integer[j]:
-		case math.Abs(latest.X[j]-value) > integerTolerance:
-			differing++
-		default:
-			agreeing = append(agreeing, limit{j, value, value})
-		}
-	}
-	const leastFree = 12
-	freed := float64(leastFree-differing) / float64(len(agreeing))
-	agreeing = slices.DeleteFunc(agreeing, func(limit) bool { return random.Float64() < freed })
-	start.bound, start.decisions = s.root.node.bound, &decisions{limits: agreeing}
-	return start
 }
 
 // explore is a heuristic's search. What would be an error in the tree only ends it, unless it is a user's.

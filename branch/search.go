@@ -28,9 +28,11 @@ const (
 	// A batch has leastWidth dives, and one more for each nodesPerDive nodes solved, up to mostWidth. A
 	// wide batch keeps many cores busy, but learns late of a better solution. In lockstep each dive has a solver.
 	leastWidth, mostWidth, mostLockstepWidth, nodesPerDive = 4, 128, 16, 16
-	// Once there is a solution, a dive has one node and one more for each nodesPerStep solved, up to
-	// mostSteps. Until then it goes as deep as it may have to.
+	// A dive has one node and one more for each nodesPerStep solved, up to mostSteps. Until there is a
+	// solution, one in leastWidth goes as deep as it may have to.
 	mostSteps, nodesPerStep = 16, 64
+	// A tree of fewer than youngNodes waits for the heuristics, as it is better off with their solutions.
+	youngNodes = 300
 	// latticeNodes is the number of nodes without a solution after which the equations are examined.
 	latticeNodes = 300
 )
@@ -175,36 +177,40 @@ func (s *search) runBatch(ctx context.Context, dives []*dive) error {
 
 func (s *search) newDive() *dive { return &dive{closed: math.Inf(1), floor: s.bound(), best: s.best} }
 
+// plan returns the next batch.
 func (s *search) plan() []*dive {
-	dives := s.planHeuristics()
 	width := min(leastWidth+s.stats.Nodes/nodesPerDive, mostWidth, len(s.open))
 	if s.model.Pricer != nil {
 		width = min(width, mostLockstepWidth)
 	}
-	steps := min(1+s.stats.Nodes/nodesPerStep, mostSteps)
-	if s.best.x == nil && len(dives) > 0 && s.stats.Nodes == 1 { // the tree is better off with their solution
+	dives := s.planHeuristics(width)
+	if len(dives) > 0 && s.stats.Nodes < youngNodes {
 		return dives
 	}
+	steps := min(1+s.stats.Nodes/nodesPerStep, mostSteps)
+	longest := steps
 	if s.best.x == nil && s.stats.Nodes > 0 && !s.model.pricesIntegers() {
-		steps = mostSteps + len(s.model.integer)
+		longest = mostSteps + len(s.model.integer)
 	}
 	if s.settings.MaxNodes > 0 {
 		left := s.settings.MaxNodes - s.stats.Nodes
 		width = min(width, left)
-		steps = min(steps, left/width)
+		steps, longest = min(steps, left/width), min(longest, left/width)
 	}
-	heuristics := len(dives)
-	for range width {
-		dives = append(dives, s.newDive())
-	}
-	for k, d := range dives[heuristics:] {
+	floor := s.bound()
+	for k := range width {
+		d := s.newDive()
+		d.floor, d.steps = floor, steps
+		if k%leastWidth == 0 {
+			d.steps = longest
+		}
 		if k == leastWidth-1 && s.best.x == nil { // among ties, the latest may lead away for ever
 			d.next = s.open.takeOldest()
 		} else {
 			d.next = s.open.takeBest()
 		}
-		d.steps = steps
 		s.bytes -= d.next.bytes
+		dives = append(dives, d)
 	}
 	return dives
 }

@@ -90,7 +90,8 @@ func (o separator) SeparateExact(ctx context.Context, x []*big.Rat) ([]oracle.Cu
 // LP is solved to its end. So is any whose point goes to a callback, which may rely on the oracle's constraints.
 func (w *worker) hasTailedOff(x []float64) bool {
 	s := w.search.settings
-	if w.node.state == nil || s.Tightener != nil || s.Heuristic != nil || s.Rule != nil {
+	seeksFirst := w.heuristic != nil && w.best.x == nil // a dive that overlooks cuts ends in a dead end
+	if w.node.state == nil || seeksFirst || s.Tightener != nil || s.Heuristic != nil || s.Rule != nil {
 		return false
 	}
 	w.asked = append(w.asked, w.model.sense*kernel.Dot(w.model.Objective, x))
