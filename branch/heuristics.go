@@ -25,9 +25,9 @@ const (
 	// The heuristics' work may be heuristicShare of the tree's, times the share of them that have succeeded,
 	// and at least leastHeuristicShare.
 	heuristicShare, leastHeuristicShare = 0.2, 0.02
-	// A search with a wide gap will likely be stopped, and then the solution is all that it has. So the share
-	// is at least gapShare times the gap, up to 1. It is lastStepShare where a dive on columns may end the search.
-	gapShare, lastStepShare = 4, 2
+	// A search with a wide gap will likely be stopped, and then its solution is all that it has. So the share
+	// grows with the gap's square, and is 1 at wideGap. These were tuned on routing and location models.
+	wideGap, mostShare = 0.1, 2
 	// A heuristic solves up to heuristicNodes, and a dive backtrackNodes after its first leaf.
 	heuristicNodes, backtrackNodes = 60, 20
 	// A heuristic may do as much work as the tree has so far, and leastHeuristicWork more.
@@ -106,15 +106,13 @@ func (s *search) dueShare() float64 {
 	record := &s.heuristics
 	share := max(heuristicShare*float64(record.successes+1)/float64(record.runs+1), leastHeuristicShare)
 	switch {
-	case s.model.pricesIntegers() && s.lastStep():
-		return lastStepShare
-	case s.best.x == nil && s.model.Pricer != nil:
-		return share
+	case s.model.pricesIntegers() && s.lastStep(), s.best.x == nil && s.model.Pricer == nil:
+		return mostShare
 	case s.best.x == nil:
-		return 1
+		return share
 	}
-	if byGap := gapShare * s.summary(s.best, s.bound()).Gap(); byGap > share {
-		return min(byGap, 1)
+	if width := s.summary(s.best, s.bound()).Gap() / wideGap; width*width > share {
+		return min(width*width, mostShare)
 	}
 	return share
 }
