@@ -80,7 +80,7 @@ func TestReleasedFilesStillOpen(t *testing.T) {
 		"verify paths.json network.mmcf": `"valid":true`, "verify arcs.json single.mmcf": `"valid":true`,
 		"verify latlon10-amd64.json latlon10.csv": `"valid":true`, "verify latlon10-arm64.json latlon10.csv": "on arm64",
 		"verify binary-before-bounds.json ../integer/binary-before-bounds.lp": "old conventions",
-		"polytope merge sweep-1.json sweep-2.json": `"polytopes":12`, "polytope info cube.ext": `"facets":6`,
+		"polytope merge sweep-1.json sweep-2.json":                            `"polytopes":12`, "polytope info cube.ext": `"facets":6`,
 	} {
 		args := strings.Fields(line)
 		for k, word := range args {
