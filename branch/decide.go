@@ -39,14 +39,14 @@ func (w *worker) solveNode(ctx context.Context, startsDive bool) ([]*node, error
 	if err == nil && r.Status == oracle.Optimal && w.atRoot() && w.search.withinGap(w.best, w.node.bound) {
 		return []*node{w.node}, nil // the search is over, with the root still open
 	}
-	if err == nil && r.Status == oracle.Optimal && !w.isWhole(r.X) {
+	if err == nil && r.Status == oracle.Optimal && !w.model.isWhole(r.X) {
 		if listed, err := w.list(ctx, r); listed || err != nil {
 			return nil, err
 		}
 	}
 	for rounds := 0; err == nil && r.Status == oracle.Optimal && w.node.bound < w.best.cutoff; rounds++ {
 		var split *choice
-		splittable := !w.isWhole(r.X) && !w.isBlurred(r)
+		splittable := !w.model.isWhole(r.X) && !w.isBlurred(r)
 		switch {
 		case rounds > mostExactRounds && r.Exact != nil:
 			return nil, errUndecided
@@ -68,9 +68,9 @@ func (w *worker) solveNode(ctx context.Context, startsDive bool) ([]*node, error
 }
 
 // isWhole reports whether x is worth rounding.
-func (w *worker) isWhole(x []float64) bool {
+func (m *model) isWhole(x []float64) bool {
 	for j, value := range x {
-		if value != 0 && w.model.integer[j] && math.Abs(value-math.Round(value)) > integerTolerance {
+		if value != 0 && m.integer[j] && math.Abs(value-math.Round(value)) > integerTolerance {
 			return false
 		}
 	}
@@ -90,9 +90,9 @@ func (w *worker) settle(ctx context.Context, r cutting.Relaxation) (cutting.Rela
 	before := len(w.cuts)
 	var cuts []*cutpool.Cut
 	var err error
-	if r.Exact != nil && !w.isWhole(r.X) { // its original variables are
+	if r.Exact != nil && !w.model.isWhole(r.X) { // its original variables are
 		cuts, err = w.accept(ctx, m.solution(r.X, m.valueOf(r.Exact.Objective)))
-	} else if w.isWhole(r.X) {
+	} else if w.model.isWhole(r.X) {
 		cuts, err = w.offer(ctx, r.X, r.Exact != nil)
 	}
 	if err = cmp.Or(err, w.addCuts(cuts)); err != nil || w.node.bound >= w.best.cutoff {
@@ -103,7 +103,7 @@ func (w *worker) settle(ctx context.Context, r cutting.Relaxation) (cutting.Rela
 	slight := m.fractional(r.X[:m.listed], noiseTolerance)
 	switch {
 	case inFloats:
-	case len(slight) > 0 && r.Exact == nil && w.isWhole(r.X):
+	case len(slight) > 0 && r.Exact == nil && w.model.isWhole(r.X):
 		split := w.foretell(slight[0], r.X[slight[0]])
 		return r, &split, nil
 	case r.Exact == nil && w.heuristic != nil && w.heuristic.proposal == nil:

@@ -87,18 +87,9 @@ func (w *worker) isProper(c *column) bool {
 	if w.taken == nil {
 		return true
 	}
-	for k, i := range c.Index {
-		need := w.model.Rows[i].Lower - w.taken[i]
-		if w.taken[i] == 0 || need <= 0 {
-			continue
-		}
-		given := c.Coef[k]
-		for before, row := range c.Index[:k] { // entries of one row add up
-			if row == i {
-				given += c.Coef[before]
-			}
-		}
-		if given > need {
+	for _, t := range summed(c.Index, c.Coef) {
+		need := w.model.Rows[t.index].Lower - w.taken[t.index]
+		if w.taken[t.index] != 0 && need > 0 && t.value > need {
 			return false
 		}
 	}

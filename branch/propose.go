@@ -16,7 +16,7 @@ import (
 // askHeuristic offers the user's heuristic's proposal, and returns the node's relaxation as it then stands.
 func (w *worker) askHeuristic(ctx context.Context, r cutting.Relaxation) (cutting.Relaxation, error) {
 	heuristic := w.search.settings.Heuristic
-	if heuristic == nil || w.isWhole(r.X) {
+	if heuristic == nil || w.model.isWhole(r.X) {
 		return r, nil
 	}
 	var proposal []float64
@@ -43,7 +43,7 @@ func (w *worker) askHeuristic(ctx context.Context, r cutting.Relaxation) (cuttin
 func (w *worker) tryPoints(ctx context.Context, r cutting.Relaxation) (cutting.Relaxation, error) {
 	proposal := w.repaired
 	w.repaired = nil
-	worthRounding := w.heuristic != nil && (!w.model.continuous || w.first == nil) && !w.isWhole(r.X)
+	worthRounding := w.heuristic != nil && (!w.model.continuous || w.first == nil) && !w.model.isWhole(r.X)
 	if proposal == nil && worthRounding {
 		proposal = r.X
 	}

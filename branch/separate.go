@@ -43,7 +43,7 @@ type separator struct{ *worker }
 
 func (o separator) Separate(ctx context.Context, point []float64) ([]oracle.Cut, error) {
 	x := o.onModel(point)
-	optional := !o.completing && !o.isWhole(x)
+	optional := !o.completing && !o.model.isWhole(x)
 	if optional && o.hasTailedOff(x) {
 		return nil, nil
 	}
@@ -100,11 +100,12 @@ func (w *worker) hasTailedOff(x []float64) bool {
 
 // pooledCuts returns the deepest of the pool's cuts that x violates.
 func (w *worker) pooledCuts(x []float64) []*cutpool.Cut {
-	cuts := w.search.cuts.Violated(w.padded(x))
+	x = w.padded(x)
+	cuts := w.search.cuts.Violated(x)
 	if len(cuts) > mostPooled {
 		depths := make(map[*cutpool.Cut]float64, len(cuts))
 		for _, c := range cuts {
-			depths[c] = c.Violation(w.padded(x)) / c.Norm
+			depths[c] = c.Violation(x) / c.Norm
 		}
 		slices.SortStableFunc(cuts, func(a, b *cutpool.Cut) int { return cmp.Compare(depths[b], depths[a]) })
 		cuts = cuts[:mostPooled]
@@ -142,7 +143,7 @@ func (w *worker) noteRepair(x []float64) error {
 	if w.repaired != nil {
 		least = math.Min(least, w.repairedValue)
 	}
-	if value := m.sense * kernel.Dot(m.Objective, x); value < least && w.isWhole(x) {
+	if value := m.sense * kernel.Dot(m.Objective, x); value < least && w.model.isWhole(x) {
 		w.repaired, w.repairedValue = slices.Clone(x), value
 	}
 	return nil

@@ -15,7 +15,7 @@ const startNodes = 2000
 // begin takes the points that the search is given.
 func (s *search) begin(ctx context.Context) error {
 	m, start := s.model, s.settings.Start
-	if m.Known != nil && len(m.fractional(m.Known, integerTolerance)) == 0 {
+	if m.Known != nil && m.isWhole(m.Known) {
 		d := s.newDive()
 		d.next, d.heuristic = &node{bound: math.Inf(-1)}, &heuristic{proposal: m.Known}
 		if err := s.runBatch(ctx, []*dive{d}); err != nil {
@@ -40,7 +40,7 @@ func (s *search) begin(ctx context.Context) error {
 	if partial {
 		d.next.decisions, d.heuristic.nodes = &decisions{limits: given}, startNodes
 	}
-	if len(m.fractional(d.heuristic.proposal, integerTolerance)) > 0 {
+	if !m.isWhole(d.heuristic.proposal) {
 		return badInput("the starting solution is fractional")
 	}
 	if err := s.runBatch(ctx, []*dive{d}); err != nil || d.best.x != nil {

@@ -64,7 +64,7 @@ func (w *worker) addUserCuts(ctx context.Context, r cutting.Relaxation, values [
 		share = listingShare
 	}
 	pointless := w.search.settings.Tightener == nil || w.search.withinGap(w.best, w.node.bound)
-	if pointless || w.tailsOff(values, rounds, share) || w.isWhole(r.X) {
+	if pointless || w.tailsOff(values, rounds, share) || w.model.isWhole(r.X) {
 		return false, nil
 	}
 	if w.atRoot() && w.model.Pricer != nil && r.Exact == nil {

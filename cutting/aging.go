@@ -48,10 +48,7 @@ func (m *master) age() {
 func (m *master) dropIdle(round int) []*cut {
 	extra := round / patienceGrowth
 	patience := columnPatience
-	if m.poolsColumns {
-		patience = pooledPatience
-	}
-	if m.catalog != nil {
+	if m.poolsColumns || m.catalog != nil {
 		patience = pooledPatience
 	}
 	var rows, columns []int
