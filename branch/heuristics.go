@@ -69,7 +69,7 @@ func (r *heuristicRecord) note(d *dive, improves bool) {
 		}
 		return
 	}
-	r.heuristicWork += d.work()
+	r.heuristicWork += max(d.work(), pivotsPerRound) // or a young tree could wait for ever on ones that end at once
 	if improves {
 		r.successes++
 	} else if d.heuristic.exchanges {
@@ -77,9 +77,11 @@ func (r *heuristicRecord) note(d *dive, improves bool) {
 	}
 }
 
-// work is counted in pivots. A round of an LP, with its questions, counts as several.
+// pivotsPerRound is the work that a round of an LP counts as, with its questions.
+const pivotsPerRound = 10
+
+// work is counted in pivots.
 func (d *dive) work() int {
-	const pivotsPerRound = 10
 	return d.stats.Pivots + pivotsPerRound*d.stats.Iterations + d.probeWork/2
 }
 
