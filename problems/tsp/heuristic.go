@@ -157,6 +157,22 @@ func (g *guide) kick(ctx context.Context, tour []int32, kicks int, seed uint64) 
 	return g.expand(search.Tour())
 }
 
+// relink returns a tour that is no longer, and nearer to x.
+func (g *guide) relink(ctx context.Context, tour []int32, x []float64, edges []edge, seed uint64) []int32 {
+	support := make(tours.Support, len(g.graph.Near))
+	for j, value := range x {
+		if value <= supportTolerance {
+			continue
+		}
+		if ends := g.between(edges[j]); ends[0] != ends[1] {
+			whole := value >= 1-supportTolerance
+			support[ends[0]] = append(support[ends[0]], tours.Share{City: ends[1], Whole: whole})
+			support[ends[1]] = append(support[ends[1]], tours.Share{City: ends[0], Whole: whole})
+		}
+	}
+	return g.expand(g.graph.Relink(ctx, g.contract(tour), support, seed))
+}
+
 // breed evolves that many tours, and shows the best after each generation until that returns false.
 func (g *guide) breed(ctx context.Context, size int, seed uint64, workers int, show func(tour []int32) bool) {
 	founders := make([][]int32, size)

@@ -120,7 +120,7 @@ func (c *callbacks) List(ctx context.Context, duals oracle.Duals, gap float64) (
 	return columns, c.listed, err
 }
 
-// findTour kicks a tour that follows x.
+// findTour kicks and relinks a tour that follows x.
 func (c *callbacks) findTour(ctx context.Context, x []float64) ([]float64, error) {
 	node := branch.NodeOf(ctx)
 	if c.atRoot(ctx) {
@@ -129,7 +129,9 @@ func (c *callbacks) findTour(ctx context.Context, x []float64) ([]float64, error
 		}
 		return c.pointOf(node, c.tour)
 	}
-	tour := c.guide.kick(ctx, c.guide.follow(x, c.model.edges), c.model.cities/citiesPerKick, math.Float64bits(floats.Dot(x, x)))
+	seed := math.Float64bits(floats.Dot(x, x))
+	tour := c.guide.kick(ctx, c.guide.follow(x, c.model.edges), c.model.cities/citiesPerKick, seed)
+	tour = c.guide.relink(ctx, tour, x, c.model.edges, seed)
 	length := c.lengthOf(tour)
 	if c.length < length {
 		tour, length = c.tour, c.length
@@ -165,7 +167,7 @@ func (c *callbacks) pointOf(node *branch.Node, tour []int32) ([]float64, error) 
 	return x, nil
 }
 
-// improveTours kicks two tours: one that follows the LP's optimum, and the best so far.
+// improveTours kicks and relinks two tours: one that follows the LP's optimum, and the best so far.
 func (c *callbacks) improveTours(ctx context.Context, node *branch.Node, x []float64) error {
 	c.offer(c.descent())
 	c.turns++
@@ -190,7 +192,11 @@ func (c *callbacks) improveTours(ctx context.Context, node *branch.Node, x []flo
 			break
 		}
 		_ = parallel.For(ctx, c.workers, len(starts), func(_, k int) { // the context tells
-			starts[k] = c.guide.kick(ctx, starts[k], kicks, 2*c.turns+uint64(k))
+			seed := 2*c.turns + uint64(k)
+			starts[k] = c.guide.kick(ctx, starts[k], kicks, seed)
+			if kicks > 0 {
+				starts[k] = c.guide.relink(ctx, starts[k], x, c.model.edges, seed)
+			}
 		})
 		for _, tour := range starts {
 			c.offer(tour)

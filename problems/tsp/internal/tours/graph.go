@@ -1,4 +1,4 @@
-// Package tours finds short tours: by the greedy method, and by chained Lin-Kernighan.
+// Package tours finds short tours: by the greedy method, chained Lin-Kernighan, a genetic algorithm and path relinking.
 package tours
 
 // MostWeight is the greatest size of a weight, so that the sums of a move do not overflow.

@@ -49,6 +49,18 @@ type member struct {
 	length       int64
 }
 
+func (g *Graph) newMember(tour []int32) *member {
+	n := len(tour)
+	m := &member{links: slices.Repeat(links{{-1, -1}}, n), order: make([]int32, n), place: make([]int32, n)}
+	for k, city := range tour {
+		next := tour[(k+1)%n]
+		m.apply(change{city, next, 1})
+		m.length += g.Weight(city, next)
+	}
+	m.trace()
+	return m
+}
+
 // placeAfter returns the later place of an edge's cities, which is 0 for the edge that closes the order.
 func (m *member) placeAfter(a, b int32) int32 {
 	first, second := min(m.place[a], m.place[b]), max(m.place[a], m.place[b])
@@ -72,15 +84,10 @@ func (g *Graph) NewPopulation(tours [][]int32, seed uint64, workers int) *Popula
 	n := len(g.Near)
 	p := &Population{graph: g, breeders: make([]*breeder, workers), random: rand.New(rand.NewPCG(seed, 2)), uses: make([][]use, n)}
 	for _, tour := range tours {
-		m := &member{links: slices.Repeat(links{{-1, -1}}, n), order: make([]int32, n), place: make([]int32, n)}
 		for k, city := range tour {
-			edge := change{city, tour[(k+1)%n], 1}
-			m.apply(edge)
-			p.count(edge)
-			m.length += g.Weight(edge.a, edge.b)
+			p.count(change{city, tour[(k+1)%n], 1})
 		}
-		m.trace()
-		p.members = append(p.members, m)
+		p.members = append(p.members, g.newMember(tour))
 	}
 	p.entropy = make([]float64, len(tours)+1)
 	for count := 1; count < len(p.entropy); count++ {
