@@ -262,8 +262,8 @@ func (m *master) addColumn(variable int, entries []sparse.Entry) {
 
 // newVariable numbers a variable whose data has been appended.
 func (m *master) newVariable() int {
-	m.columnOf = append(m.columnOf, omitted)
-	m.point = append(m.point, 0)
+	m.columnOf = append(sparse.Reserve(m.columnOf, 1), omitted)
+	m.point = append(sparse.Reserve(m.point, 1), 0)
 	return len(m.point) - 1
 }
 

@@ -34,9 +34,6 @@ var errLimit = errors.New("stopped at a limit")
 var errClosedPipe = errors.New("standard output is closed")
 
 func main() {
-	if os.Getenv("GOGC") == "" {
-		paceCollector()
-	}
 	os.Exit(run(watchMemory(interruptible()), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -27,6 +28,7 @@ func (a *Asker) Separate(ctx context.Context, x []float64) ([]oracle.Cut, error)
 	}
 	a.point = append(a.point[:0], x...)
 	cuts, err := a.ask(ctx, len(x), func() ([]oracle.Cut, error) { return a.Oracle.Separate(ctx, a.point) })
+	a.point = sparse.Recycled(a.point)
 	if err != nil || len(cuts) == 0 {
 		return nil, err
 	}

@@ -48,12 +48,19 @@ func squaredDistance(p, q *Point) float64 {
 // New builds the tree of at least one finite point, in O(n log n) time. It takes
 // over the slice, and reorders it.
 func New(points []Point) *Tree {
-	t := &Tree{Points: points, Origin: make([]int32, len(points)), Nodes: make([]Node, 0, 4*len(points)/leafSize+1)}
+	t := &Tree{Points: points, Origin: make([]int32, len(points)), Nodes: make([]Node, 0, countNodes(len(points)))}
 	for i := range t.Origin {
 		t.Origin[i] = int32(i)
 	}
 	t.build(0, int32(len(points)))
 	return t
+}
+
+func countNodes(points int) int {
+	if points <= leafSize {
+		return 1
+	}
+	return 1 + countNodes(points/2) + countNodes(points-points/2)
 }
 
 func (t *Tree) build(from, to int32) {

@@ -29,7 +29,7 @@ type Edge struct {
 	Weight   float64
 }
 
-// Finder keeps its memory between searches. The zero value is ready for use.
+// Finder keeps its memory between searches, unless that is huge. The zero value is ready for use.
 type Finder struct {
 	threshold float64
 	groups    []group
@@ -63,6 +63,9 @@ type found struct{ first, size int32 }
 // none only if the minimum cut is that heavy. A set has at most half of the n
 // vertices. If the graph is not connected, its components come first.
 func (f *Finder) Below(ctx context.Context, n int, edges []Edge, threshold float64) ([][]int32, error) {
+	if n > sparse.Huge {
+		defer func() { *f = Finder{} }()
+	}
 	f.threshold = threshold
 	f.findComponents(n, edges)
 	f.load(n, edges)
@@ -105,6 +108,8 @@ func (f *Finder) load(n int, edges []Edge) {
 		degrees[e.From]++
 		degrees[e.To]++
 	}
+	f.adjacent.Reset()
+	f.adjacent.Reserve(n, 3*len(edges)) // a third of that is for the lists that mergers move
 	f.adjacent.Layout(degrees, 0)
 	for _, e := range edges {
 		f.adjacent.Put(e.From, sparse.Entry{Index: e.To, Value: e.Weight})

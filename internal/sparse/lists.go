@@ -50,8 +50,7 @@ func (l *Lists[T]) CopyFrom(other *Lists[T]) {
 
 // Reserve makes room for that many more lists and elements.
 func (l *Lists[T]) Reserve(lists, elements int) {
-	l.spans = Resize(l.spans, len(l.spans)+lists)[:len(l.spans)]
-	l.pool = Resize(l.pool, len(l.pool)+elements)[:len(l.pool)]
+	l.spans, l.pool = Reserve(l.spans, lists), Reserve(l.pool, elements)
 }
 
 // Add appends a copy of list as the last list.
@@ -136,34 +135,6 @@ func Transpose(dst, src *Matrix, counts []int32, spare int32) {
 			dst.Put(e.Index, Entry{i, e.Value})
 		}
 	}
-}
-
-// Resize returns s with length n. It keeps the elements that s has; any others
-// are unspecified.
-func Resize[T any](s []T, n int) []T {
-	if n > cap(s) {
-		// Unlike append, make leaves the spare memory untouched, so it costs nothing
-		// until it is used.
-		larger := make([]T, n, n+slack(n))
-		copy(larger, s)
-		return larger
-	}
-	return s[:n]
-}
-
-// slack returns the room for growth that n elements get. That of a huge array is less, as the collector counts it.
-func slack(n int) int {
-	const huge = 1 << 20
-	return max(min(n, huge)/2, n/8)
-}
-
-// Filled returns n copies of v, in the memory of s if it is large enough.
-func Filled[T any](s []T, n int, v T) []T {
-	s = Resize(s[:0], n)
-	for i := range s {
-		s[i] = v
-	}
-	return s
 }
 
 // Dot returns the inner product of a sparse and a dense vector.

@@ -114,10 +114,15 @@ func (m *model) hold(edges []edge) {
 		heads.Put(e.from, e.to)
 	}
 	clear(counts)
-	m.edges = make([]edge, 0, len(edges))
+	distinct := 0
 	for from := range int32(m.cities) {
 		slices.Sort(heads.At(from))
-		for _, to := range slices.Compact(heads.At(from)) {
+		heads.Truncate(from, len(slices.Compact(heads.At(from))))
+		distinct += len(heads.At(from))
+	}
+	m.edges = sparse.Reserve([]edge(nil), distinct)
+	for from := range int32(m.cities) {
+		for _, to := range heads.At(from) {
 			if !math.IsInf(m.source.weight(from, to), 1) {
 				m.edges = append(m.edges, edge{from, to})
 				counts[from]++
@@ -171,7 +176,7 @@ func (m *model) degreeRows() []oracle.Row {
 		degree = 1
 	}
 	index := make([]int, 0, 2*len(m.edges))
-	ones := slices.Repeat([]float64{1}, 2*m.cities)
+	var ones []float64
 	for row := range rows {
 		start, city := len(index), int32(row%m.cities)
 		for _, i := range m.incident.At(city) {
@@ -180,7 +185,7 @@ func (m *model) degreeRows() []oracle.Row {
 			}
 		}
 		count := len(index) - start
-		rows[row] = oracle.Equal(index[start:len(index):len(index)], ones[:count:count], degree)
+		rows[row] = oracle.Equal(index[start:len(index):len(index)], repeated(&ones, 1, count), degree)
 	}
 	return rows
 }

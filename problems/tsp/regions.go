@@ -11,6 +11,7 @@ import (
 	"github.com/sepopt/sepopt/internal/formats/tsplib"
 	"github.com/sepopt/sepopt/internal/kdtree"
 	"github.com/sepopt/sepopt/internal/parallel"
+	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -22,8 +23,9 @@ const (
 	leastDivided, largestRegion = 4000, 8000
 	// regionRounds limits a region's solve. Later rounds mostly concern its borders.
 	regionRounds = 10
-	// keptShare is the reduced cost, relative to the weight, up to which a region's edge is kept.
-	keptShare = 0.15
+	// keptShare is the reduced cost, relative to the weight, up to which a region's edge is kept. A huge
+	// instance takes thriftyShare, which saves a seventh of the columns, for some more pivots.
+	keptShare, thriftyShare = 0.15, 0.05
 )
 
 // These are why regions may tell nothing. A road's cuts reach to its end, and so are not those of a part.
@@ -134,10 +136,14 @@ func (g *geometry) outlineRegion(ctx context.Context, region kdtree.Node) (outli
 	inWhole := func(city int32) int32 { return region.From + int32(m.source.original(city)) }
 	o := outline{cityDuals: byOriginal(m, p.leaving), setDuals: p.weights}
 	list := shortlist{model: m, prices: p, nesting: newNesting(m.cities, p.sets)}
+	share := keptShare
+	if len(g.points) > sparse.Huge {
+		share = thriftyShare
+	}
 	for _, e := range m.edges {
 		weight := m.source.weight(e.from, e.to)
 		rounding := roundingShare * math.Abs(p.leaving[e.from])
-		if list.leastReduced(e, weight) <= keptShare*weight+rounding {
+		if list.leastReduced(e, weight) <= share*weight+rounding {
 			o.edges = append(o.edges, edge{inWhole(e.from), inWhole(e.to)})
 		}
 	}

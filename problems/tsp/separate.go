@@ -6,6 +6,7 @@ import (
 
 	"github.com/sepopt/sepopt/internal/mincut"
 	"github.com/sepopt/sepopt/internal/parallel"
+	"github.com/sepopt/sepopt/internal/sparse"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -54,6 +55,7 @@ func (m *model) cutsBelow(ctx context.Context, x []float64, threshold float64) (
 	if err != nil {
 		return nil, err
 	}
+	m.support = sparse.Recycled(m.support)
 	sets = append(swept, sets...)
 	return parallel.Collect(ctx, m.workers, len(sets), cutsPerTask, func(worker, from, to int) []oracle.Cut {
 		cuts := make([]oracle.Cut, 0, to-from)

@@ -1,7 +1,5 @@
 package lu
 
-import "github.com/sepopt/sepopt/internal/sparse"
-
 // CopyFrom makes the factors those of others, in their own memory. That costs far less than a factorization.
 func (f *Factors) CopyFrom(other *Factors) {
 	f.lowerColumns.copyFrom(&other.lowerColumns)
@@ -14,11 +12,8 @@ func (f *Factors) CopyFrom(other *Factors) {
 	f.pivotOfRow = append(f.pivotOfRow[:0], other.pivotOfRow...)
 	f.pivotOfPosition = append(f.pivotOfPosition[:0], other.pivotOfPosition...)
 	f.size, f.counts = other.size, other.counts
-	if pivots := f.size + f.maxUpdates; len(f.work.values) < pivots {
-		f.work.resize(pivots)
-		f.half = sparse.Resize(f.half[:0], pivots)
-		f.spike = sparse.Resize(f.spike[:0], pivots)
-		f.eta = sparse.Resize(f.eta[:0], pivots)
+	if len(f.work.values) < f.size+f.maxUpdates {
+		f.reserveForSolves()
 	}
 }
 

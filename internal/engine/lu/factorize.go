@@ -13,9 +13,8 @@ type Defect struct {
 	Uncovered []int32 // rows
 }
 
-// keptScratch is the most rows for which the scratch memory is kept. A larger basis is seldom factorized,
-// and others can use the memory meanwhile.
-const keptScratch = 200_000
+// hugeUpdateShare is the number of rows for each update that a huge basis may have.
+const hugeUpdateShare = 24
 
 // elimination is the scratch memory of Factorize.
 type elimination struct {
@@ -66,7 +65,8 @@ func unpivoted(pivotOf []int32) []int32 {
 }
 
 func (f *Factors) begin(rows int, columns *sparse.Matrix, basis []int32) {
-	f.size, f.freshPivots, f.maxUpdates = rows, rows, 200+rows/4
+	f.size, f.freshPivots = rows, rows
+	f.maxUpdates = 200 + max(min(rows, sparse.Huge)/4, rows/hugeUpdateShare)
 	f.updateSize, f.updateWork = 0, 0
 	pivots := rows + f.maxUpdates
 	f.inverse = sparse.Resize(f.inverse[:0], pivots)[:0]
@@ -76,8 +76,8 @@ func (f *Factors) begin(rows int, columns *sparse.Matrix, basis []int32) {
 	f.pivotOfPosition = sparse.Filled(f.pivotOfPosition, len(basis), -1)
 	f.lowerColumns.Reset()
 	f.upperRows.Reset()
-	f.lowerColumns.Reserve(pivots, 2*rows)
-	f.upperRows.Reserve(pivots, 2*rows)
+	f.lowerColumns.Reserve(pivots, min(2*rows, sparse.Huge))
+	f.upperRows.Reserve(pivots, min(2*rows, sparse.Huge))
 
 	e := &f.elimination
 	e.rowCount = sparse.Filled(e.rowCount, rows, 0)
@@ -192,15 +192,28 @@ func (f *Factors) finish() {
 	f.freshSize = f.lowerRows.Footprint() + f.upperRows.Footprint() + f.size
 	f.factorWork += 6 * f.freshSize
 	for _, t := range []*triangle{&f.lowerColumns, &f.lowerRows, &f.upperColumns, &f.upperRows} {
-		t.Reserve(f.maxUpdates, f.size)
+		t.Reserve(f.maxUpdates, min(f.size, sparse.Huge))
 		t.forgetRuns()
 	}
-	pivots := f.size + f.maxUpdates
-	f.work.resize(pivots)
-	f.half = sparse.Resize(f.half[:0], pivots)
-	f.spike = sparse.Resize(f.spike[:0], pivots)
-	f.eta = sparse.Resize(f.eta[:0], pivots)
-	if f.size > keptScratch {
+	f.reserveForSolves()
+	if f.size > sparse.Huge { // such a basis is seldom factorized
 		f.elimination = elimination{}
 	}
+}
+
+func (f *Factors) reserveForSolves() {
+	f.work.resize(f.size + f.maxUpdates)
+	f.half = f.reserve(f.half, 0)
+	f.spike = f.reserve(f.spike, 0)
+	f.eta = f.reserve(f.eta, 0)
+}
+
+// reserve returns empty memory for the result of a sweep over that many entries. It is enough for any result, unless
+// the basis is huge and the entries are few: nearly all such results are short.
+func (f *Factors) reserve(result []sparse.Entry, entries int) []sparse.Entry {
+	room := f.size + f.maxUpdates
+	if room > sparse.Huge {
+		room = min(2*entries, len(f.inverse))
+	}
+	return sparse.Reserve(result[:0], room)
 }

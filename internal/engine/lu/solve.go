@@ -16,7 +16,7 @@ const denseShare = 0.15
 // Solve sets x to B⁻¹·rhs. The right-hand side is indexed by row and may repeat
 // an index; x is indexed by position.
 func (f *Factors) Solve(x *Solution, rhs []sparse.Entry) {
-	f.half = f.solve(x, rhs, f.half)
+	f.half = sparse.Recycled(f.solve(x, rhs, f.reserve(f.half, len(rhs))))
 }
 
 // SolveEntering is Solve for a column that Update may bring into the basis.
@@ -27,7 +27,7 @@ func (f *Factors) SolveEntering(x *Solution, column []sparse.Entry) {
 // SolveTransposed sets y to B⁻ᵀ·rhs. The right-hand side is indexed by position,
 // y by row.
 func (f *Factors) SolveTransposed(y *Solution, rhs []sparse.Entry) {
-	f.half = f.solveTransposed(y, rhs, f.half)
+	f.half = sparse.Recycled(f.solveTransposed(y, rhs, f.reserve(f.half, len(rhs))))
 }
 
 // SolveLeaving sets y to the row of B⁻¹ at a position that Update may replace.
@@ -74,7 +74,7 @@ func (f *Factors) sweepTwice(x *Solution, half []sparse.Entry, first, second *tr
 		}
 	}
 
-	x.Entries = sparse.Resize(x.Entries[:0], f.size+f.maxUpdates)
+	x.Entries = f.reserve(x.Entries, len(live))
 	if x.density[1] > denseShare {
 		x.Entries = f.work.backwardDense(second, x.Entries[:0])
 	} else {

@@ -111,7 +111,7 @@ func (a *accumulator) sweepDense(t *triangle, out []sparse.Entry, from, to, step
 		if v := values[k]; math.Abs(v) > dropTolerance {
 			out = append(out, sparse.Entry{Index: k, Value: v})
 			list := t.At(k)
-			if len(list) >= longList {
+			if len(list) >= longList && t.Len() <= sparse.Huge {
 				t.makeRuns()
 				t.subtractLong(values, k, v)
 				continue

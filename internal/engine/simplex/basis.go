@@ -16,7 +16,7 @@ const maxRepairs = 10
 
 // place makes v non-basic, at the preferred bound if it has that one.
 func (s *Solver) place(v int32, preferred State) {
-	b, x := s.boxes[v], &s.variables[v]
+	b, x := s.bounds(v), &s.variables[v]
 	x.width = b.upper - b.lower
 	hasLower := b.lower >= -math.MaxFloat64
 	hasUpper := b.upper <= math.MaxFloat64
@@ -43,28 +43,13 @@ func (v *variable) flip() {
 func (s *Solver) restingValue(v int32) float64 {
 	switch s.variables[v].state {
 	case AtLower:
-		return s.boxes[v].lower
+		return s.bounds(v).lower
 	case AtUpper:
-		return s.boxes[v].upper
+		return s.bounds(v).upper
 	default:
 		return 0
 	}
 }
-
-// loadBounds sets the working bounds of each variable to a function of its
-// stated ones.
-func (s *Solver) loadBounds(working func(box) box) {
-	s.valuesCurrent = false
-	s.boxes = sparse.Resize(s.boxes, len(s.data))
-	for v := range s.data {
-		s.boxes[v] = working(box{s.data[v].lower, s.data[v].upper})
-		if state := s.variables[v].state; state != Basic {
-			s.place(int32(v), state)
-		}
-	}
-}
-
-func stated(b box) box { return b }
 
 func (s *Solver) freshFactors() bool {
 	return s.factored && s.factors.Updates() == 0 && s.factors.Rows() == len(s.ofRow)
@@ -104,6 +89,7 @@ func (s *Solver) factorize() error {
 	}
 	defer func(start time.Time) { s.stats.Factorize += time.Since(start) }(time.Now())
 	s.valuesCurrent = false
+	s.recycleSolves()
 	for range maxRepairs {
 		s.stats.Factorizations++
 		defect := s.factors.Factorize(len(s.ofRow), &s.columns, s.basis)
@@ -143,7 +129,7 @@ func (s *Solver) computeValues() {
 		}
 	}
 	for p, v := range s.basis {
-		s.basics[p].value, s.basics[p].box = 0, s.boxes[v]
+		s.basics[p].value, s.basics[p].box = 0, s.bounds(v)
 	}
 	s.addToValues()
 	s.valuesCurrent = true
@@ -176,6 +162,7 @@ func (s *Solver) addToValues() {
 // scaledValues returns the value of each variable, in the memory of the Devex
 // weights, which no pass needs after its end.
 func (s *Solver) scaledValues() []float64 {
+	s.reference = sparse.Resize(s.reference, len(s.variables))
 	values := s.reference
 	for v := range values {
 		values[v] = s.restingValue(int32(v))
@@ -189,7 +176,7 @@ func (s *Solver) scaledValues() []float64 {
 // computeDuals solves for the duals and the reduced costs. A reduced cost that
 // is within rounding of zero, given its terms, is set to zero.
 func (s *Solver) computeDuals() {
-	s.rhs = s.rhs[:0]
+	s.rhs = sparse.Reserve(s.rhs[:0], len(s.basis))
 	for p, v := range s.basis {
 		if cost := s.costs[v]; cost != 0 {
 			s.rhs = append(s.rhs, sparse.Entry{Index: int32(p), Value: cost})

@@ -35,7 +35,7 @@ func (s *Solver) Cross(ctx context.Context, x, duals []float64, leaning []int8) 
 	}
 	s.prepare()
 	s.SetBasis(states[:len(x)], states[len(x):])
-	s.loadBounds(stated)
+	s.loadStatedBounds()
 	s.loadCosts(0)
 	s.forgetDenseRows()
 	s.origin = fromCrossover
@@ -83,13 +83,13 @@ func (c *crossover) loadPoint(x, duals []float64) {
 // mayHave reports whether a variable is at the bound that a reduced cost of that sign presses it against.
 func (c *crossover) mayHave(v int32, reduced float64) bool {
 	if reduced > 0 {
-		return c.values[v] == c.boxes[v].lower
+		return c.values[v] == c.bounds(v).lower
 	}
-	return c.values[v] == c.boxes[v].upper
+	return c.values[v] == c.bounds(v).upper
 }
 
 func (c *crossover) nearerBound(v int32) State {
-	if b := c.boxes[v]; b.upper-c.values[v] < c.values[v]-b.lower {
+	if b := c.bounds(v); b.upper-c.values[v] < c.values[v]-b.lower {
 		return AtUpper
 	}
 	return AtLower
@@ -166,9 +166,9 @@ func (c *crossover) pushPrimal(v int32) {
 	c.obstacles = c.obstacles[:0]
 	for _, e := range c.pivotColumn.Entries {
 		w := c.basis[e.Index]
-		room := c.boxes[w].upper - c.values[w]
+		room := c.bounds(w).upper - c.values[w]
 		if sign*e.Value > 0 {
-			room = c.values[w] - c.boxes[w].lower
+			room = c.values[w] - c.bounds(w).lower
 		}
 		if math.Abs(e.Value) > pushPivot {
 			c.obstacles = append(c.obstacles, obstacle{w, room, math.Abs(e.Value)})

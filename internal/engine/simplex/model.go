@@ -28,12 +28,10 @@ func (s *Solver) Load(p oracle.Problem) {
 			counts[j]++
 		}
 	}
-	variables := len(p.Objective) + len(p.Rows)
-	s.data = sparse.Resize(s.data, variables)[:0]
-	s.variables = sparse.Resize(s.variables, variables)[:0]
-	s.basics = sparse.Resize(s.basics, len(p.Rows))[:0]
-	s.rows.Reserve(len(p.Rows), 2*entries) // with room for cuts
-	s.columns.Reserve(variables, 2*entries+len(counts))
+	s.reserve(len(p.Objective), len(p.Rows))
+	forCuts := min(entries, sparse.Huge)
+	s.rows.Reserve(len(p.Rows), entries+forCuts)
+	s.columns.Reserve(len(p.Objective)+len(p.Rows), entries+len(p.Rows)+forCuts)
 	s.columns.Layout(counts, 0)
 	for j, cost := range p.Objective {
 		if p.Maximize {
@@ -46,6 +44,16 @@ func (s *Solver) Load(p oracle.Problem) {
 	for _, row := range p.Rows {
 		s.AddRow(row.Lower, row.Upper, packer.Pack(row.Index, row.Coef, len(counts), nil))
 	}
+}
+
+// reserve makes room for that many more columns and rows, but not for their entries.
+func (s *Solver) reserve(columns, rows int) {
+	s.data = sparse.Reserve(s.data, columns+rows)
+	s.variables = sparse.Reserve(s.variables, columns+rows)
+	s.ofColumn = sparse.Reserve(s.ofColumn, columns)
+	s.ofRow = sparse.Reserve(s.ofRow, rows)
+	s.basis = sparse.Reserve(s.basis, rows)
+	s.basics = sparse.Reserve(s.basics, rows)
 }
 
 // AddColumn appends a non-basic column. Its entries are indexed by row, without
@@ -78,10 +86,12 @@ func (s *Solver) AddRow(lower, upper float64, entries []sparse.Entry) {
 // AddRows is AddRow for each of that many rows, but moves no column more than once.
 func (s *Solver) AddRows(count int, row func(k int) (lower, upper float64, entries []sparse.Entry)) {
 	first, before := int32(len(s.ofRow)), s.nonZeros
+	s.reserve(0, count)
 	for k := range count {
 		s.appendRow(row(k))
 	}
 	s.gains = sparse.Filled(s.gains, len(s.data), 0)
+	defer func() { s.gains = sparse.Recycled(s.gains) }()
 	if s.nonZeros-before > before/8 { // moving so many columns would cost more than writing all anew
 		sparse.Transpose(&s.columns, &s.rows, s.gains, 0)
 		return
@@ -153,8 +163,8 @@ func (s *Solver) addColumn(d datum) int32 {
 func (s *Solver) addVariable(d datum, state State) int32 {
 	s.created++
 	d.noise = noise(uint64(s.created))
-	s.data = append(s.data, d)
-	s.variables = append(s.variables, variable{state: state})
+	s.data = append(sparse.Reserve(s.data, 1), d)
+	s.variables = append(sparse.Reserve(s.variables, 1), variable{state: state})
 	return int32(len(s.data) - 1)
 }
 

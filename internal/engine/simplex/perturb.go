@@ -75,7 +75,7 @@ func (s *Solver) widenBounds(margin float64) {
 		if margin > 0 || b.infeasibility(s.primalTolerance) != 0 {
 			b.lower = min(b.lower, b.value-room)
 			b.upper = max(b.upper, b.value+room)
-			s.boxes[v] = b.box
+			s.setBounds(v, b.box)
 		}
 	}
 }

@@ -40,6 +40,7 @@ func (s *Solver) computePivotRow() {
 		return
 	}
 	// A sum that passes through zero is listed twice, and gathered once.
+	s.touched = sparse.Resize(s.touched[:0], terms+1)
 	touched, count := s.touched, 0
 	for _, r := range s.inverseRow.Entries {
 		for _, e := range s.rows.At(r.Index) {
@@ -90,12 +91,15 @@ func (s *Solver) computeDensePivotRow() {
 
 func (s *Solver) forgetDenseRows() {
 	s.denseRows = s.denseRows[:0]
-	s.denseRowEnds = sparse.Filled(s.denseRowEnds, len(s.ofRow), 0)
+	s.denseRowEnds = s.denseRowEnds[:0]
 }
 
 // denseRow returns a row with its zeros. It is made once in a pass.
 func (s *Solver) denseRow(i int32) []float64 {
 	width := len(s.alphas)
+	if len(s.denseRowEnds) == 0 {
+		s.denseRowEnds = sparse.Filled(s.denseRowEnds, len(s.ofRow), 0)
+	}
 	if s.denseRowEnds[i] == 0 {
 		s.denseRows = sparse.Resize(s.denseRows, len(s.denseRows)+width)
 		s.denseRowEnds[i] = len(s.denseRows)
@@ -167,7 +171,7 @@ func (s *Solver) exchange(entering, leaving int32, bound State, pivot, primalSte
 	s.updateBasics(leaving, pivot, primalStep)
 
 	left, b := s.basis[leaving], &s.basics[leaving]
-	b.value, b.box = s.restingValue(entering)+primalStep, s.boxes[entering]
+	b.value, b.box = s.restingValue(entering)+primalStep, s.bounds(entering)
 	s.basis[leaving] = entering
 	s.variables[entering] = variable{state: Basic}
 	s.place(left, bound)

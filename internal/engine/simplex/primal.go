@@ -150,13 +150,14 @@ func (s *Solver) settle(leaving int32, falling bool, length float64) State {
 	if length > s.primalTolerance {
 		s.stalled = 0
 	}
-	b := &s.boxes[s.basis[leaving]]
+	b := s.bounds(s.basis[leaving])
 	if length < 0 {
 		value := s.basics[leaving].value
 		if b.lower == b.upper {
 			b.lower, b.upper = value, value
 		}
 		b.lower, b.upper = min(b.lower, value), max(b.upper, value)
+		s.setBounds(s.basis[leaving], b)
 	}
 	if falling {
 		return AtLower

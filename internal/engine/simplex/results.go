@@ -13,10 +13,14 @@ import (
 // Values returns the value of each column, within its bounds. The point is
 // feasible if the status was Optimal or Unbounded.
 func (s *Solver) Values(dst []float64) []float64 {
-	values := s.scaledValues()
 	dst = sparse.Resize(dst, len(s.ofColumn))
 	for j, v := range s.ofColumn {
-		dst[j] = s.data[v].clamp(values[v]) * s.data[v].scale
+		dst[j] = s.data[v].clamp(s.restingValue(v)) * s.data[v].scale
+	}
+	for p, v := range s.basis {
+		if d := &s.data[v]; !d.logical() {
+			dst[d.column] = d.clamp(s.basics[p].value) * d.scale
+		}
 	}
 	return dst
 }

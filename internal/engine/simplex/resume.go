@@ -23,7 +23,8 @@ func (s *Solver) resume(ctx context.Context) (outcome, error) {
 	s.forgetDenseRows()
 	knownRows := s.factors.Rows()
 	if !s.extendFactors() {
-		s.loadBounds(stated)
+		s.perturbed = sparse.Recycled(s.perturbed)
+		s.loadStatedBounds()
 		if err := s.factorize(); err != nil {
 			return interrupted, err
 		}
@@ -35,15 +36,15 @@ func (s *Solver) resume(ctx context.Context) (outcome, error) {
 	}
 	clear(s.duals[knownRows:])
 	s.placeNewVariables()
+	s.perturbed = sparse.Recycled(s.perturbed)
 	s.computeNewValues(knownRows)
+	s.positions = sparse.Recycled(s.positions)
 	return s.dual(ctx)
 }
 
 // placeNewVariables prices by the stated duals, which amounts to another perturbation of the new costs.
 func (s *Solver) placeNewVariables() {
-	s.boxes = sparse.Resize(s.boxes, len(s.data))
 	for v := int32(len(s.perturbed)); v < int32(len(s.data)); v++ {
-		s.boxes[v] = box{s.data[v].lower, s.data[v].upper}
 		if s.variables[v].state == Basic {
 			continue
 		}
@@ -67,6 +68,6 @@ func (s *Solver) computeNewValues(first int) {
 			activity += e.Value * value
 		}
 		s.basics[row].value = activity
-		s.basics[row].box = s.boxes[s.ofRow[row]]
+		s.basics[row].box = s.bounds(s.ofRow[row])
 	}
 }

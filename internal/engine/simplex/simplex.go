@@ -59,7 +59,7 @@ type Solver struct {
 
 	// The LP as it is being solved, and its basis.
 	variables []variable
-	boxes     []box
+	boxes     []box // empty while the working bounds are the stated ones
 	costs     []float64
 	basis     []int32 // the variable at each position
 	basics    []basic
@@ -156,8 +156,6 @@ type variable struct {
 }
 
 func (d *datum) logical() bool { return d.column < 0 }
-
-type box struct{ lower, upper float64 }
 
 // basic has what an iteration needs of every position in the pivot column.
 type basic struct {

@@ -60,6 +60,7 @@ const (
 
 func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 	resumable := s.prepare()
+	defer s.recycle()
 	passes := maxPasses
 	if care == strict {
 		s.primalTolerance, s.dualTolerance = tightestTolerance, tightestTolerance
@@ -151,17 +152,30 @@ func (s *Solver) prepare() (resumable bool) {
 	s.resumable = false
 	s.primalTolerance, s.dualTolerance = feasibilityTolerance, optimalityTolerance
 	s.perturbation = initialPerturbation
-	rows, variables := len(s.ofRow), len(s.data)
-	s.scratch = sparse.Filled(s.scratch, rows, 0)
-	s.duals = sparse.Resize(s.duals, rows)
-	s.touched = sparse.Resize(s.touched[:0], s.nonZeros+1)
-	s.reference = sparse.Resize(s.reference, variables)
+	s.scratch = sparse.Filled(s.scratch, len(s.ofRow), 0)
+	s.duals = sparse.Resize(s.duals, len(s.ofRow))
 	return resumable
+}
+
+// recycle gives back what only the iterations use, if it is huge.
+func (s *Solver) recycle() {
+	s.costs = sparse.Recycled(s.costs)
+	s.reference = sparse.Recycled(s.reference)
+	s.scratch = sparse.Recycled(s.scratch)
+	s.positions = sparse.Recycled(s.positions)
+	s.ranking.levels[0] = sparse.Recycled(s.ranking.levels[0])
+	s.recycleSolves()
+}
+
+// recycleSolves gives back what the solves for all values or all duals have used, if it is huge.
+func (s *Solver) recycleSolves() {
+	s.rhs = sparse.Recycled(s.rhs)
+	s.refreshed.Entries = sparse.Recycled(s.refreshed.Entries)
 }
 
 // restore removes all perturbation, and computes the basic solution afresh.
 func (s *Solver) restore(keepsFactors bool) error {
-	s.loadBounds(stated)
+	s.loadStatedBounds()
 	s.loadCosts(0)
 	if !keepsFactors {
 		if err := s.factorize(); err != nil {
@@ -177,7 +191,7 @@ func (s *Solver) provisionallyOptimal(byDual bool) bool {
 	if byDual {
 		s.keepPerturbed()
 	} else {
-		s.loadBounds(stated)
+		s.loadStatedBounds()
 		s.computeValues()
 	}
 	s.loadCosts(0)
@@ -212,11 +226,11 @@ func (s *Solver) dualPhases(ctx context.Context, phaseOne bool) (outcome, error)
 	s.loadCosts(s.perturbation)
 	s.computeDuals()
 	if phaseOne {
-		s.loadBounds(auxiliary)
+		s.loadAuxiliaryBounds()
 		if result, err := s.dual(ctx); err != nil || result == interrupted {
 			return result, err
 		}
-		s.loadBounds(stated)
+		s.loadStatedBounds()
 		s.computeDuals()
 	}
 	return s.dual(ctx)

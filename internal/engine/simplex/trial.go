@@ -50,7 +50,7 @@ func (s *Solver) saveBasis() (putBack func()) {
 func (s *Solver) trial(ctx context.Context, pivots int) float64 {
 	s.prepare()
 	s.forgetDenseRows()
-	s.loadBounds(stated)
+	s.loadStatedBounds()
 	if s.factorize() != nil {
 		return math.Inf(-1)
 	}
