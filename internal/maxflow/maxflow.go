@@ -35,7 +35,8 @@ type Network struct {
 	stamp   uint32
 	queues  [2][]int32 // the nodes reached from the source, and from the sink
 	scanned int        // arcs, by the searches for this flow
-	preflow preflow
+	preflow  preflow
+	isSource []bool // in a Series
 }
 
 type arc struct {
@@ -84,6 +85,9 @@ func Load[E ~Edge](g *Network, nodes int, edges []E, undirected bool) {
 
 // Nodes returns their number.
 func (g *Network) Nodes() int { return len(g.visits) }
+
+// Scanned returns the number of arcs that the searches for the last flow have looked at.
+func (g *Network) Scanned() int { return g.scanned }
 
 // Leaving yields the heads and capacities of a node's arcs, and of their reverses.
 func (g *Network) Leaving(v int32) iter.Seq2[int32, float64] {
@@ -214,10 +218,21 @@ func (g *Network) augment(bridge int32) float64 {
 	for a := bridge; a >= 0; a = g.visits[g.tail(a)].via {
 		g.touched = append(g.touched, a)
 	}
-	for a := g.visits[g.arcs[bridge].head].via; a >= 0; a = g.visits[g.arcs[a].head].via {
-		g.touched = append(g.touched, a)
+	g.touched = g.appendWayToSink(g.touched, g.arcs[bridge].head)
+	return g.fill(g.touched[start:])
+}
+
+// appendWayToSink appends the arcs by which the sink's search has reached a node.
+func (g *Network) appendWayToSink(path []int32, v int32) []int32 {
+	for a := g.visits[v].via; a >= 0; a = g.visits[g.arcs[a].head].via {
+		path = append(path, a)
 	}
-	path, amount := g.touched[start:], math.Inf(1)
+	return path
+}
+
+// fill sends all that a path has room for, and returns the amount.
+func (g *Network) fill(path []int32) float64 {
+	amount := math.Inf(1)
 	for _, a := range path {
 		amount = min(amount, g.arcs[a].room)
 	}

@@ -15,6 +15,10 @@ const (
 	reachGrowth = 3
 )
 
+// scansPerEdge is the work of such flows, in arcs, after which a series takes over. Subtour LPs take under 15, and points
+// that satisfy many combs over 10,000.
+const scansPerEdge = 100
+
 // network is the shrunk graph at the start of a pass.
 type network struct {
 	leaders []int32 // by node
@@ -50,11 +54,11 @@ func (n *network) build(f *Finder) {
 
 // mergeByFlows sends a flow from each node that is still alone to its closest
 // neighbour. It merges the two if the flow is full, and else the side of the
-// light cut between them.
+// light cut between them. It ends early once the scans are used up.
 func (f *Finder) mergeByFlows(ctx context.Context, reach int) error {
 	n := &f.network
 	for source, v := range n.leaders {
-		if err := ctx.Err(); err != nil {
+		if err := ctx.Err(); err != nil || f.scansLeft < 0 {
 			return err
 		}
 		if f.groups[f.leader.Find(v)].size != n.sizes[source] {
@@ -68,20 +72,31 @@ func (f *Finder) mergeByFlows(ctx context.Context, reach int) error {
 			}
 		}
 		flow, side := n.flows.LocalFlow(int32(source), closest, f.threshold, reach)
+		f.scansLeft -= n.flows.Scanned()
 		if flow < f.threshold && side == nil {
 			continue
 		}
 		var size int32
 		for _, node := range side {
-			v = f.merge(f.leader.Find(n.leaders[side[0]]), f.leader.Find(n.leaders[node]))
 			size += n.sizes[node]
 		}
-		if side != nil && f.groups[v].size == size {
-			f.report(v, flow)
+		if side != nil {
+			if merged := f.mergeNodes(side); f.groups[merged].size == size {
+				f.report(merged, flow)
+			}
 		}
 		if len(side) <= 1 {
-			f.merge(f.leader.Find(n.leaders[source]), f.leader.Find(n.leaders[closest]))
+			f.mergeNodes([]int32{int32(source), closest})
 		}
 	}
 	return nil
+}
+
+// mergeNodes joins the groups of some of the network's nodes, and returns their leader.
+func (f *Finder) mergeNodes(nodes []int32) int32 {
+	leader := f.leader.Find(f.network.leaders[nodes[0]])
+	for _, node := range nodes[1:] {
+		leader = f.merge(leader, f.leader.Find(f.network.leaders[node]))
+	}
+	return leader
 }

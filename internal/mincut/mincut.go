@@ -10,7 +10,8 @@
 //   - if a flow of the threshold's size runs between them.
 //
 // A flow that falls short yields a light cut. Flows run between neighbours and
-// are found by a search from both ends, so their cost is mostly local.
+// are found by a search from both ends, so their cost is mostly local. Where it
+// is not, a series of flows takes over.
 package mincut
 
 import (
@@ -32,6 +33,7 @@ type Edge struct {
 // Finder keeps its memory between searches, unless that is huge. The zero value is ready for use.
 type Finder struct {
 	threshold float64
+	scansLeft int
 	groups    []group
 	leader    unionfind.Sets
 	next      []int32       // the members of a group form a list
@@ -66,7 +68,7 @@ func (f *Finder) Below(ctx context.Context, n int, edges []Edge, threshold float
 	if n > sparse.Huge {
 		defer func() { *f = Finder{} }()
 	}
-	f.threshold = threshold
+	f.threshold, f.scansLeft = threshold, scansPerEdge*len(edges)
 	f.findComponents(n, edges)
 	f.load(n, edges)
 	for reach := firstReach; ; reach = min(reach*reachGrowth, 1<<30) {
@@ -78,7 +80,13 @@ func (f *Finder) Below(ctx context.Context, n int, edges []Edge, threshold float
 		if f.network.dense() && f.mergeByAdjacency() {
 			continue
 		}
-		if err := f.mergeByFlows(ctx, reach); err != nil {
+		var err error
+		if f.scansLeft < 0 {
+			err = f.mergeBySeries(ctx)
+		} else {
+			err = f.mergeByFlows(ctx, reach)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
