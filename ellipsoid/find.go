@@ -25,7 +25,7 @@ type Finding struct {
 
 // Find returns a point that the oracle accepts, or concludes that the part of
 // its set within the outer radius of the centre holds no ball of the inner
-// radius. Of the settings it uses CentralCuts, MaxIterations and Step.
+// radius. Of the settings it uses CentralCuts, MaxIterations, Threads and Step.
 func Find(
 	ctx context.Context, o oracle.Oracle, centre []float64, outer, inner float64, settings Settings,
 ) (Finding, error) {

@@ -149,18 +149,29 @@ func (r *region) project(x []float64) {
 	}
 }
 
-// realign removes what rounding has moved a flushed shape out of the hull. It
-// uses p as scratch.
-func (r *region) realign(s *shape, p []float64) {
+// realign removes what rounding has moved a flushed shape out of the hull.
+func (r *region) realign(s *shape) {
+	if len(r.normals) == 0 {
+		return
+	}
 	r.project(s.centre)
+	width, equations := len(s.v), len(r.normals)
+	index := make([]int, len(s.centre))
+	for j := range index {
+		index[j] = j
+	}
+	// Row k of the errors is how far each column of J leaves equation k.
+	errs := make([]float64, equations*width)
 	for k, normal := range r.normals {
-		clear(p)
-		for j, coef := range normal {
-			kernel.Axpy(coef, s.row(j), p)
+		kernel.Combine(errs[k*width:][:width], s.matrix, width, index, normal)
+	}
+	weights, change := make([]float64, equations), make([]float64, width)
+	for j := range s.centre {
+		for k, correction := range r.corrections {
+			weights[k] = correction[j]
 		}
-		for j, coef := range r.corrections[k] {
-			kernel.Axpy(-coef, p, s.row(j))
-		}
+		kernel.Combine(change, errs, width, index[:equations], weights)
+		kernel.Axpy(-1, change, s.row(j))
 	}
 }
 

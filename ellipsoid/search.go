@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/sepopt/sepopt/internal/kernel"
+	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -21,6 +22,9 @@ const (
 	// maintenancePeriod is the number of steps, for each dimension, between two repairs
 	// of what rounding has done to the shape.
 	maintenancePeriod = 4
+	// An axis shrinks by a constant factor in about d² steps, and only that makes its drift out of the
+	// equations' hull grow beside it. So one repair in d/realignmentShare removes that too.
+	realignmentShare = 16
 )
 
 // verdict is how a search ends.
@@ -51,6 +55,9 @@ type search struct {
 func (s *search) restart(first *shape) {
 	s.shape, s.age = first, 0
 	s.scratch = make([]float64, kernel.Pad(first.dimension))
+	if parallel.Workers(s.settings.Threads) > 1 {
+		first.share()
+	}
 	s.set.examine(first)
 }
 
@@ -153,7 +160,10 @@ func (s *search) maintain() {
 	if region == nil {
 		return
 	}
-	region.realign(s.shape, s.scratch)
+	repairs := s.age / (maintenancePeriod * s.shape.dimension)
+	if repairs%max(s.shape.dimension/realignmentShare, 1) == 0 {
+		region.realign(s.shape)
+	}
 	d := float64(s.shape.dimension)
 	for j := range s.shape.centre {
 		width := region.upper[j] - region.lower[j]

@@ -30,6 +30,9 @@ type Settings struct {
 	// needs its proof: with unbounded variables, or if no point is found. Its vertex is
 	// returned only if the ellipsoids' point fails the checks; Stats.FinishedBy tells.
 	NoPolish bool
+	// Threads limits the goroutines at work; 0 means one for each core. A step on a few hundred
+	// variables uses two. The oracle is never called by two at once, and the result does not depend on it.
+	Threads int
 	// Progress, if not nil, is called every few thousand steps.
 	Progress func(oracle.Summary)
 	// Step, if not nil, is called before each cut.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/sepopt/sepopt/internal/kernel"
+	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 )
 
@@ -34,7 +35,15 @@ type shape struct {
 	scale     float64
 	norms     []float64 // the squared norms of the rows of J/scale, roughly
 	backwards bool
+
+	// pair, if not nil, shares each pass between two cores. Each has the same half of the rows in its cache every time.
+	pair      *parallel.Pair
+	sweepHalf func(half int)
+	direction []float64 // p during a pass
 }
+
+// leastShared is the number of entries from which a pass is faster on two cores.
+const leastShared = 30_000
 
 func newShape(centre []float64, root mat.Matrix, logVolume float64) *shape {
 	rows, d := root.Dims()
@@ -48,6 +57,31 @@ func newShape(centre []float64, root mat.Matrix, logVolume float64) *shape {
 	}
 	s.flush()
 	return s
+}
+
+// share lets the passes use a second core, if that pays. The result is the same.
+func (s *shape) share() {
+	if len(s.matrix) < leastShared {
+		return
+	}
+	width := len(s.v)
+	ends := [3]int{0, kernel.PadRows(len(s.u) / 2), len(s.u)}
+	s.pair = new(parallel.Pair)
+	s.sweepHalf = func(half int) {
+		from, to := ends[half], ends[half+1]
+		kernel.Sweep(s.matrix[from*width:], s.u[from:to], s.v, s.direction, s.backwards)
+	}
+}
+
+// sweep folds u·vᵀ into M, and sets u to M·p.
+func (s *shape) sweep(p []float64) {
+	if s.pair == nil {
+		kernel.Sweep(s.matrix, s.u, s.v, p, s.backwards)
+	} else {
+		s.direction = p
+		s.pair.Do(s.sweepHalf)
+	}
+	s.backwards = !s.backwards
 }
 
 func (s *shape) row(i int) []float64 { return s.matrix[i*len(s.v):][:len(s.v)] }
@@ -92,8 +126,7 @@ func (s *shape) cut(p []float64, depth float64) {
 	if d > 1 {
 		across = d * math.Sqrt((1-depth*depth)/(d*d-1))
 	}
-	kernel.Sweep(s.matrix, s.u, s.v, p, s.backwards)
-	s.backwards = !s.backwards
+	s.sweep(p)
 
 	// u is now J·p/scale, for a p that is not yet of length 1.
 	squared, ratio := kernel.Dot(p, p), along/across

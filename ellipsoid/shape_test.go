@@ -127,3 +127,21 @@ func benchmarkBLAS(b *testing.B, normals [][]float64) {
 		scale *= across
 	}
 }
+
+func TestTwoCoresGiveTheSameShapeAsOne(t *testing.T) {
+	const d = 181
+	random := rand.New(rand.NewPCG(1, 1))
+	alone, shared := unitBall(d), unitBall(d)
+	shared.share()
+	require.NotNil(t, shared.pair)
+	p := make([]float64, kernel.Pad(d))
+	for range 500 {
+		cut := randomCut(random, d, 10)
+		for _, s := range []*shape{alone, shared} {
+			s.reach(p, cut)
+			s.cut(p, 0.01)
+		}
+	}
+	require.Equal(t, alone.centre, shared.centre)
+	require.True(t, mat.Equal(alone, shared))
+}

@@ -75,14 +75,14 @@ func (s *solver) run(ctx context.Context) (oracle.Result, error) {
 
 func validate(problem oracle.Problem, settings Settings) error {
 	soundRadius := settings.Radius >= 0 && settings.Radius <= math.MaxFloat64
-	soundLimits := settings.Gap >= 0 && settings.MaxIterations >= 0
+	soundLimits := settings.Gap >= 0 && settings.MaxIterations >= 0 && settings.Threads >= 0
 	switch {
 	case len(problem.Objective) > maxVariables:
 		return fmt.Errorf("%w: %d variables are more than the ellipsoid method's limit of %d",
 			oracle.ErrInput, len(problem.Objective), maxVariables)
 	case !soundRadius || !soundLimits:
 		return fmt.Errorf(
-			"%w: the gap, the radius and the iteration limit must be finite and not negative",
+			"%w: the gap, the radius, the iteration limit and the threads must be finite and not negative",
 			oracle.ErrInput,
 		)
 	}

@@ -115,7 +115,8 @@ func (s *solver) solve(ctx context.Context) (err error) {
 			return fmt.Errorf("%w; use the simplex method", err)
 		}
 		s.result.Result, err = ellipsoid.Solve(ctx, p, ellipsoid.Settings{
-			Gap: settings.Gap, NoPolish: settings.NoPolish, Step: settings.EllipsoidStep, Progress: settings.Progress,
+			Gap: settings.Gap, NoPolish: settings.NoPolish, Threads: settings.Threads,
+			Step: settings.EllipsoidStep, Progress: settings.Progress,
 		})
 	case settings.Method == Center || settings.hasCallbacks():
 		s.result.Result, err = cutting.Solve(ctx, p, cutting.Settings{

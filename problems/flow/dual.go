@@ -221,7 +221,7 @@ func (in *instance) solveDual(ctx context.Context, penalty float64) (answer, err
 	solved, err := method.Solve(
 		ctx,
 		d.Problem,
-		in.settings.Method,
+		method.Choice{Method: in.settings.Method, Threads: in.settings.Threads},
 		cutting.Settings{Gap: in.settings.Gap / 2, Progress: func(s oracle.Summary) {
 			if in.settings.Progress != nil {
 				s.Status, s.Objective, s.Bound = oracle.Limit, math.NaN(), s.Objective

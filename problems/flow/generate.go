@@ -117,7 +117,7 @@ func (r *routing) finish(
 	if r.converged {
 		problem := r.formulateWhole(penalty)
 		guess := &cutting.Guess{RowDuals: make([]float64, len(problem.Rows)), X: r.point()}
-		solved, err := method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Guess: guess})
+		solved, err := method.Solve(ctx, problem, method.Choice{Method: oracle.Cutting}, cutting.Settings{Guess: guess})
 		if err != nil || r.inOwnTerms(solved.Objective)-r.bestBound <= max(gap, 10*bundleGap)*math.Abs(r.bestBound) {
 			return solved, err
 		}
@@ -125,7 +125,7 @@ func (r *routing) finish(
 	problem := r.formulate(r.shares, convert(r.hints, func(hint float64) bool { return hint > 0 }), penalty)
 	// The duals are guessed to be 0, as the hints are in the costs.
 	guess := &cutting.Guess{RowDuals: make([]float64, len(problem.Rows)), Spread: typical(r.hints)}
-	return method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{Gap: gap, Guess: guess, Progress: progress})
+	return method.Solve(ctx, problem, method.Choice{Method: oracle.Cutting}, cutting.Settings{Gap: gap, Guess: guess, Progress: progress})
 }
 
 // inOwnTerms returns the objective, as one to minimize, that a value of the LP stands for.

@@ -96,7 +96,7 @@ func (s *survival) buyEnough(ctx context.Context, exactly bool) (Result, error) 
 		d.exactly = newExactDesign(d, &problem)
 	}
 	// An exact solve is asked only at vertices, for the reason that its Repair gives.
-	solved, err := method.Solve(ctx, problem, oracle.Cutting, cutting.Settings{
+	solved, err := method.Solve(ctx, problem, method.Choice{Method: oracle.Cutting}, cutting.Settings{
 		Exact: exactly, Plain: exactly, Gap: s.settings.Gap / 2, Progress: d.report,
 	})
 	r := d.best

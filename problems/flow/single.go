@@ -26,7 +26,7 @@ func (in *instance) solveArcLP(ctx context.Context) (*arcLP, oracle.Result, erro
 	solved, err := method.Solve(
 		ctx,
 		m.Problem(),
-		in.settings.Method,
+		method.Choice{Method: in.settings.Method, Threads: in.settings.Threads},
 		cutting.Settings{Gap: in.settings.Gap, Progress: in.settings.Progress},
 	)
 	return m, solved, err

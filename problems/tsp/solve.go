@@ -93,7 +93,7 @@ func Solve(ctx context.Context, in *Instance, settings Settings) (Result, error)
 	solved, err := method.Solve(
 		ctx,
 		problem,
-		settings.Method,
+		method.Choice{Method: settings.Method, Threads: workers},
 		cutting.Settings{Exact: settings.Exact, Gap: settings.Gap, Progress: settings.Progress, Guess: guess},
 	)
 	if err != nil {

@@ -11,15 +11,21 @@ import (
 	"github.com/sepopt/sepopt/oracle"
 )
 
+// Choice is a method, with the threads that it may use.
+type Choice struct {
+	Method  oracle.Method
+	Threads int
+}
+
 // Solve solves the problem by the given method, with the settings that it has too.
 // Our own oracles break their contract only by rounding, and the error says so.
 func Solve(
 	ctx context.Context,
 	problem oracle.Problem,
-	method oracle.Method,
+	choice Choice,
 	settings cutting.Settings,
 ) (oracle.Result, error) {
-	result, err := dispatch(ctx, problem, method, settings)
+	result, err := dispatch(ctx, problem, choice, settings)
 	if errors.Is(err, oracle.ErrContract) {
 		err = fmt.Errorf("%w: the numbers span too many orders of magnitude (%s)", oracle.ErrNumerical, err.Error())
 	}
@@ -29,10 +35,10 @@ func Solve(
 func dispatch(
 	ctx context.Context,
 	problem oracle.Problem,
-	method oracle.Method,
+	choice Choice,
 	settings cutting.Settings,
 ) (oracle.Result, error) {
-	switch {
+	switch method := choice.Method; {
 	case method == oracle.Cutting || method == oracle.Center:
 		settings.Center = method == oracle.Center
 		return cutting.Solve(ctx, problem, settings)
@@ -42,7 +48,7 @@ func dispatch(
 			oracle.ErrInput,
 		)
 	case method == oracle.Ellipsoid:
-		return ellipsoid.Solve(ctx, problem, ellipsoid.Settings{Gap: settings.Gap, Progress: settings.Progress})
+		return ellipsoid.Solve(ctx, problem, ellipsoid.Settings{Gap: settings.Gap, Threads: choice.Threads, Progress: settings.Progress})
 	default:
 		return oracle.Result{}, fmt.Errorf("%w: unknown method %v", oracle.ErrInput, method)
 	}

@@ -18,11 +18,11 @@ func triangle() oracle.Problem {
 
 func TestEveryMethodGivesTheOptimum(t *testing.T) {
 	for _, m := range []oracle.Method{oracle.Cutting, oracle.Center, oracle.Ellipsoid} {
-		r, err := method.Solve(t.Context(), triangle(), m, cutting.Settings{})
+		r, err := method.Solve(t.Context(), triangle(), method.Choice{Method: m}, cutting.Settings{})
 		require.NoError(t, err)
 		require.InDelta(t, 1.5, r.Objective, 1e-7)
 	}
-	_, err := method.Solve(t.Context(), triangle(), oracle.Ellipsoid, cutting.Settings{Exact: true})
+	_, err := method.Solve(t.Context(), triangle(), method.Choice{Method: oracle.Ellipsoid}, cutting.Settings{Exact: true})
 	require.ErrorIs(t, err, oracle.ErrInput)
 }
 
@@ -31,7 +31,7 @@ func TestOurOwnOraclesFaultsAreNumerical(t *testing.T) {
 	p.Oracle = oracle.Func(func(context.Context, []float64) ([]oracle.Cut, error) {
 		return []oracle.Cut{{Index: []int{0}, Coef: []float64{1}, RHS: -1}}, nil // which is never violated
 	})
-	_, err := method.Solve(t.Context(), p, oracle.Cutting, cutting.Settings{})
+	_, err := method.Solve(t.Context(), p, method.Choice{Method: oracle.Cutting}, cutting.Settings{})
 	require.ErrorIs(t, err, oracle.ErrNumerical)
 	require.NotErrorIs(t, err, oracle.ErrContract)
 }
