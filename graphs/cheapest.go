@@ -43,7 +43,7 @@ func CheapestFlow(ctx context.Context, supplies []float64, arcs []Edge, costs []
 		if entering < 0 {
 			return s.transport(supplyNoise * size), nil
 		}
-		if !s.pivot(entering) {
+		if !s.pivot(int32(entering)) {
 			return Transport{Status: oracle.Unbounded}, nil
 		}
 	}
@@ -63,31 +63,33 @@ type networkSimplex struct {
 	// By arc: the given ones in a scattered order, then one artificial arc for each node.
 	arcs     []pricedArc
 	capacity []float64
+	turned   []bool
+	inTree   []bool
 	place    []int32 // by given arc
 
 	potentials  []float64
 	next, block int // where pricing goes on, and how many arcs it compares
 }
 
+// pricedArc points the way in which more flow can go, unless it is in the tree. So a full arc is turned round.
 type pricedArc struct {
 	from, to int32
 	cost     float64
-	// direction is 1 if it is empty, -1 if it is full, and 0 in the tree.
-	direction float64
 }
 
 func newNetworkSimplex(supplies []float64, arcs []Edge, costs []float64) *networkSimplex {
 	n, m := len(supplies), len(arcs)
 	s := &networkSimplex{
 		spanningTree: newStar(n), arcs: make([]pricedArc, m+n), place: make([]int32, m),
-		capacity: make([]float64, m+n), potentials: make([]float64, n+1),
-		block: max(int(math.Sqrt(float64(m))), 10),
+		capacity: make([]float64, m+n), turned: make([]bool, m+n), inTree: make([]bool, m+n),
+		potentials: make([]float64, n+1),
+		block:      max(int(math.Sqrt(float64(m))), 10),
 	}
 	// A file lists a node's arcs together, but a block should compare those of many.
 	stride, at := max(m/max(n, 1), 3), 0
 	for k, a := range arcs {
 		s.place[k] = int32(at)
-		s.arcs[at] = pricedArc{int32(a.From), int32(a.To), costs[k], 1}
+		s.arcs[at] = pricedArc{int32(a.From), int32(a.To), costs[k]}
 		s.capacity[at] = a.Weight
 		at += stride
 		if at >= m {
@@ -97,7 +99,7 @@ func newNetworkSimplex(supplies []float64, arcs []Edge, costs []float64) *networ
 	costly := float64(n+1) * cmp.Or(floats.Norm(costs, math.Inf(1)), 1)
 	for v, supply := range supplies {
 		a, node := m+v, &s.nodes[v]
-		s.capacity[a] = math.Inf(1)
+		s.capacity[a], s.inTree[a] = math.Inf(1), true
 		node.arc, node.up, node.down = int32(a), math.Inf(1), supply
 		s.arcs[a] = pricedArc{from: int32(v), to: int32(n)}
 		if supply < 0 {
@@ -115,12 +117,11 @@ func (s *networkSimplex) price() int {
 	best, least := -1, 0.0
 	for seen := 0; seen < m && best < 0; {
 		end := min(s.next+s.block, m)
-		for k := s.next; k < end; k++ {
-			a := &s.arcs[k]
+		for k, a := range s.arcs[s.next:end] {
 			from, to := potentials[a.from], potentials[a.to]
-			gain := a.direction * (a.cost - from + to)
-			if gain < least && gain < -costNoise*(math.Abs(from)+math.Abs(to)) {
-				best, least = k, gain
+			gain := a.cost - from + to
+			if gain < least && gain < -costNoise*(math.Abs(from)+math.Abs(to)) && !s.inTree[s.next+k] {
+				best, least = s.next+k, gain
 			}
 		}
 		seen += end - s.next
@@ -130,54 +131,50 @@ func (s *networkSimplex) price() int {
 }
 
 // pivot sends flow around the entering arc's cycle, and reports whether something blocks it.
-func (s *networkSimplex) pivot(entering int) bool {
-	a := &s.arcs[entering]
-	first, second := a.from, a.to // flow comes down to the first, and goes up from the second
-	if a.direction < 0 {
-		first, second = second, first
-	}
-	apex, down, up := s.meet(first, second)
+func (s *networkSimplex) pivot(entering int32) bool {
+	a := s.arcs[entering]
+	reduced := a.cost - s.potentials[a.from] + s.potentials[a.to]
+	down, up := s.meet(a.from, a.to)
 	capacity := s.capacity[entering]
 	amount := min(down.room, capacity, up.room)
 	if math.IsInf(amount, 1) {
 		return false
 	}
 	if amount > 0 {
-		s.send(first, apex, -amount)
-		s.send(second, apex, amount)
+		s.send(down, -amount)
+		s.send(up, amount)
 	}
 
 	// Of the arcs that block, the last from the apex on leaves.
-	var inner int32
 	switch {
 	case up.room == amount:
-		inner = second
-		s.rest(up.node, true)
-		s.rehang(up.node, second, first, apex, int32(entering), amount, capacity-amount)
+		s.rest(up.nodes[up.bottleneck], true)
+		s.rehang(up, down, a.from, entering, amount, capacity-amount)
+		s.shiftPotentials(a.to, -reduced)
 	case capacity == amount:
-		a.direction = -a.direction
+		s.turn(entering)
 		return true
 	default:
-		inner = first
-		s.rest(down.node, false)
-		s.rehang(down.node, first, second, apex, int32(entering), capacity-amount, amount)
+		s.rest(down.nodes[down.bottleneck], false)
+		s.rehang(down, up, a.to, entering, capacity-amount, amount)
+		s.shiftPotentials(a.from, reduced)
 	}
-	shift := a.cost - s.potentials[a.from] + s.potentials[a.to]
-	if inner != a.from {
-		shift = -shift
-	}
-	a.direction = 0
-	s.shiftPotentials(inner, shift)
+	s.inTree[entering] = true
 	return true
 }
 
-// rest puts a node's tree arc at the bound that it has met, by flow up or down.
+// rest takes a node's arc out of the tree, and points it against the flow, up or down, that has filled it.
 func (s *networkSimplex) rest(v int32, up bool) {
-	a := &s.arcs[s.nodes[v].arc]
-	a.direction = 1
-	if pointsUp := a.from == v; pointsUp == up {
-		a.direction = -1
+	arc := s.nodes[v].arc
+	s.inTree[arc] = false
+	if pointsUp := s.arcs[arc].from == v; pointsUp == up {
+		s.turn(arc)
 	}
+}
+
+func (s *networkSimplex) turn(arc int32) {
+	a := s.arcs[arc]
+	s.arcs[arc], s.turned[arc] = pricedArc{a.to, a.from, -a.cost}, !s.turned[arc]
 }
 
 // shiftPotentials raises those of a subtree, or lowers all others if they are fewer. It
@@ -199,12 +196,13 @@ func (s *networkSimplex) shiftPotentials(top int32, shift float64) {
 	}
 }
 
-// flows returns those of all arcs.
+// flows returns those of all arcs, and turns the arcs back.
 func (s *networkSimplex) flows() []float64 {
 	flows := make([]float64, len(s.arcs))
-	for k, a := range s.arcs {
-		if a.direction < 0 {
+	for k, turned := range s.turned {
+		if turned {
 			flows[k] = s.capacity[k]
+			s.turn(int32(k))
 		}
 	}
 	for v, node := range s.nodes {

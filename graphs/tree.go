@@ -8,6 +8,8 @@ type spanningTree struct {
 	nodes                []treeNode
 	following, preceding []int32
 	pieces               []stretch
+	// ways has room for the two sides of a cycle.
+	ways [2][]int32
 }
 
 type treeNode struct {
@@ -22,6 +24,7 @@ type stretch struct{ first, last int32 }
 // newStar returns the tree in which node n is the parent of all before it.
 func newStar(n int) spanningTree {
 	t := spanningTree{nodes: make([]treeNode, n+1), following: make([]int32, n+1), preceding: make([]int32, n+1)}
+	t.ways = [2][]int32{make([]int32, n+1), make([]int32, n+1)}
 	root := int32(n)
 	for v := range root {
 		t.nodes[v] = treeNode{parent: root, size: 1, last: v}
@@ -34,54 +37,64 @@ func newStar(n int) spanningTree {
 
 func (t *spanningTree) link(v, next int32) { t.following[v], t.preceding[next] = next, v }
 
-// bottleneck is the tree arc above a node, with its room.
-type bottleneck struct {
-	node int32
-	room float64
+// way is one side of a cycle: the nodes from an end of the entering arc up to the apex, without that.
+// Later passes over it then need not wait for one parent after another.
+type way struct {
+	nodes []int32
+	// The arc above nodes[bottleneck] has the least room.
+	bottleneck int
+	room       float64
 }
 
-// meet returns the deepest common ancestor, and the bottlenecks on the way down to the first node and up from the
-// second. Of equal ones it takes the last on that way.
-func (t *spanningTree) meet(first, second int32) (apex int32, down, up bottleneck) {
-	down, up = bottleneck{-1, math.Inf(1)}, bottleneck{-1, math.Inf(1)}
-	a, b := &t.nodes[first], &t.nodes[second]
+// meet returns the way down to the first node, and that up from the second. Of equal
+// bottlenecks it takes the last in that direction.
+func (t *spanningTree) meet(first, second int32) (down, up way) {
+	var downs, ups int
+	down.room, up.room = math.Inf(1), math.Inf(1)
+	nodes, downWay, upWay := t.nodes, t.ways[0], t.ways[1]
+	a, b := &nodes[first], &nodes[second]
 	for first != second {
 		if a.size < b.size {
 			if a.down < down.room {
-				down = bottleneck{first, a.down}
+				down.bottleneck, down.room = downs, a.down
 			}
+			downWay[downs] = first
+			downs++
 			first = a.parent
-			a = &t.nodes[first]
+			a = &nodes[first]
 		} else {
 			if b.up <= up.room {
-				up = bottleneck{second, b.up}
+				up.bottleneck, up.room = ups, b.up
 			}
+			upWay[ups] = second
+			ups++
 			second = b.parent
-			b = &t.nodes[second]
+			b = &nodes[second]
 		}
 	}
-	return first, down, up
+	down.nodes, up.nodes = downWay[:downs], upWay[:ups]
+	return down, up
 }
 
-// send moves flow up the tree from a node to the apex.
-func (t *spanningTree) send(v, apex int32, amount float64) {
-	for v != apex {
+// send moves flow up a way.
+func (t *spanningTree) send(w way, amount float64) {
+	for _, v := range w.nodes {
 		node := &t.nodes[v]
 		node.up -= amount
 		node.down += amount
-		v = node.parent
 	}
 }
 
-// rehang cuts off the subtree of top, and hangs it by its node inner from outer, with the given arc.
-// The apex is where top and outer meet.
-func (t *spanningTree) rehang(top, inner, outer, apex, arc int32, up, down float64) {
+// rehang cuts off the subtree below a way's bottleneck, and hangs it by the way's first node from outer, with the given
+// arc. The other way is that from outer.
+func (t *spanningTree) rehang(w, other way, outer, arc int32, up, down float64) {
+	inner, top := w.nodes[0], w.nodes[w.bottleneck]
 	old := t.nodes[top]
 	before := t.preceding[top]
 
 	// Each node on the way up from inner brings its subtree without that of the last: two stretches.
 	t.pieces = append(t.pieces[:0], stretch{inner, t.nodes[inner].last})
-	for child := inner; child != top; child = t.nodes[child].parent {
+	for _, child := range w.nodes[:w.bottleneck] {
 		v := t.nodes[child].parent
 		t.pieces = append(t.pieces, stretch{v, t.preceding[child]})
 		if last := t.nodes[child].last; last != t.nodes[v].last {
@@ -92,7 +105,7 @@ func (t *spanningTree) rehang(top, inner, outer, apex, arc int32, up, down float
 	for v := old.parent; v >= 0 && t.nodes[v].last == old.last; v = t.nodes[v].parent {
 		t.nodes[v].last = before
 	}
-	for v := old.parent; v != apex; v = t.nodes[v].parent {
+	for _, v := range w.nodes[w.bottleneck+1:] {
 		t.nodes[v].size -= old.size
 	}
 
@@ -105,7 +118,7 @@ func (t *spanningTree) rehang(top, inner, outer, apex, arc int32, up, down float
 	for v := outer; v >= 0 && t.nodes[v].last == outer; v = t.nodes[v].parent {
 		t.nodes[v].last = end
 	}
-	for v := outer; v != apex; v = t.nodes[v].parent {
+	for _, v := range other.nodes {
 		t.nodes[v].size += old.size
 	}
 

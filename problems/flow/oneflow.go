@@ -264,15 +264,20 @@ func (f *oneFlow) eachRoute(
 // networkFinisher is the name of these methods in [oracle.Stats].
 const networkFinisher = "network flow"
 
-// audited returns the solution for supplies as that of an LP, and whether it passes the audit. The
-// variables are the ways, and then λ or the amount of each transfer that may fall short.
-func (f *oneFlow) audited(status oracle.Status) (oracle.Result, bool) {
-	p := oracle.Problem{Objective: f.wayCosts(), Maximize: f.goal != MinCost}
+// waysLP returns the part of the LP that is on the ways. It does not read the solution.
+func (f *oneFlow) waysLP() oracle.Problem {
+	return oracle.Problem{
+		Objective: f.wayCosts(), Maximize: f.goal != MinCost, Rows: f.incidences(),
+		Lower: convert(f.ways, func(w arcFlow) float64 { return f.Arcs[w.arc].Lower }),
+		Upper: convert(f.ways, func(w arcFlow) float64 { return f.capacity(w.arc) }),
+	}
+}
+
+// audited returns the solution for supplies as that of an LP, and whether it passes the audit. It takes the
+// waysLP, and adds λ or the amount of each transfer that may fall short.
+func (f *oneFlow) audited(p oracle.Problem, status oracle.Status) (oracle.Result, bool) {
 	solved := oracle.Result{X: f.flows, RowDuals: f.potentials}
 	solved.Status, solved.Stats.FinishedBy = status, networkFinisher
-	p.Lower = convert(f.ways, func(w arcFlow) float64 { return f.Arcs[w.arc].Lower })
-	p.Upper = convert(f.ways, func(w arcFlow) float64 { return f.capacity(w.arc) })
-	p.Rows = f.incidences()
 	addVariable := func(cost, upper, value float64) {
 		p.Objective, p.Lower, p.Upper = append(p.Objective, cost), append(p.Lower, 0), append(p.Upper, upper)
 		solved.X = append(solved.X, value)

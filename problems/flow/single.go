@@ -11,6 +11,7 @@ import (
 	"github.com/sepopt/sepopt/cutting"
 	"github.com/sepopt/sepopt/internal/ask"
 	"github.com/sepopt/sepopt/internal/exact"
+	"github.com/sepopt/sepopt/internal/parallel"
 	"github.com/sepopt/sepopt/oracle"
 	"github.com/sepopt/sepopt/problems/internal/method"
 )
@@ -89,12 +90,21 @@ func (in *instance) solveArcs(ctx context.Context) (answer, error) {
 // The general method takes over where the network's own leave a doubt.
 func (in *instance) solveTransshipment(ctx context.Context) (Result, error) {
 	if f := in.asOneFlow(); f != nil {
-		status, err := f.solve(ctx)
+		var status oracle.Status
+		var lp oracle.Problem
+		err := parallel.Try(ctx, parallel.Workers(in.settings.Threads), 2, func(_, task int) (err error) {
+			if task == 0 {
+				status, err = f.solve(ctx)
+			} else {
+				lp = f.waysLP()
+			}
+			return err
+		})
 		if err != nil {
 			return unknown(in.goal), err
 		}
 		if status == oracle.Optimal || status == oracle.Infeasible {
-			if solved, granted := f.audited(status); granted {
+			if solved, granted := f.audited(lp, status); granted {
 				return f.asArcLP().result(ctx, solved)
 			}
 		}
