@@ -85,8 +85,10 @@ func newNetworkSimplex(supplies []float64, arcs []Edge, costs []float64) *networ
 		potentials: make([]float64, n+1),
 		block:      max(int(math.Sqrt(float64(m))), 10),
 	}
-	// A file lists a node's arcs together, but a block should compare those of many.
-	stride, at := max(m/max(n, 1), 3), 0
+	// A file lists a node's arcs together, but a block should compare those of many. Only in a graph as sparse as a
+	// grid is it worth more that successive pivots are near each other.
+	degree := m / max(n, 1)
+	stride, at := max(min(degree*degree/2, s.block), degree, 3), 0
 	for k, a := range arcs {
 		s.place[k] = int32(at)
 		s.arcs[at] = pricedArc{int32(a.From), int32(a.To), costs[k]}
