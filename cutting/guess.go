@@ -68,6 +68,17 @@ func (g *Guess) duals() []float64 {
 	return duals
 }
 
+// entriesWith returns the number of terms in the cuts and some rows.
+func (g *Guess) entriesWith(rows []oracle.Row) (entries int) {
+	for _, row := range rows {
+		entries += len(row.Index)
+	}
+	for _, c := range g.Cuts {
+		entries += len(c.Index)
+	}
+	return entries
+}
+
 // startFrom gives the master the guess's cuts, and its basis if the duals settle that.
 func (s *Solver) startFrom(g Guess) {
 	cuts := make([]*cut, len(g.Cuts))

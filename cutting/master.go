@@ -67,10 +67,14 @@ type pricedVariable struct {
 	kept               bool
 }
 
-func newMaster(problem oracle.Problem, maySift bool) *master {
+// newMaster leaves room for the cuts of the guess, which may be nil.
+func newMaster(problem oracle.Problem, guess *Guess, maySift bool) *master {
 	m := &master{problem: problem, sense: audit.Sense(problem)}
 	m.catalog, _ = problem.Pricer.(ask.Catalog)
-	m.point = make([]float64, len(problem.Objective))
+	m.point = sparse.Filled([]float64{}, len(problem.Objective), 0)
+	if guess != nil {
+		m.lp.Reserve(len(problem.Objective), len(problem.Rows)+len(guess.Cuts), guess.entriesWith(problem.Rows))
+	}
 	var held []int32
 	if maySift {
 		held = m.promising()
@@ -86,7 +90,7 @@ func (m *master) load(held []int32) {
 	m.scaling = 0
 	m.sifted = held != nil
 	if !m.sifted {
-		held = make([]int32, m.listed())
+		held = sparse.Resize([]int32{}, m.listed())
 		for j := range held {
 			held[j] = int32(j)
 		}
@@ -209,6 +213,7 @@ func (m *master) proof(duals []float64, sign float64) (rowDuals []float64, bindi
 	rows := len(m.problem.Rows)
 	rowDuals = slices.Clone(duals[:rows])
 	floats.Scale(sign, rowDuals)
+	binding = slices.Grow(binding, floats.Count(func(dual float64) bool { return dual != 0 }, duals[rows:]))
 	for k, dual := range duals[rows:] {
 		if dual != 0 {
 			binding = append(binding, oracle.BindingCut{Cut: m.cuts[k].Cut, Dual: sign * dual})

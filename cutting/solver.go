@@ -53,7 +53,7 @@ func newSolver(problem oracle.Problem, settings Settings) (*Solver, error) {
 		settings.Gap = 0
 	}
 	maySift := !settings.Plain && !settings.Exact && !settings.Center && settings.Guess == nil
-	m := newMaster(problem, maySift)
+	m := newMaster(problem, settings.Guess, maySift)
 	m.poolsColumns = !settings.Plain && problem.Oracle == nil && m.catalog == nil
 	s := &Solver{settings: settings, master: m}
 	if settings.Guess != nil {

@@ -20,7 +20,7 @@ const (
 	// memoryPeriod is how often the heap is looked at.
 	memoryPeriod = 20 * time.Millisecond
 	// From hugeHeap on, the process may take hugeHeadroom times what it has needed.
-	hugeHeap, hugeHeadroom = 2 << 30, 1.06
+	hugeHeap, hugeHeadroom = 2 << 30, 1.05
 	// The collector tries to leave collectShare of the memory that the process may use, but no more than collectRoom.
 	collectShare, collectRoom = 0.25, 5 << 28
 	// It has failed once less is left than stopShare and stopRoom.

@@ -16,7 +16,7 @@ func TestTheCollectorActsBeforeTheCommandStops(t *testing.T) {
 
 func TestAHugeHeapIsHeldNearWhatItNeeds(t *testing.T) {
 	require.EqualValues(t, hugeHeap, softLimit(1e8, 1e12))
-	require.InEpsilon(t, 1.06e10, softLimit(1e10, 1e12), 1e-9)
+	require.InEpsilon(t, 1.05e10, softLimit(1e10, 1e12), 1e-9)
 	kept := make([]byte, 50<<20)
 	require.Greater(t, readMemory().heap, float64(len(kept)))
 	require.Zero(t, kept[len(kept)-1])

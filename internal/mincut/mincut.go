@@ -43,6 +43,7 @@ type Finder struct {
 	found     []found
 
 	queue   []int32
+	queued  []bool // by vertex
 	sum     []float64 // by leader; zero between uses
 	moved   []sparse.Entry
 	network network
@@ -55,7 +56,6 @@ type group struct {
 	// lightest the least weight of one.
 	reported int32
 	lightest float64
-	queued   bool
 }
 
 // found is a reported set: size vertices of the member list, from first on.
@@ -124,6 +124,7 @@ func (f *Finder) load(n int, edges []Edge) {
 		f.adjacent.Put(e.To, sparse.Entry{Index: e.From, Value: e.Weight})
 	}
 	f.groups = sparse.Resize(f.groups, n)
+	f.queued = sparse.Filled(f.queued, n, false)
 	f.queue, f.found = degrees[:0], f.found[:0]
 	for v := range int32(n) {
 		f.groups[v] = group{first: v, last: v, size: 1, lightest: f.threshold}

@@ -14,8 +14,8 @@ import (
 const shortList = 64
 
 func (f *Finder) enqueue(v int32) {
-	if g := &f.groups[v]; !g.queued {
-		g.queued = true
+	if !f.queued[v] {
+		f.queued[v] = true
 		f.queue = append(f.queue, v)
 	}
 }
@@ -27,7 +27,7 @@ func (f *Finder) enqueue(v int32) {
 func (f *Finder) shrink() {
 	for head := 0; head < len(f.queue); head++ {
 		v := f.queue[head]
-		f.groups[v].queued = false
+		f.queued[v] = false
 		if f.leader[v] != v {
 			continue
 		}

@@ -124,7 +124,7 @@ func (m *model) sweptSets(ctx context.Context, x []float64, light [][]int32, thr
 		m.sweep = m.newSweep()
 	}
 	var straight []int32
-	weights := m.sweep.weigh(m.support)
+	weights := m.sweep.weigh(m.weighted(x))
 	for set, weight := range weights {
 		if weight < threshold && m.sweep.smallerSize(int32(set)) > 1 {
 			straight = append(straight, int32(set))

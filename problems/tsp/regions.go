@@ -19,7 +19,7 @@ import (
 // of their own, which run in parallel and fit the cache. Their bases together are a basis of the whole,
 // which is wrong only along the borders, and their duals tell which edges it can do without.
 const (
-	// leastDivided is the fewest cities that are worth dividing, and largestRegion the most in a region.
+	// leastDivided is the fewest cities that are worth dividing, and largestRegion the most in a region, as a rule.
 	leastDivided, largestRegion = 4000, 8000
 	// regionRounds limits a region's solve. Later rounds mostly concern its borders.
 	regionRounds = 10
@@ -27,6 +27,13 @@ const (
 	// instance takes thriftyShare, which saves a seventh of the columns, for some more pivots.
 	keptShare, thriftyShare = 0.15, 0.05
 )
+
+// regionSize returns the most cities in a region. Beyond a few million, the whole LP's pivots miss the cache so
+// often that it pays to have fewer borders.
+func regionSize(cities int) int32 {
+	const perRoot = 5
+	return max(largestRegion, int32(perRoot*math.Sqrt(float64(cities))))
+}
 
 // These are why regions may tell nothing. A road's cuts reach to its end, and so are not those of a part.
 var (

@@ -41,13 +41,7 @@ func (m *model) Separate(ctx context.Context, x []float64) ([]oracle.Cut, error)
 
 // cutsBelow returns subtour cuts that x crosses less often than the threshold.
 func (m *model) cutsBelow(ctx context.Context, x []float64, threshold float64) ([]oracle.Cut, error) {
-	m.support = slices.Grow(m.support[:0], 3*m.cities/2)
-	for j, value := range x {
-		if value > supportTolerance {
-			m.support = append(m.support, mincut.Edge{From: m.edges[j].from, To: m.edges[j].to, Weight: value})
-		}
-	}
-	sets, err := m.finder.Below(ctx, m.cities, m.support, threshold)
+	sets, err := m.finder.Below(ctx, m.cities, m.weighted(x), threshold)
 	if err != nil {
 		return nil, err
 	}
@@ -55,7 +49,6 @@ func (m *model) cutsBelow(ctx context.Context, x []float64, threshold float64) (
 	if err != nil {
 		return nil, err
 	}
-	m.support = sparse.Recycled(m.support)
 	sets = append(swept, sets...)
 	return parallel.Collect(ctx, m.workers, len(sets), cutsPerTask, func(worker, from, to int) []oracle.Cut {
 		cuts := make([]oracle.Cut, 0, to-from)
@@ -68,6 +61,18 @@ func (m *model) cutsBelow(ctx context.Context, x []float64, threshold float64) (
 		}
 		return cuts
 	})
+}
+
+// weighted returns the edges that x uses, with their values. They are valid until the next call.
+func (m *model) weighted(x []float64) []mincut.Edge {
+	support := slices.Grow(m.support[:0], 3*m.cities/2)
+	for j, value := range x {
+		if value > supportTolerance {
+			support = append(support, mincut.Edge{From: m.edges[j].from, To: m.edges[j].to, Weight: value})
+		}
+	}
+	m.support = sparse.Recycled(support)
+	return support
 }
 
 // cutWriter is one worker's memory for turning sets into cuts.

@@ -127,7 +127,7 @@ func formulateFor(
 		return m, problem, nil, err
 	}
 	if d, spatial := source.(divisible); spatial && settings.Method == oracle.Cutting && d.worthDividing() {
-		if o, err := d.outline(ctx, largestRegion, workers); err == nil { // a region's trouble need not be the whole's
+		if o, err := d.outline(ctx, regionSize(in.Cities()), workers); err == nil { // a region's trouble need not be the whole's
 			m := newModel(in, source, o.edges, workers)
 			return m, m.problem(), m.guess(o), nil
 		}

@@ -76,8 +76,8 @@ func (f *Factors) begin(rows int, columns *sparse.Matrix, basis []int32) {
 	f.pivotOfPosition = sparse.Filled(f.pivotOfPosition, len(basis), -1)
 	f.lowerColumns.Reset()
 	f.upperRows.Reset()
-	f.lowerColumns.Reserve(pivots, min(2*rows, sparse.Huge))
-	f.upperRows.Reserve(pivots, min(2*rows, sparse.Huge))
+	f.lowerColumns.Reserve(pivots, 2*rows)
+	f.upperRows.Reserve(pivots, 2*rows)
 
 	e := &f.elimination
 	e.rowCount = sparse.Filled(e.rowCount, rows, 0)

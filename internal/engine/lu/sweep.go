@@ -15,12 +15,15 @@ type accumulator struct {
 	values []float64
 	words  []uint64 // bit i: values[i] may be non-zero
 	groups []uint64 // bit w: words[w] may be non-zero
+	// bands has bit b, modulo 64, if one of the groups from 64·b on may be. Only a huge basis has more than one.
+	bands uint64
 }
 
 func (a *accumulator) resize(n int) {
 	a.values = sparse.Filled(a.values, n, 0)
 	a.words = sparse.Filled(a.words, n>>6+1, 0)
 	a.groups = sparse.Filled(a.groups, n>>12+1, 0)
+	a.bands = 0
 }
 
 func (a *accumulator) add(index int32, v float64) {
@@ -28,24 +31,29 @@ func (a *accumulator) add(index int32, v float64) {
 	a.values[i] += v
 	a.words[i>>6] |= 1 << (i & 63)
 	a.groups[i>>12] |= 1 << (i >> 6 & 63)
+	a.bands |= 1 << (i >> 18 & 63)
 }
 
-// nextGroup skips empty groups from g upwards, four at a time. In a huge basis nearly all are.
+// nextGroup returns the first group from g upwards that is not empty, or one beyond the last.
 func (a *accumulator) nextGroup(g int) int {
-	rest := a.groups[g:]
-	for len(rest) >= 4 && rest[0]|rest[1]|rest[2]|rest[3] == 0 {
-		rest = rest[4:]
+	for g < len(a.groups) && a.groups[g] == 0 {
+		if a.bands>>(g>>6&63)&1 == 0 {
+			g |= 63
+		}
+		g++
 	}
-	return len(a.groups) - len(rest)
+	return g
 }
 
 // previousGroup is nextGroup downwards.
 func (a *accumulator) previousGroup(g int) int {
-	rest := a.groups[:g+1]
-	for n := len(rest); n >= 4 && rest[n-1]|rest[n-2]|rest[n-3]|rest[n-4] == 0; n = len(rest) {
-		rest = rest[:n-4]
+	for g >= 0 && a.groups[g] == 0 {
+		if a.bands>>(g>>6&63)&1 == 0 {
+			g &^= 63
+		}
+		g--
 	}
-	return len(rest) - 1
+	return g
 }
 
 // forward solves with a unit triangle whose list k names only pivots after k,
@@ -69,6 +77,7 @@ func (a *accumulator) forward(t *triangle, out []sparse.Entry) []sparse.Entry {
 			a.groups[g] &^= 1 << (w & 63)
 		}
 	}
+	a.bands = 0
 	return out
 }
 
@@ -92,6 +101,7 @@ func (a *accumulator) backward(t *triangle, out []sparse.Entry) []sparse.Entry {
 			a.groups[g] &^= 1 << (w & 63)
 		}
 	}
+	a.bands = 0
 	return out
 }
 
@@ -124,5 +134,6 @@ func (a *accumulator) sweepDense(t *triangle, out []sparse.Entry, from, to, step
 	clear(values[:t.Len()])
 	clear(a.words)
 	clear(a.groups)
+	a.bands = 0
 	return out
 }

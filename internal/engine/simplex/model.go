@@ -21,17 +21,14 @@ func (s *Solver) NonZeros() int { return s.nonZeros - len(s.ofRow) }
 // LP. A maximization has its costs negated.
 func (s *Solver) Load(p oracle.Problem) {
 	counts := make([]int32, len(p.Objective))
-	entries := len(p.Rows)
+	entries := 0
 	for _, row := range p.Rows {
 		entries += len(row.Index)
 		for _, j := range row.Index {
 			counts[j]++
 		}
 	}
-	s.reserve(len(p.Objective), len(p.Rows))
-	forCuts := min(entries, sparse.Huge)
-	s.rows.Reserve(len(p.Rows), entries+forCuts)
-	s.columns.Reserve(len(p.Objective)+len(p.Rows), entries+len(p.Rows)+forCuts)
+	s.Reserve(len(p.Objective), len(p.Rows), entries+min(entries, sparse.Huge)) // with room for cuts
 	s.columns.Layout(counts, 0)
 	for j, cost := range p.Objective {
 		if p.Maximize {
@@ -46,8 +43,15 @@ func (s *Solver) Load(p oracle.Problem) {
 	}
 }
 
-// reserve makes room for that many more columns and rows, but not for their entries.
-func (s *Solver) reserve(columns, rows int) {
+// Reserve makes room for that many more columns, rows and entries, so that a huge LP is not moved as it is built.
+func (s *Solver) Reserve(columns, rows, entries int) {
+	s.reserveLines(columns, rows)
+	s.rows.Reserve(rows, entries+rows)
+	s.columns.Reserve(columns+rows, entries+2*rows)
+}
+
+// reserveLines makes room for that many more columns and rows, but not for their entries.
+func (s *Solver) reserveLines(columns, rows int) {
 	s.data = sparse.Reserve(s.data, columns+rows)
 	s.variables = sparse.Reserve(s.variables, columns+rows)
 	s.ofColumn = sparse.Reserve(s.ofColumn, columns)
@@ -86,7 +90,7 @@ func (s *Solver) AddRow(lower, upper float64, entries []sparse.Entry) {
 // AddRows is AddRow for each of that many rows, but moves no column more than once.
 func (s *Solver) AddRows(count int, row func(k int) (lower, upper float64, entries []sparse.Entry)) {
 	first, before := int32(len(s.ofRow)), s.nonZeros
-	s.reserve(0, count)
+	s.reserveLines(0, count)
 	for k := range count {
 		s.appendRow(row(k))
 	}
