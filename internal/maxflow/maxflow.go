@@ -31,10 +31,10 @@ type Network struct {
 	touched      []int32 // the arcs whose room has changed
 	allTouched   bool
 
-	visits  []visit
-	stamp   uint32
-	queues  [2][]int32 // the nodes reached from the source, and from the sink
-	scanned int        // arcs, by the searches for this flow
+	visits   []visit
+	stamp    uint32
+	queues   [2][]int32 // the nodes reached from the source, and from the sink
+	scanned  int        // arcs, by the searches for this flow
 	preflow  preflow
 	isSource []bool // in a Series
 }

@@ -43,7 +43,7 @@ type Finder struct {
 	found     []found
 
 	queue   []int32
-	queued  []bool // by vertex
+	queued  []bool    // by vertex
 	sum     []float64 // by leader; zero between uses
 	moved   []sparse.Entry
 	network network

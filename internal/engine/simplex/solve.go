@@ -83,7 +83,7 @@ func (s *Solver) solve(ctx context.Context, care care) (Status, error) {
 		origin := s.origin
 		s.origin = fromEarlierSolve
 		if ctx.Err() != nil {
-			return Interrupted, nil //nolint:nilerr // a status, not an error
+			return Interrupted, nil
 		}
 		justPivoted := pass == 1 && s.factored
 		if care == provisional && justPivoted && s.provisionallyOptimal(byDual) {
