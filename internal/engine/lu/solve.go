@@ -13,6 +13,9 @@ type Solution struct {
 // looking at every pivot.
 const denseShare = 0.15
 
+// termsPerNonZero is the number of terms that cost as much to track as one non-zero of the result.
+const termsPerNonZero = 8
+
 // Solve sets x to B⁻¹·rhs. The right-hand side is indexed by row and may repeat
 // an index; x is indexed by position.
 func (f *Factors) Solve(x *Solution, rhs []sparse.Entry) {
@@ -57,13 +60,12 @@ func (f *Factors) solveTransposed(y *Solution, rhs, half []sparse.Entry) []spars
 // sweepTwice solves with first, D and second for the vector in f.work. It
 // returns the vector as it was between D and second, in the memory of half.
 func (f *Factors) sweepTwice(x *Solution, half []sparse.Entry, first, second *triangle) []sparse.Entry {
-	pivots := len(f.inverse)
 	if x.density[0] > denseShare {
 		half = f.work.forwardDense(first, half[:0])
 	} else {
 		half = f.work.forward(first, half[:0])
 	}
-	x.density[0] += (float64(len(half))/float64(pivots+1) - x.density[0]) / 8
+	x.density[0] += (first.density(half) - x.density[0]) / 8
 
 	live := half[:0]
 	for _, e := range half {
@@ -80,7 +82,7 @@ func (f *Factors) sweepTwice(x *Solution, half []sparse.Entry, first, second *tr
 	} else {
 		x.Entries = f.work.backward(second, x.Entries[:0])
 	}
-	x.density[1] += (float64(len(x.Entries))/float64(pivots+1) - x.density[1]) / 8
+	x.density[1] += (second.density(x.Entries) - x.density[1]) / 8
 
 	// The backward sweep met the updates first. The forward one is taken to
 	// have spent as much on them.
@@ -91,6 +93,20 @@ func (f *Factors) sweepTwice(x *Solution, half []sparse.Entry, first, second *tr
 		f.updateWork += 2 * (int(second.Count(e.Index)) + 4)
 	}
 	return live
+}
+
+// density returns the work of tracking the non-zeros of a sweep with that result, for each pivot. A short result
+// may have cost much: the row of a dense cut is one non-zero, and has a term for most pivots.
+func (t *triangle) density(result []sparse.Entry) float64 {
+	work := len(result)
+	if float64(work) <= denseShare*float64(t.Len()) {
+		terms := 0
+		for _, e := range result {
+			terms += int(t.Count(e.Index))
+		}
+		work += terms / termsPerNonZero
+	}
+	return float64(work) / float64(t.Len()+1)
 }
 
 // renumber maps the indices of entries in place, dropping those that map to -1.
