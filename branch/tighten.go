@@ -13,7 +13,7 @@ import (
 // few rounds have together closed less than a share of the gap (Padberg and Rinaldi, 1991). Without a
 // solution, what the rounds have gained in all stands in for the gap.
 const (
-	rootRounds, rootShare     = 8, 0.02
+	rootRounds, rootShare     = 8, 0.05
 	nodeRounds, nodeShare     = 2, 0.1
 	oracleRounds, oracleShare = 2, 0.1
 	// listingShare is the root's share while its pricer may yet list the columns, after which rounds are cheaper.
