@@ -36,7 +36,7 @@ func (m *model) newGuide(edges []candidate, cityPrices []float64) *guide {
 	slices.SortFunc(edges, func(a, b candidate) int {
 		return cmp.Or(cmp.Compare(a.reduced, b.reduced), cmp.Compare(a.from, b.from), cmp.Compare(a.to, b.to))
 	})
-	nodes := cmp.Or(len(m.places.groups()), m.cities)
+	nodes := m.placeCount()
 	g := &guide{places: m.places, graph: tours.Graph{
 		Weight: m.wholeWeight(edges, cityPrices), Near: make([][]tours.Neighbour, nodes), Fixed: m.partners(),
 	}}

@@ -53,12 +53,11 @@ func newPlaces(sets unionfind.Sets) *places {
 	return p
 }
 
-// groups returns the cities of each place, or nil.
-func (p *places) groups() [][]int32 {
-	if p == nil {
-		return nil
+func (m *model) placeCount() int {
+	if m.places == nil {
+		return m.cities
 	}
-	return p.cities
+	return len(m.places.cities)
 }
 
 // between returns the places of an edge's ends.

@@ -1,6 +1,7 @@
 package tsp_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -75,6 +76,35 @@ func TestStopsAtOneAddressAreVisitedTogether(t *testing.T) {
 		for _, file := range []string{fileOf(20*addresses, point), matrixFile(in)} {
 			r, _ := proveTour(t.Context(), t, tsp.ShortestTour, file, tsp.TourSettings{})
 			require.InDelta(t, want, r.Objective, 0)
+		}
+	})
+}
+
+func TestStopsAtOneAddressHaveABoundBeforeAnyLP(t *testing.T) {
+	const addresses = 10
+	testkit.ForSeeds(t, 20, func(random *rand.Rand) {
+		at := make([][2]float64, addresses)
+		for k := range at {
+			at[k] = [2]float64{1e6 * random.Float64(), 1e6 * random.Float64()}
+		}
+		point := func(city int) (x, y float64) { return at[city%addresses][0], at[city%addresses][1] }
+		once := read(t, fileOf(addresses, point))
+		var nearest float64
+		for from := range addresses {
+			least := math.Inf(1)
+			for step := 1; step < addresses; step++ {
+				least = min(least, once.Weight(from, (from+step)%addresses))
+			}
+			nearest += least
+		}
+		in := read(t, fileOf(addresses+random.IntN(20*addresses), point))
+		for _, in := range []*tsp.Instance{in, read(t, matrixFile(in))} {
+			ctx, cancel := context.WithCancel(t.Context())
+			r, err := tsp.ShortestTour(ctx, in, tsp.TourSettings{Progress: func(oracle.Summary) { cancel() }})
+			cancel()
+			require.NoError(t, err)
+			require.GreaterOrEqual(t, r.Bound, nearest-1)
+			require.LessOrEqual(t, r.Bound, testkit.ShortestTour(addresses, once.Weight))
 		}
 	})
 }
