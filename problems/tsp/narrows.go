@@ -29,6 +29,9 @@ const (
 	enoughStraight = 50
 	// mostSwept limits the cities of a round's sets, as those of a road of n cities number n²/4.
 	mostSwept = 100_000_000
+	// A set that more than mostSweptTerms edges cross is not across a road. Where the support falls apart, such sets
+	// are light by the thousand.
+	mostSweptTerms = 200
 	// A strip shows by a light set that has a city in stripShare, and at least leastStrip.
 	stripShare, leastStrip = 50, 200
 )
@@ -126,7 +129,7 @@ func (m *model) sweptSets(ctx context.Context, x []float64, light [][]int32, thr
 	var straight []int32
 	weights := m.sweep.weigh(m.weighted(x))
 	for set, weight := range weights {
-		if weight < threshold && m.sweep.smallerSize(int32(set)) > 1 {
+		if weight < threshold && m.sweep.smallerSize(int32(set)) > 1 && m.sweep.terms[set] <= mostSweptTerms {
 			straight = append(straight, int32(set))
 		}
 	}

@@ -26,8 +26,8 @@ type sweep struct {
 	place []int32 // by city
 	// By set: where it ends, and the next larger one or -1. Of those within one, the largest comes last.
 	end, parent []int32
-	// widths are the numbers of close edges that cross the sets.
-	widths []float64
+	// widths are the numbers of close edges that cross the sets, and terms those of all that were held.
+	widths, terms []float64
 }
 
 func (m *model) newSweep() *sweep {
@@ -36,14 +36,19 @@ func (m *model) newSweep() *sweep {
 	sizes := make([]int32, m.cities)
 	var sets unionfind.Sets
 	sets.Reset(m.cities)
-	var closeEdges []mincut.Edge
+	var closeEdges, heldEdges []mincut.Edge
 	for _, city := range slices.Backward(nearestFirst) {
 		sizes[city] = 1
 		for _, i := range m.incident.At(city) {
-			if !isClose[i.variable] || sizes[i.other] == 0 {
+			if sizes[i.other] == 0 {
 				continue
 			}
-			closeEdges = append(closeEdges, mincut.Edge{From: city, To: i.other, Weight: 1})
+			e := mincut.Edge{From: city, To: i.other, Weight: 1}
+			heldEdges = append(heldEdges, e)
+			if !isClose[i.variable] {
+				continue
+			}
+			closeEdges = append(closeEdges, e)
 			if top := sets.Find(i.other); top != city {
 				parent[top], sets[top] = city, city
 				sizes[city] += sizes[top]
@@ -51,7 +56,7 @@ func (m *model) newSweep() *sweep {
 		}
 	}
 	s := layOutSweep(parent, sizes)
-	s.widths = s.weigh(closeEdges)
+	s.widths, s.terms = s.weigh(closeEdges), s.weigh(heldEdges)
 	return s
 }
 
