@@ -9,8 +9,8 @@ import (
 const (
 	// Pairs of clusters wait in buckets by their union's cut, from 2 on.
 	buckets, bucketsPerUnit = 256, 32
-	// mergeNoise is how much heavier a cut may be than the lightest, and still be made first.
-	mergeNoise = 0.8
+	// The noise of the first pass and of the last.
+	firstMergeNoise, lastMergeNoise = 0.8, 0.16
 )
 
 // clustering merges neighbouring clusters of nodes until one is left, at each step about the two whose union
@@ -18,6 +18,8 @@ const (
 type clustering struct {
 	*graph
 	random *rand.Rand
+	// noise is how much heavier a cut may be than the lightest, and still be made first.
+	noise float64
 	// visit gets any two neighbours that it meets, with the weight between them. They leave out some node.
 	visit   func(a, b *cluster, weight float64)
 	keys    []uint64 // by node
@@ -55,7 +57,8 @@ func (g *graph) newClustering() *clustering {
 }
 
 func (c *clustering) run(passes int) {
-	for range passes {
+	for pass := range passes {
+		c.noise = fade(firstMergeNoise, lastMergeNoise, pass, passes)
 		c.start()
 		for c.lightest < buckets {
 			c.mergeNext()
@@ -130,18 +133,17 @@ func (c *clustering) meet(a, b int32, weight float64) {
 		return
 	}
 	unionCut := one.cut + other.cut - 2*weight
-	bucket := int(bucketsPerUnit * (unionCut - 2 + mergeNoise*c.random.Float64()))
+	bucket := int(bucketsPerUnit * (unionCut - 2 + c.noise*c.random.Float64()))
 	bucket = max(0, min(bucket, buckets-1))
 	c.pairs[bucket] = append(c.pairs[bucket], [2]int32{a, b})
 	c.lightest = min(c.lightest, bucket)
 	c.visit(one, other, weight)
 }
 
-func (c *clustering) nodesOf(of *cluster) []int32 {
-	nodes := make([]int32, of.size)
+func (c *clustering) appendNodes(nodes []int32, of *cluster) []int32 {
 	v := of.first
-	for k := range nodes {
-		nodes[k], v = v, c.next[v]
+	for range of.size {
+		nodes, v = append(nodes, v), c.next[v]
 	}
 	return nodes
 }

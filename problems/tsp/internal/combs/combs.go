@@ -29,6 +29,12 @@ type found struct {
 
 func merit(violation float64, teeth int) float64 { return violation / math.Sqrt(float64(teeth)) }
 
+// fade returns a pass's noise, which falls geometrically. After many rounds a point is nearly a tour, mixed with
+// small shares of others. Noise that suits the first rounds would drown those shares, so a search takes all scales.
+func fade(first, last float64, pass, passes int) float64 {
+	return first * math.Pow(last/first, float64(pass)/float64(max(passes-1, 1)))
+}
+
 // Effort is how hard a search tries.
 type Effort struct {
 	// Passes is the number of random passes, for dominoes and again for combs of them.
@@ -55,10 +61,16 @@ func Separate(
 	for _, groups := range effort.Partitions {
 		regions = append(regions, whole.contracted(groups).shrunk().regions()...)
 	}
+	var teeth []Domino
+	for _, in := range binding {
+		if c, isComb := in.(Comb); isComb {
+			teeth = append(teeth, c.Teeth...)
+		}
+	}
 	seeds := slices.Collect(slices.Chunk(binding, seedsPerTask))
 	more, err := parallel.Collect(ctx, effort.Workers, len(regions)+len(seeds), 1, func(_, k, _ int) []found {
 		if k < len(regions) {
-			return regions[k].parityCuts(ctx, effort)
+			return regions[k].parityCuts(ctx, teeth, effort)
 		}
 		return whole.adapt(seeds[k-len(regions)])
 	})
@@ -86,7 +98,7 @@ func OddSets(cities int, support []graphs.Edge) [][]int32 {
 		key := min(a.key+b.key, c.allKeys-a.key-b.key)
 		if math.Abs(a.cut+b.cut-2*weight-3) < slack && !seen[key] {
 			seen[key] = true
-			sets = append(sets, g.expand(append(c.nodesOf(a), c.nodesOf(b)...)))
+			sets = append(sets, g.expand(c.appendNodes(c.appendNodes(nil, a), b)))
 		}
 	}
 	c.run(passes)

@@ -133,6 +133,43 @@ func TestBlossomsAreExact(t *testing.T) {
 	})
 }
 
+func TestDominoesHaveTheirSlacksAndEdges(t *testing.T) {
+	var recalled int
+	testkit.ForSeeds(t, testkit.Seeds(100), func(random *rand.Rand) {
+		n := 6 + random.IntN(20)
+		var known []Domino
+		for _, d := range newGraph(n, randomPoint(random, n)).lightDominoes(2, nil) {
+			known = append(known, d.Domino)
+		}
+		g := newGraph(n, randomPoint(random, n)).shrunk()
+		recalled += len(g.lightDominoes(0, known))
+		for _, d := range g.lightDominoes(2, known) {
+			require.NotEmpty(t, d.A)
+			require.NotEmpty(t, d.B)
+			union := slices.Concat(d.A, d.B)
+			require.Less(t, len(union), len(g.cities))
+			slices.Sort(union)
+			require.Len(t, slices.Compact(union), len(d.A)+len(d.B))
+
+			partOf := func(v int) [2]bool { return [2]bool{slices.Contains(d.A, int32(v)), slices.Contains(d.B, int32(v))} }
+			slack := -3.0
+			var between []int32
+			for k, e := range g.edges {
+				from, to := partOf(e.From), partOf(e.To)
+				if from != to {
+					slack += e.Weight
+				}
+				if from[0] != to[0] && from[1] != to[1] {
+					between = append(between, int32(k))
+				}
+			}
+			require.InDelta(t, max(slack, 0), d.slack, 1e-9)
+			require.ElementsMatch(t, between, d.between)
+		}
+	})
+	require.Positive(t, recalled)
+}
+
 func TestRegionsOfALargeGraphGiveViolatedCombs(t *testing.T) {
 	const triangles = 2 * regionSize / 3 // in a ring, each tied to both neighbours and to the one opposite
 	var support []graphs.Edge
@@ -148,7 +185,7 @@ func TestRegionsOfALargeGraphGiveViolatedCombs(t *testing.T) {
 	regions := newGraph(3*triangles, support).regions()
 	require.Greater(t, len(regions), 1)
 	for _, region := range regions {
-		list := region.parityCuts(t.Context(), Effort{Passes: 3, Most: 5})
+		list := region.parityCuts(t.Context(), nil, Effort{Passes: 3, Most: 5})
 		require.NotEmpty(t, list)
 		for _, f := range list {
 			require.Positive(t, violation(f.Inequality, support))

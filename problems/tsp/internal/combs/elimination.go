@@ -33,7 +33,7 @@ func newElimination(items []item, dimension int) *elimination {
 	}
 }
 
-func (e *elimination) pass(random *rand.Rand) {
+func (e *elimination) pass(random *rand.Rand, noise float64) {
 	clear(e.rows)
 	clear(e.teeth)
 	for slot := range e.holders {
@@ -41,7 +41,7 @@ func (e *elimination) pass(random *rand.Rand) {
 		e.vacant[slot/64] |= 1 << (slot % 64)
 	}
 	for k, it := range e.items {
-		key := it.weight*(1+scaleNoise*random.Float64()) + orderNoise*random.Float64()
+		key := it.weight*(1+scaleNoise*random.Float64()) + noise*random.Float64()
 		e.order[k] = uint64(math.Float32bits(float32(key)))<<32 | uint64(k)
 	}
 	slices.Sort(e.order)

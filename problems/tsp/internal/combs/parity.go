@@ -14,8 +14,8 @@ import (
 // Each pass builds a basis greedily, from the lightest vectors in a slightly random order. Every other
 // vector closes a circuit with it.
 const (
-	// A pass scales each weight by a random factor of up to 1 + scaleNoise, and adds up to orderNoise.
-	scaleNoise, orderNoise = 1.0, 0.1
+	// A pass scales each weight by a random factor of up to 1 + scaleNoise, and adds up to its own noise.
+	scaleNoise, firstOrderNoise, lastOrderNoise = 1.0, 0.1, 0.002
 	// clusteringShare is the number of passes that look for dominoes, for each that combines them.
 	clusteringShare = 0.4
 )
@@ -36,8 +36,8 @@ type circuit struct {
 	teeth     int
 }
 
-// parityCuts returns violated combs, on cities.
-func (g *graph) parityCuts(ctx context.Context, effort Effort) []found {
+// parityCuts returns violated combs, on cities. It tries the known teeth, which are on cities too, beside its own.
+func (g *graph) parityCuts(ctx context.Context, known []Domino, effort Effort) []found {
 	const fewestNodes = 6
 	if len(g.cities) < fewestNodes {
 		return nil
@@ -49,13 +49,13 @@ func (g *graph) parityCuts(ctx context.Context, effort Effort) []found {
 			items = append(items, item{weight: e.Weight, edges: []int32{int32(k)}})
 		}
 	}
-	dominoes := g.lightDominoes(int(clusteringShare * float64(effort.Passes)))
+	dominoes := g.lightDominoes(int(clusteringShare*float64(effort.Passes)), known)
 	for k, d := range dominoes {
 		items = append(items, item{weight: d.slack, edges: d.between, tooth: &dominoes[k].Domino})
 	}
 	e := newElimination(items, g.setCoordinates(items))
 	for pass := 0; pass < effort.Passes && ctx.Err() == nil; pass++ {
-		e.pass(random)
+		e.pass(random, fade(firstOrderNoise, lastOrderNoise, pass, effort.Passes))
 	}
 	var list []found
 	for _, c := range diverse(e.circuits, items, effort.Most) {
