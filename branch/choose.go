@@ -16,13 +16,16 @@ import (
 // The choice of a split decides the size of the tree. Strong branching probes both sides of each candidate with
 // a few dual pivots, and takes the best product of their gains. That is dear, so a variable's gain is foretold
 // from those seen so far, its pseudocosts, and probed only while those are few: reliability branching
-// (Achterberg, Koch and Martin, 2005). A probe only steers, and gives no bound.
+// (Achterberg, Koch and Martin, 2005). A rule's splits are never taken on trust, but their pseudocosts tell which to
+// probe first, so a rule can offer many. A probe only steers, and gives no bound.
 const (
 	reliable = 4 // observations in each direction
 	// Above probedDepth, where a choice matters most, every candidate is probed, unless there is a pricer.
 	probedDepth = 5
 	// Probing ends after mostProbes splits, or lookahead that are no better than the best.
 	mostProbes, lookahead = 40, 8
+	// ruleLookahead is that for a rule's splits, of which the root probes all.
+	ruleLookahead = 12
 	// A probe takes up to probePivots. On a restricted master it tells less, and takes pricedProbePivots.
 	probePivots, pricedProbePivots = 40, 15
 	// ruleProbes is the number of a column rule's branches that are probed.
@@ -30,53 +33,6 @@ const (
 	// slightGain is the share of the larger gain that the smaller counts as at least.
 	slightGain = 1e-3
 )
-
-// branched is one of the model's variables, or an original one.
-type branched struct {
-	index    int
-	original bool
-}
-
-// observation is the gain in the bound for each unit by which a variable was moved.
-type observation struct {
-	subject   branched
-	direction int
-	rate      float64
-}
-
-type tally struct {
-	sum   float64
-	count int
-}
-
-func (t *tally) add(rate float64) {
-	t.sum += rate
-	t.count++
-}
-
-// pseudocosts tally the observations by variable and direction.
-type pseudocosts struct {
-	of  map[branched][2]tally
-	all tally
-}
-
-func (p *pseudocosts) add(o observation) {
-	if p.of == nil {
-		p.of = map[branched][2]tally{}
-	}
-	tallies := p.of[o.subject]
-	tallies[o.direction].add(o.rate)
-	p.of[o.subject] = tallies
-	p.all.add(o.rate)
-}
-
-func (w *worker) observe(m move, gain float64) {
-	if m.distance > integerTolerance && !math.IsInf(gain, 0) {
-		o := observation{m.subject, m.direction, max(gain, 0) / m.distance}
-		w.observations = append(w.observations, o)
-		w.learned.add(o)
-	}
-}
 
 // choice is a split with the gains that are expected of its sides.
 type choice struct {
@@ -86,7 +42,7 @@ type choice struct {
 	// rule, if not nil, has the sides in the split's stead. The more even they are at the point, the better.
 	rule     *[2]decisions
 	evenness float64
-	// moves are what the sides do to a variable. Their distances are 0 if the split is on none.
+	// moves are what the sides do to their subject. Their distances are 0 if they have none.
 	moves [2]move
 }
 
@@ -120,11 +76,19 @@ func (c choice) score() float64 {
 	return larger * max(min(c.gains[down], c.gains[up]), slightGain*larger)
 }
 
+func sortByScore(choices []choice) {
+	slices.SortStableFunc(choices, func(a, b choice) int { return cmp.Compare(b.score(), a.score()) })
+}
+
 // candidates returns the ways to branch at x, and how many in a row may be no better than the best.
 func (w *worker) candidates(ctx context.Context, x []float64) (choices []choice, patience int, err error) {
 	m := w.model
 	if choices, err = w.askRule(ctx, x); len(choices) > 0 || err != nil {
-		return choices, len(choices), err
+		sortByScore(choices)
+		if w.node.depth == 0 {
+			return choices, len(choices), err
+		}
+		return choices, ruleLookahead, err
 	}
 	fractional := m.fractional(x[:m.listed], integerTolerance)
 	if len(fractional) == 0 && !w.poolOnly() {
@@ -141,7 +105,7 @@ func (w *worker) candidates(ctx context.Context, x []float64) (choices []choice,
 	for _, j := range fractional {
 		choices = append(choices, w.foretell(j, x[j]))
 	}
-	slices.SortStableFunc(choices, func(a, b choice) int { return cmp.Compare(b.score(), a.score()) })
+	sortByScore(choices)
 	return choices[:min(len(choices), mostProbes)], lookahead, nil
 }
 
@@ -170,26 +134,6 @@ func (w *worker) choose(ctx context.Context, r cutting.Relaxation) (*choice, err
 // splitOnVariable returns the split between the whole numbers around a value, or just above it.
 func splitOnVariable(variable int, value float64) choice {
 	return choice{Split: Split{Index: []int{variable}, Coef: []float64{1}, Below: math.Floor(value), Above: math.Floor(value) + 1}}
-}
-
-func (w *worker) foretell(variable int, value float64) choice {
-	return w.withPseudocosts(splitOnVariable(variable, value), branched{index: variable}, value)
-}
-
-// withPseudocosts returns a split between the whole numbers around a value, with the gains that they foretell.
-func (w *worker) withPseudocosts(c choice, subject branched, value float64) choice {
-	c.trusted = true
-	shared, own := &w.search.pseudocosts, &w.learned
-	for direction, distance := range [2]float64{value - math.Floor(value), math.Floor(value) + 1 - value} {
-		a, b := shared.of[subject][direction], own.of[subject][direction]
-		c.trusted = c.trusted && a.count+b.count >= reliable
-		if a.count+b.count == 0 {
-			a, b = shared.all, own.all
-		}
-		c.gains[direction] = distance * cmp.Or(a.sum+b.sum, 1e-100) / float64(max(a.count+b.count, 1))
-		c.moves[direction] = move{subject, direction, distance}
-	}
-	return c
 }
 
 // probe finds the gains by strong branching. A side that would be pruned gains the whole gap.
@@ -233,8 +177,8 @@ func (w *worker) askRule(ctx context.Context, x []float64) ([]choice, error) {
 	for k, s := range splits {
 		if s.Original {
 			choices[k], err = w.originalChoice(s, w.padded(x))
-		} else {
-			choices[k].Split, err = s, w.checkSplit(s, w.padded(x))
+		} else if err = w.checkSplit(s, w.padded(x)); err == nil {
+			choices[k] = w.foretellSplit(s, w.padded(x))
 		}
 		if err != nil {
 			return nil, brokenContract("the branching rule's split %d %w", k, err)

@@ -18,7 +18,7 @@ type node struct {
 	// state is its parent's, to which row must be added if it is not nil. It is nil where there is no parent.
 	state *cutting.State
 	row   *oracle.Row
-	// cause is the branch on a variable that made it, if its distance is not 0.
+	// cause is the branch that made it, if its distance is not 0.
 	cause       move
 	parentValue float64
 	bytes       int64
@@ -28,7 +28,7 @@ type node struct {
 	trace *trace
 }
 
-// move is the change of a variable that a branch forces.
+// move is the change of a variable or a row that a branch forces.
 type move struct {
 	subject   branched
 	direction int

@@ -240,7 +240,7 @@ func (w *worker) originalChoice(s Split, x []float64) (choice, error) {
 	if min(sum-s.Below, s.Above-sum) <= ask.StepTolerance {
 		return choice{}, fmt.Errorf("does not cut off the point, where the variable is %v", sum)
 	}
-	return w.withPseudocosts(splitOnOriginal(index, s.Below, 0), branched{index, true}, sum), nil
+	return w.withPseudocosts(splitOnOriginal(index, s.Below, 0), branched{index: index, original: true}, toWholeNumbers(sum)), nil
 }
 
 // exactOriginalSplit returns the branch on an original variable that is fractional at x at all, or nil.

@@ -51,6 +51,7 @@ type Settings struct {
 	// called at the start of each dive, and between the root's rounds of cuts. What it proposes is checked.
 	Heuristic func(ctx context.Context, x []float64) ([]float64, error)
 	// Rule, if not nil, proposes ways to branch at x, of which strong branching picks one.
+	// Of many, it tries those first that have done well at other nodes, and may leave the last untried.
 	// If it returns none, the search picks a variable.
 	Rule func(ctx context.Context, x []float64) ([]Split, error)
 	// WholeObjective promises that every solution's objective, without the constant, is a whole number, so

@@ -14,8 +14,13 @@ import (
 // On a set that the point crosses about three times, both sides of that branch move the bound, where fixing an edge
 // to 0 hardly does.
 
-// The sets and the edges that strong branching chooses from.
-const setSplits, edgeSplits = 10, 5
+// Strong branching chooses from setSplits sets, and from an edge for each citiesPerEdgeSplit cities, within limits:
+// a larger instance is open in more places.
+const (
+	setSplits                       = 10
+	citiesPerEdgeSplit              = 16
+	leastEdgeSplits, mostEdgeSplits = 5, 60
+)
 
 // rankedSplit is a way to branch, with a guess at its worth.
 type rankedSplit struct {
@@ -40,6 +45,7 @@ func (m *model) splits(_ context.Context, x []float64) ([]branch.Split, error) {
 			edges = append(edges, rankedSplit{split, fraction * fraction * math.Abs(m.cost(j))})
 		}
 	}
+	edgeSplits := min(max(m.cities/citiesPerEdgeSplit, leastEdgeSplits), mostEdgeSplits)
 	return append(worthiest(sets, setSplits), worthiest(edges, edgeSplits)...), nil
 }
 
