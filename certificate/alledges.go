@@ -33,6 +33,8 @@ type prices struct {
 	memberships                int
 	// handleOf, in the proof of a tour, has each subset's comb, by the subset that is its handle, or -1.
 	handleOf []int32
+	// localOf likewise has each subset's local cut, or nil.
+	localOf []*localCut
 }
 
 // lagrangian returns the bound that the duals prove.
@@ -154,6 +156,7 @@ func (p *prices) price(u, v int) *big.Int {
 		price.Add(price, p.subsets[k])
 	}
 	p.refund(price, crossed)
+	p.refundDetours(price, crossed)
 	return price
 }
 

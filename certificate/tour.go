@@ -11,7 +11,7 @@ import (
 )
 
 // Theorem. A tour, as a vector of 0s and 1s on the edges, has two edges at each city, has the fixed edges, and meets
-// the inequalities of witness.go. So a bound on the whole points of that program is one on tours.
+// the inequalities of witness.go and local.go. So a bound on the whole points of that program is one on tours.
 //
 // The proof declares the few edges that matter to it. All others are priced here: put the cities in any order, and let
 // an edge belong to its earlier city. As a city has two edges, those that it owns take from a Lagrangian at most their
@@ -112,7 +112,7 @@ func (c *tourCheck) declare(keyword string) bool {
 	switch keyword {
 	case "edge":
 		c.readEdge()
-	case "subtour", "comb", "star":
+	case "subtour", "comb", "star", "local":
 		c.readCutNumber(c.firstCut + len(c.cuts))
 		c.cuts = append(c.cuts, witness{c.Scanner, c.in.Cities}.read(keyword))
 	case "forget":

@@ -195,7 +195,9 @@ const (
 		"2 2 0 9 9\n2 9 0 9\n9 9 0\n2 2\n2\nEOF\n"
 	prismHead = "cities 0 1 2 3 4 5; edge 0 3; edge 1 4; edge 2 5; edge 0 1; edge 0 2; edge 1 2; edge 3 4; edge 3 5; edge 4 5; "
 	blossom   = "comb 0 0 1 2 | 0 | 3 | 1 | 4 | 2 | 5; "
-	byBlossom = "root 1; node 1; bound 1 c0 1; close; "
+	// localBlossom has the blossom's coefficients as distances.
+	localBlossom = "local 0 5 2 2 2 1 3 3 3 1 3 2 3 3 1 2 2 0 | 1 | 2 | 3 | 4; "
+	byBlossom    = "root 1; node 1; bound 1 c0 1; close; "
 )
 
 // byHand returns a proof with those lines, which semicolons separate.
@@ -259,6 +261,16 @@ func TestEachRuleOfATourRejectsWithItsReason(t *testing.T) {
 	for lines, want := range map[string]string{
 		blossom + duals + optimum:                              "",
 		"star 0 1 0 1 2 | 0 3 | 1 4 | 2 5; " + duals + optimum: "",
+		localBlossom + duals + optimum:                         "",
+		"local 0 2 1 1 3 0 | 1":                                "nearer by way of 0",
+		"local 0 2 1 1 1 0 | 0 1":                              "into 3 parts",
+		"local 0 2 1 1 1 0 |":                                  "into 3 parts",
+		"local 0 2 1 1 1 0":                                    "into 3 parts",
+		"local 0 0 0":                                          "into 1 parts",
+		"local 0 1 1 0 1 2 3 4 5":                              "into 2 parts",
+		"local 0 17":                                           "no number of parts",
+		"local 0 1 -1 0":                                       "no distance",
+		"local 0 1 67108864 0":                                 "no distance",
 		"subtour 0 0 1 2; " + duals + optimum:                  "has only the bound",
 		blossom + "forget; " + duals + optimum:                 "c0 is no city or cut",
 		blossom + byBlossom + "tour 0 3 4 5 2":                 "city 1 is left out",
@@ -308,10 +320,28 @@ func TestAWitnessThatIsAdmittedHoldsForEveryTour(t *testing.T) {
 			}
 		}
 	})
-	require.Len(t, admitted, 4, "kinds that are tight")
+	require.Len(t, admitted, 5, "kinds that are tight")
+}
+
+// randomLocalCut has distances that often meet the triangle inequality.
+func randomLocalCut(random *rand.Rand, n int) (kind, text string) {
+	parts := make([]string, 1+random.IntN(5))
+	text = fmt.Sprint(len(parts))
+	for range len(parts) * (len(parts) + 1) / 2 {
+		text += fmt.Sprint(" ", 2+random.IntN(4))
+	}
+	for city := range n {
+		if part := random.IntN(len(parts) + 1); part < len(parts) {
+			parts[part] += fmt.Sprint(" ", city)
+		}
+	}
+	return "local 0", text + strings.Join(parts, " |")
 }
 
 func randomWitness(random *rand.Rand, n int) (kind, text string) {
+	if random.IntN(4) == 0 {
+		return randomLocalCut(random, n)
+	}
 	var sets [][]int
 	some := func(keep func(city int) bool) {
 		sets = append(sets, slices.DeleteFunc(slices.Sorted(slices.Values(random.Perm(n))), func(v int) bool { return !keep(v) }))

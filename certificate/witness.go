@@ -31,7 +31,9 @@ type inequality struct {
 	sets    [][]int32
 	weights []int64
 	isComb  bool
-	rhs     int64
+	// distances are those between the parts of a local cut, or nil.
+	distances [][]int32
+	rhs       int64
 }
 
 // witness reads the sets of a cut, which "|" separates, and makes sure that they are a theorem's.
@@ -42,10 +44,14 @@ type witness struct {
 
 func (w witness) read(keyword string) inequality {
 	var handles int
-	if keyword == "star" {
+	var q inequality
+	switch keyword {
+	case "star":
 		handles = w.Index("number of handles", math.MaxInt16)
+	case "local":
+		q.distances = w.readDistances()
 	}
-	q := inequality{sets: [][]int32{w.readSet()}}
+	q.sets = [][]int32{w.readSet()}
 	for w.Skip("|") {
 		q.sets = append(q.sets, w.readSet())
 	}
@@ -56,6 +62,8 @@ func (w witness) read(keyword string) inequality {
 		w.checkComb(&q)
 	case keyword == "star":
 		w.checkStar(&q, handles)
+	case keyword == "local":
+		w.checkLocal(&q)
 	case len(q.sets) != 1 || !w.isProper(len(q.sets[0])):
 		w.Fail("a subtour needs one set, which is neither empty nor all cities")
 	default:
@@ -139,6 +147,10 @@ func (p *prices) addInequality(q inequality, dual *big.Int) bool {
 	if q.isComb {
 		handle = int32(len(p.subsets))
 	}
+	var local *localCut
+	if q.distances != nil {
+		local = &localCut{q.distances, dual, int32(len(p.subsets))}
+	}
 	for k, set := range q.sets {
 		if p.memberships += 1 + len(set); p.memberships > maxMemberships {
 			return false
@@ -151,6 +163,7 @@ func (p *prices) addInequality(q inequality, dual *big.Int) bool {
 			weighted = new(big.Int).Mul(dual, big.NewInt(q.weights[k]))
 		}
 		p.subsets, p.handleOf = append(p.subsets, weighted), append(p.handleOf, handle)
+		p.localOf = append(p.localOf, local)
 	}
 	return true
 }

@@ -15,16 +15,21 @@ import (
 // finds them as sets of cities, and this file writes them on the LP's edges. Subtracting degree equations keeps a
 // cut's meaning, and can take away most of its terms.
 
-// comb tags the cut of a comb or a star, from which degree equations have been subtracted to make it sparse.
+// comb tags the cut of a comb or a star.
 type comb struct {
 	combs.Inequality
+	shifting
+}
+
+// shifting has the degree equations that have been subtracted from a cut to make it sparse.
+type shifting struct {
 	// shifted are the cities of those equations, in order, and shifts their multiples.
 	shifted, shifts []int32
 }
 
-func (c *comb) shift(city int32) int32 {
-	if k, found := slices.BinarySearch(c.shifted, city); found {
-		return c.shifts[k]
+func (s *shifting) shift(city int32) int32 {
+	if k, found := slices.BinarySearch(s.shifted, city); found {
+		return s.shifts[k]
 	}
 	return 0
 }
@@ -118,17 +123,25 @@ func (w *combWriter) write(c combs.Inequality) oracle.Cut {
 	for set, role := range c.Sets {
 		w.countCrossings(set, role)
 	}
-	var ends []int32
 	for _, j := range w.touched {
 		w.coef[j], w.crossings[j] = w.crossings[j].Coefficient(), combs.Crossings{}
+	}
+	cut, shifts := w.takeCut(c.RHS())
+	cut.Tag = &comb{c, shifts}
+	return cut
+}
+
+// takeCut returns the sparse form of the coefficients, and clears those.
+func (w *combWriter) takeCut(rhs float64) (cut oracle.Cut, s shifting) {
+	var ends []int32
+	for _, j := range w.touched {
 		ends = append(ends, w.edges[j].from, w.edges[j].to)
 	}
 	slices.Sort(ends)
-	tag := &comb{Inequality: c}
-	cut := oracle.Cut{RHS: c.RHS(), Tag: tag}
+	cut.RHS = rhs
 	for _, city := range slices.Compact(ends) {
 		if shift := w.sparsifyAt(city); shift != 0 {
-			tag.shifted, tag.shifts = append(tag.shifted, city), append(tag.shifts, shift)
+			s.shifted, s.shifts = append(s.shifted, city), append(s.shifts, shift)
 			cut.RHS -= 2 * float64(shift)
 		}
 	}
@@ -138,7 +151,7 @@ func (w *combWriter) write(c combs.Inequality) oracle.Cut {
 			w.coef[j] = 0
 		}
 	}
-	return cut
+	return cut, s
 }
 
 func (w *combWriter) countCrossings(set []int32, role combs.Role) {

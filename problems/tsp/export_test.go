@@ -18,6 +18,16 @@ func WithoutCombs(mostEdges int) func(context.Context, *Instance, TourSettings) 
 	}
 }
 
+// WithLocalCuts is ShortestTour with those at every root.
+func WithLocalCuts(ctx context.Context, in *Instance, settings TourSettings) (TourResult, error) {
+	s, err := newTourSearch(in, settings)
+	if err != nil {
+		return TourResult{}, err
+	}
+	s.leastChunks = 28
+	return s.run(ctx)
+}
+
 // SolveByRegions is Solve for a small instance with coordinates, in regions of at most that many cities.
 func SolveByRegions(ctx context.Context, in *Instance, largest int32) (Result, error) {
 	g := newGeometry(&in.data)

@@ -66,6 +66,8 @@ type tourSearch struct {
 	mostEdges int
 	// withoutCombs leaves all the work to the tree.
 	withoutCombs bool
+	// leastChunks are searched for local cuts even at an easy root.
+	leastChunks int
 
 	model *model
 	// tour is the best so far, or nil. It may be ahead of the search's own.

@@ -66,6 +66,14 @@ func (c *callbacks) WriteCut(w *prooffile.Writer, number int, tag any) (size int
 		} else {
 			w.Line("star").Int(number, nested)
 		}
+	case *local:
+		sets = tag.Parts
+		w.Line("local").Int(number, len(sets))
+		for part, distances := range tag.Distances {
+			for _, distance := range distances[:part] {
+				w.Int(int(distance))
+			}
+		}
 	}
 	for k, set := range sets {
 		if k > 0 {
@@ -102,10 +110,9 @@ func (c *callbacks) Restate(m *prooffile.Multipliers, tagOf func(cut int) any) {
 				t.AddProduct(&byCity[city], half, exact.NewInt(-1))
 			}
 		}
-		if comb, isComb := tag.(*comb); isComb {
-			for i, city := range comb.shifted {
-				t.AddProduct(&byCity[city], half, exact.NewInt(-2*int64(comb.shifts[i])))
-			}
+		s := shiftingOf(tag)
+		for i, city := range s.shifted {
+			t.AddProduct(&byCity[city], half, exact.NewInt(-2*int64(s.shifts[i])))
 		}
 		restated.Names, restated.Values = append(restated.Names, name), append(restated.Values, t.Product(half, factor))
 	}
@@ -116,6 +123,16 @@ func (c *callbacks) Restate(m *prooffile.Multipliers, tagOf func(cut int) any) {
 		}
 	}
 	*m = restated
+}
+
+func shiftingOf(tag any) shifting {
+	switch tag := tag.(type) {
+	case *comb:
+		return tag.shifting
+	case *local:
+		return tag.shifting
+	}
+	return shifting{}
 }
 
 func (c *callbacks) WriteSolution(w *prooffile.Writer, x []float64) {

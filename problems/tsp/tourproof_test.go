@@ -125,6 +125,19 @@ func TestToursOfPointsAreProvenWithEveryKindOfLine(t *testing.T) {
 	}
 }
 
+func TestLocalCutsKeepTheOptimumAndAreProven(t *testing.T) {
+	var locals int
+	testkit.ForSeeds(t, testkit.Seeds(2), func(random *rand.Rand) {
+		file := fileOf(400, func(int) (x, y float64) { return 1e4 * random.Float64(), 1e4 * random.Float64() })
+		want, err := tsp.ShortestTour(t.Context(), read(t, file), tsp.TourSettings{})
+		require.NoError(t, err)
+		r, proof := proveTour(t.Context(), t, tsp.WithLocalCuts, file, tsp.TourSettings{})
+		require.InDelta(t, want.Objective, r.Objective, 0)
+		locals += strings.Count(proof, "\nlocal ")
+	})
+	require.Positive(t, locals)
+}
+
 func TestAGraphWithoutATourIsProvenToHaveNone(t *testing.T) {
 	for _, header := range []string{"from,to,weight\n", "from,to,weight,directed\n"} {
 		text := header

@@ -45,6 +45,8 @@ type callbacks struct {
 	// rootBounds are those of the root's rounds of combs, and stalled tells that they have once risen too slowly.
 	rootBounds []float64
 	stalled    bool
+	// rootPivots were the search's at the last of those rounds.
+	rootPivots int
 	breeding   breeding
 }
 
@@ -83,13 +85,20 @@ func (c *callbacks) tighten(ctx context.Context, x []float64, binding []oracle.C
 	if c.atRoot(ctx) {
 		effort.Passes = rootPasses
 	}
+	var chunks int
 	if node := branch.NodeOf(ctx); node.Depth() == 0 {
 		c.noteRootBound(node.Bound())
+		chunks = c.earnedChunks()
 	}
 	if c.stalled || c.model.places != nil {
 		effort.Partitions = c.clusters()
 	}
-	return m.tighten(ctx, x, binding, effort)
+	cuts, err := m.tighten(ctx, x, binding, effort)
+	if err != nil || chunks == 0 {
+		return cuts, err
+	}
+	localCuts, err := m.findLocalCuts(ctx, x, chunks, c.workers)
+	return append(cuts, localCuts...), err
 }
 
 func (c *callbacks) noteRootBound(bound float64) {

@@ -1,5 +1,5 @@
 // Package combs finds inequalities beyond the subtour cuts that all tours meet: Letchford's
-// domino-parity inequalities, which include blossoms and combs, and Fleischmann's stars.
+// domino-parity inequalities, which include blossoms and combs, Fleischmann's stars, and local cuts.
 package combs
 
 import (

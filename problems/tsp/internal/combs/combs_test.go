@@ -170,9 +170,8 @@ func TestDominoesHaveTheirSlacksAndEdges(t *testing.T) {
 	require.Positive(t, recalled)
 }
 
-func TestRegionsOfALargeGraphGiveViolatedCombs(t *testing.T) {
-	const triangles = 2 * regionSize / 3 // in a ring, each tied to both neighbours and to the one opposite
-	var support []graphs.Edge
+// ringOfTriangles ties each to both neighbours and to the one opposite.
+func ringOfTriangles(triangles int) (support []graphs.Edge) {
 	for k := range triangles {
 		for corner := range 3 {
 			support = append(support, graphs.Edge{From: 3*k + corner, To: 3*k + (corner+1)%3, Weight: 0.5})
@@ -182,6 +181,12 @@ func TestRegionsOfALargeGraphGiveViolatedCombs(t *testing.T) {
 			support = append(support, graphs.Edge{From: 3*k + 2, To: 3*(k+triangles/2) + 2, Weight: 1})
 		}
 	}
+	return support
+}
+
+func TestRegionsOfALargeGraphGiveViolatedCombs(t *testing.T) {
+	const triangles = 2 * regionSize / 3
+	support := ringOfTriangles(triangles)
 	regions := newGraph(3*triangles, support).regions()
 	require.Greater(t, len(regions), 1)
 	for _, region := range regions {
