@@ -2,7 +2,6 @@ package tsp
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"slices"
 
@@ -14,11 +13,11 @@ import (
 // On a set that the point crosses about three times, both sides of that branch move the bound, where fixing an edge
 // to 0 hardly does.
 
-// Strong branching chooses from setSplits sets, and from an edge for each citiesPerEdgeSplit cities, within limits:
-// a larger instance is open in more places.
+// Strong branching chooses from setSplits sets, and from an edge for each pivotsPerEdgeSplit that the root's cuts
+// have taken, within limits: the probes of many pay only in a large tree.
 const (
 	setSplits                       = 10
-	citiesPerEdgeSplit              = 16
+	pivotsPerEdgeSplit              = 500
 	leastEdgeSplits, mostEdgeSplits = 5, 60
 )
 
@@ -30,7 +29,7 @@ type rankedSplit struct {
 
 // splits proposes sets that a tour crosses twice or at least four times, and edges. Those that the point
 // leaves most open, and with the longest edges, come first.
-func (m *model) splits(_ context.Context, x []float64) ([]branch.Split, error) {
+func (m *model) splits(x []float64, rootPivots int) []branch.Split {
 	var sets, edges []rankedSplit
 	member := make([]bool, m.cities)
 	for _, set := range combs.OddSets(m.cities, m.supportOf(x)) {
@@ -45,8 +44,8 @@ func (m *model) splits(_ context.Context, x []float64) ([]branch.Split, error) {
 			edges = append(edges, rankedSplit{split, fraction * fraction * math.Abs(m.cost(j))})
 		}
 	}
-	edgeSplits := min(max(m.cities/citiesPerEdgeSplit, leastEdgeSplits), mostEdgeSplits)
-	return append(worthiest(sets, setSplits), worthiest(edges, edgeSplits)...), nil
+	edgeSplits := min(max(rootPivots/pivotsPerEdgeSplit, leastEdgeSplits), mostEdgeSplits)
+	return append(worthiest(sets, setSplits), worthiest(edges, edgeSplits)...)
 }
 
 func (m *model) cost(variable int) float64 {

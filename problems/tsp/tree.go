@@ -109,11 +109,11 @@ func (c *callbacks) noteRootBound(bound float64) {
 }
 
 // splits has none for a search that prices, whose branches cannot be rows.
-func (c *callbacks) splits(ctx context.Context, x []float64) ([]branch.Split, error) {
+func (c *callbacks) splits(_ context.Context, x []float64) ([]branch.Split, error) {
 	if !c.listed {
 		return nil, nil
 	}
-	return c.model.splits(ctx, x)
+	return c.model.splits(x, c.rootPivots), nil
 }
 
 func (c *callbacks) Price(ctx context.Context, duals oracle.Duals) (oracle.Pricing, error) {
