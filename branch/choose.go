@@ -177,8 +177,8 @@ func (w *worker) askRule(ctx context.Context, x []float64) ([]choice, error) {
 	for k, s := range splits {
 		if s.Original {
 			choices[k], err = w.originalChoice(s, w.padded(x))
-		} else if err = w.checkSplit(s, w.padded(x)); err == nil {
-			choices[k] = w.foretellSplit(s, w.padded(x))
+		} else {
+			choices[k], err = w.splitChoice(s, w.padded(x))
 		}
 		if err != nil {
 			return nil, brokenContract("the branching rule's split %d %w", k, err)
@@ -187,19 +187,22 @@ func (w *worker) askRule(ctx context.Context, x []float64) ([]choice, error) {
 	return choices, nil
 }
 
-func (w *worker) checkSplit(s Split, x []float64) error {
-	above := oracle.Cut{Index: s.Index, Coef: s.Coef, RHS: s.Above}
-	if err := cmp.Or(above.Validate(len(x)), oracle.Cut{RHS: s.Below}.Validate(0)); err != nil {
-		return err
+// splitChoice checks a rule's split on a variable or a row. Its errors complete a sentence about that.
+func (w *worker) splitChoice(s Split, x []float64) (choice, error) {
+	row := oracle.Cut{Index: s.Index, Coef: s.Coef, RHS: s.Above}
+	if err := cmp.Or(row.Validate(len(x)), oracle.Cut{RHS: s.Below}.Validate(0)); err != nil {
+		return choice{}, err
 	}
+	row.RHS = 0
+	sum := -row.Violation(x)
 	j, single := s.variable()
-	switch sum := s.Above - above.Violation(x); {
+	switch {
 	case !single && w.model.Pricer != nil:
-		return errors.New("is on a row, which the pricer would not know")
+		return choice{}, errors.New("is on a row, which the pricer would not know")
 	case single && w.model.integer[j] && s.Below+s.Above != math.Floor(s.Below)+math.Floor(s.Above):
-		return errors.New("gives an integer variable a fractional bound")
+		return choice{}, errors.New("gives an integer variable a fractional bound")
 	case min(sum-s.Below, s.Above-sum) <= ask.StepTolerance:
-		return fmt.Errorf("does not cut off the point: its sum %v is not well between %v and %v", sum, s.Below, s.Above)
+		return choice{}, fmt.Errorf("does not cut off the point: its sum %v is not well between %v and %v", sum, s.Below, s.Above)
 	}
-	return nil
+	return w.foretellSplit(s, sum), nil
 }

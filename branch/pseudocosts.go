@@ -67,14 +67,13 @@ func (w *worker) foretell(variable int, value float64) choice {
 	return w.withPseudocosts(splitOnVariable(variable, value), branched{index: variable}, toWholeNumbers(value))
 }
 
-// foretellSplit takes a rule's. A row's unit is the width of its split.
-func (w *worker) foretellSplit(s Split, x []float64) choice {
+// foretellSplit takes a rule's, and its sum at the point. A row's unit is the width of its split.
+func (w *worker) foretellSplit(s Split, sum float64) choice {
 	row := oracle.Cut{Index: s.Index, Coef: s.Coef}
 	subject, unit := branched{row: ask.Fingerprint(row)}, s.Above-s.Below
 	if j, single := s.variable(); single {
 		subject, unit = branched{index: j}, 1
 	}
-	sum := -row.Violation(x)
 	c := w.withPseudocosts(choice{Split: s}, subject, [2]float64{(sum - s.Below) / unit, (s.Above - sum) / unit})
 	c.trusted = false
 	return c
