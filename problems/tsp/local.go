@@ -2,6 +2,7 @@ package tsp
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/sepopt/sepopt/oracle"
@@ -10,6 +11,7 @@ import (
 
 // Local cuts raise a bound where combs have stalled, but are dear. They pay at the root of a large tree, where all nodes
 // inherit the gain. So they are sought only at a root that has proved hard, and a round earns its chunks by its pivots.
+// A branch gains a share of an edge's length, so the tree is large only if the gap is then over a tour's mean edge.
 // They come after the edges have been listed, and so are never priced.
 const (
 	// A root is hard after hardPivots. Easier ones have trees that take less time than local cuts would.
@@ -26,14 +28,16 @@ type local struct {
 	shifting
 }
 
-// earnedChunks returns those for a round at the root.
-func (c *callbacks) earnedChunks() int {
-	pivots := c.last.Stats.Pivots - c.rootPivots
-	c.rootPivots = c.last.Stats.Pivots
-	switch {
-	case !c.listed:
+// earnedChunks returns those for a round at the root, which has reached that bound by that many more pivots.
+func (c *callbacks) earnedChunks(bound float64, pivots int) int {
+	if !c.listed {
 		return 0
-	case !c.stalled || c.rootPivots < hardPivots:
+	}
+	meanEdge := math.Abs(c.length) / float64(c.model.cities)
+	if c.stalled && c.rootPivots >= hardPivots && c.length-bound > meanEdge {
+		c.seeksLocalCuts = true
+	}
+	if !c.seeksLocalCuts {
 		return c.leastChunks
 	}
 	return min(pivots*c.model.cities/citiesPerPivotChunk, c.model.cities/citiesPerChunk)

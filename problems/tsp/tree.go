@@ -46,8 +46,9 @@ type callbacks struct {
 	rootBounds []float64
 	stalled    bool
 	// rootPivots were the search's at the last of those rounds.
-	rootPivots int
-	breeding   breeding
+	rootPivots     int
+	seeksLocalCuts bool
+	breeding       breeding
 }
 
 func (c *callbacks) atRoot(ctx context.Context) bool {
@@ -87,8 +88,9 @@ func (c *callbacks) tighten(ctx context.Context, x []float64, binding []oracle.C
 	}
 	var chunks int
 	if node := branch.NodeOf(ctx); node.Depth() == 0 {
-		c.noteRootBound(node.Bound())
-		chunks = c.earnedChunks()
+		pivots := c.last.Stats.Pivots - c.rootPivots
+		c.noteRootRound(node.Bound())
+		chunks = c.earnedChunks(node.Bound(), pivots)
 	}
 	if c.stalled || c.model.places != nil {
 		effort.Partitions = c.clusters()
@@ -101,7 +103,8 @@ func (c *callbacks) tighten(ctx context.Context, x []float64, binding []oracle.C
 	return append(cuts, localCuts...), err
 }
 
-func (c *callbacks) noteRootBound(bound float64) {
+func (c *callbacks) noteRootRound(bound float64) {
+	c.rootPivots = c.last.Stats.Pivots
 	c.rootBounds = append(c.rootBounds, bound)
 	if earlier := len(c.rootBounds) - 1 - stallRounds; earlier >= 0 {
 		c.stalled = c.stalled || bound-c.rootBounds[earlier] < stallShare*(c.length-bound)

@@ -117,30 +117,30 @@ func (g *graph) chunks(most int) (list []chunk) {
 func (g *graph) grow(centre int32) []int32 {
 	const perWeight, perEdge, headStart = 0.3, 0.05, 3
 	nodes := []int32{centre}
-	var outside []int32
+	var fringe []int32
 	var attractions []float64
 	for len(nodes) < chunkParts {
 		for _, i := range g.at[nodes[len(nodes)-1]] {
 			if slices.Contains(nodes, i.other) {
 				continue
 			}
-			if !slices.Contains(outside, i.other) {
-				outside, attractions = append(outside, i.other), append(attractions, 0)
+			if !slices.Contains(fringe, i.other) {
+				fringe, attractions = append(fringe, i.other), append(attractions, 0)
 			}
 			pull := min(i.weight, 1-i.weight) + perWeight*i.weight + perEdge
-			attractions[slices.Index(outside, i.other)] += pull / math.Sqrt(float64(len(nodes)+headStart))
+			attractions[slices.Index(fringe, i.other)] += pull / math.Sqrt(float64(len(nodes)+headStart))
 		}
-		if len(outside) == 0 {
+		if len(fringe) == 0 {
 			break
 		}
 		best := slices.Index(attractions, slices.Max(attractions))
-		nodes = append(nodes, outside[best])
-		outside, attractions = slices.Delete(outside, best, best+1), slices.Delete(attractions, best, best+1)
+		nodes = append(nodes, fringe[best])
+		fringe, attractions = slices.Delete(fringe, best, best+1), slices.Delete(attractions, best, best+1)
 	}
 	return nodes
 }
 
-// graph returns the chunk's nodes, and the rest as the last.
+// graph returns the chunk's nodes, and the rest as the last. Unlike contracted, it takes no time for the rest.
 func (c chunk) graph() *graph {
 	rest := len(c.nodes)
 	small := &graph{cities: make([][]int32, rest+1)}

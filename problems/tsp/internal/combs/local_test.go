@@ -33,7 +33,7 @@ func (l Local) violation(support []graphs.Edge) float64 {
 }
 
 func TestALocalCutIsFoundWhereACombIsViolatedAndHoldsForAllTours(t *testing.T) {
-	var withCombs, withCuts int
+	var withCombs int
 	var table pathTable
 	testkit.ForSeeds(t, testkit.Seeds(100), func(random *rand.Rand) {
 		n := 6 + random.IntN(7)
@@ -49,13 +49,11 @@ func TestALocalCutIsFoundWhereACombIsViolatedAndHoldsForAllTours(t *testing.T) {
 			require.True(t, violated)
 		}
 		if violated {
-			withCuts++
 			require.Positive(t, cut.violation(support))
 			require.InDelta(t, testkit.ShortestTour(n, cut.distance), float64(cut.RHS), 0)
 		}
 	})
 	require.Positive(t, withCombs)
-	require.GreaterOrEqual(t, withCuts, withCombs)
 }
 
 // mixOfTours has no violated cut.
