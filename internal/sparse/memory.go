@@ -11,10 +11,12 @@ func Resize[T any](s []T, n int) []T {
 	if n <= cap(s) {
 		return s[:n]
 	}
-	const slackShare, growthShare = 32, 16
+	const slackShare, growthShare, mostFastGrowth = 32, 16, 2 * Huge
 	slack := max(min(n, Huge)/2, n/slackShare)
+	// What has been outgrown once is likely to be again.
+	growth := max(min(cap(s), mostFastGrowth), cap(s)/growthShare)
 	// Unlike append, make leaves the spare memory untouched.
-	larger := make([]T, n, max(n+slack, cap(s)+cap(s)/growthShare))
+	larger := make([]T, n, max(n+slack, cap(s)+growth))
 	copy(larger, s)
 	return larger
 }

@@ -21,6 +21,11 @@ func TestAHugeArrayGetsLittleRoomButGrowsGeometrically(t *testing.T) {
 	require.Less(t, moves, 13)
 }
 
+func TestAnArrayThatHasJustBecomeHugeStillGrowsQuickly(t *testing.T) {
+	s := Resize(make([]byte, 2*Huge), 2*Huge+1)
+	require.GreaterOrEqual(t, cap(s), 4*Huge)
+}
+
 func TestOnlySmallScratchMemoryIsKept(t *testing.T) {
 	kept := Recycled(make([]byte, Huge))
 	require.Empty(t, kept)
