@@ -32,7 +32,7 @@ const (
 	// A set that more than mostSweptTerms edges cross is not across a road. Where the support falls apart, such sets
 	// are light by the thousand.
 	mostSweptTerms = 200
-	// A strip shows by a light set that has a city in stripShare, and at least leastStrip.
+	// A strip shows by a light set that has a city in stripShare, at least leastStrip, and stripLength for each term of its cut.
 	stripShare, leastStrip = 50, 200
 )
 
@@ -116,13 +116,20 @@ func (s *sweep) appendSteps(edges []edge, sets []int32) []edge {
 	return edges
 }
 
-// sweptSets returns more sets for a point whose support is loaded, and in which the given ones are light.
-func (m *model) sweptSets(ctx context.Context, x []float64, light [][]int32, threshold float64) ([][]int32, error) {
-	isLarge := func(set []int32) bool { return len(set) >= max(m.cities/stripShare, leastStrip) }
-	isRoad := m.singleFile != nil && len(light) > 0
-	if m.isFork || !isRoad && !slices.ContainsFunc(light, isLarge) {
-		return nil, nil
+// showsRoad tells from a round's subtour cuts whether a sweep is worth its time.
+func (m *model) showsRoad(light []oracle.Cut) bool {
+	if m.isFork {
+		return false
 	}
+	return slices.ContainsFunc(light, func(cut oracle.Cut) bool {
+		size := len(cut.Tag.(*subset).cities)
+		isLarge := size >= max(m.cities/stripShare, leastStrip)
+		return m.singleFile != nil || isLarge && size >= stripLength*len(cut.Index)
+	})
+}
+
+// sweptSets returns sets in which x is light.
+func (m *model) sweptSets(ctx context.Context, x []float64, threshold float64) ([][]int32, error) {
 	if m.sweep == nil {
 		m.sweep = m.newSweep()
 	}

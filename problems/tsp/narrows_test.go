@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/require"
+
+	"github.com/sepopt/sepopt/oracle"
 )
 
 func TestASweepAmongStackedCitiesGivesNoDenseCuts(t *testing.T) {
@@ -22,11 +24,20 @@ func TestASweepAmongStackedCitiesGivesNoDenseCuts(t *testing.T) {
 	m, _, err := formulate(t.Context(), in, in.edgeSource(), 1)
 	require.NoError(t, err)
 
-	large := make([]int32, m.cities/2)
-	sets, err := m.sweptSets(t.Context(), make([]float64, len(m.edges)), [][]int32{large}, 2)
+	sets, err := m.sweptSets(t.Context(), make([]float64, len(m.edges)), 2)
 	require.NoError(t, err)
 	require.NotEmpty(t, sets)
 	for _, set := range sets {
 		require.LessOrEqual(t, len(m.writers[0].write(m, set).Index), mostSweptTerms)
 	}
+}
+
+func TestOnlyALargeSetWithANarrowCutShowsARoad(t *testing.T) {
+	m := &model{cities: 10_000}
+	shows := func(size, terms int) bool {
+		return m.showsRoad([]oracle.Cut{{Index: make([]int, terms), Tag: &subset{cities: make([]int32, size)}}})
+	}
+	require.True(t, shows(800, 10))
+	require.False(t, shows(800, 200))
+	require.False(t, shows(100, 4))
 }

@@ -45,18 +45,25 @@ func (m *model) cutsBelow(ctx context.Context, x []float64, threshold float64) (
 	if err != nil {
 		return nil, err
 	}
-	swept, err := m.sweptSets(ctx, x, sets, min(threshold, 2-slightShortfall))
-	if err != nil {
+	for k, set := range sets {
+		sets[k] = slices.Clone(set) // a part of the finder's array would keep all of that
+	}
+	cuts, err := m.writeSets(ctx, sets)
+	if err != nil || !m.showsRoad(cuts) {
+		return cuts, err
+	}
+	if sets, err = m.sweptSets(ctx, x, min(threshold, 2-slightShortfall)); err != nil {
 		return nil, err
 	}
-	sets = append(swept, sets...)
+	swept, err := m.writeSets(ctx, sets)
+	return append(swept, cuts...), err
+}
+
+// writeSets returns their cuts, which keep them.
+func (m *model) writeSets(ctx context.Context, sets [][]int32) ([]oracle.Cut, error) {
 	return parallel.Collect(ctx, m.workers, len(sets), cutsPerTask, func(worker, from, to int) []oracle.Cut {
 		cuts := make([]oracle.Cut, 0, to-from)
-		for k := from; k < to; k++ {
-			set := sets[k]
-			if k >= len(swept) { // a part of the finder's array would keep all of that
-				set = slices.Clone(set)
-			}
+		for _, set := range sets[from:to] {
 			cuts = append(cuts, m.writers[worker].write(m, set))
 		}
 		return cuts
