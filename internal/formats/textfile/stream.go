@@ -69,7 +69,7 @@ func (s *Stream) File() (File, error) {
 	if s.size > MaxBytes {
 		return file, s.fault(errTooMuchText)
 	}
-	data, err := readLimited(s.content, s.packed)
+	data, err := readLimited(s.content, s.packed, s.size)
 	if err != nil {
 		return file, s.fault(s.explain(err))
 	}

@@ -80,6 +80,22 @@ func TestAFileBeyondTheLimitIsRefusedUnread(t *testing.T) {
 	require.ErrorContains(t, err, "larger than the limit")
 }
 
+// A file may grow or shrink while it is read, and a compressed one is longer than its size.
+func TestAllIsReadWhateverSizeWasExpected(t *testing.T) {
+	for _, size := range []int64{0, 1, 1 << 20, 1<<20 + 1, 16 << 20, 16<<20 + 1} {
+		want := make([]byte, size)
+		for k := range want {
+			want[k] = byte(1 + k%251)
+		}
+		for _, expected := range []int64{0, size / 2, size, 2 * size} {
+			packed := &countingReader{reader: bytes.NewReader(want)}
+			got, err := readLimited(packed, packed, expected)
+			require.NoError(t, err)
+			require.True(t, bytes.Equal(want, got), "%d bytes, with %d expected", size, expected)
+		}
+	}
+}
+
 func TestNumbers(t *testing.T) {
 	for word, want := range map[string]string{"0.1": "1/10", "-2e3": "-2000", "1.5D-1": "3/20", "+.5": "1/2", "007": "7", "010.": "10"} {
 		exact, err := ParseRat(word)

@@ -98,14 +98,16 @@ var (
 	errExpansion   = fmt.Errorf("it expands more than %d times; if that is meant, unpack it first", maxExpansion)
 )
 
-// readLimited joins its chunks at the end, so an endless stream costs the limit only once.
-func readLimited(source io.Reader, packed *countingReader) ([]byte, error) {
-	const chunkSize = 1 << 20
+// readLimited joins its chunks at the end, so an endless stream costs the limit only once. A file of the expected
+// size, which is only a hint, is one chunk unless it is large.
+func readLimited(source io.Reader, packed *countingReader, expected int64) ([]byte, error) {
+	const smallestChunk, largestChunk = 1 << 20, 16 << 20
+	chunkSize := min(max(expected+1, smallestChunk), largestChunk)
 	var chunks [][]byte
 	var size int64
 	for {
 		var chunk bytes.Buffer
-		chunk.Grow(int(min(size, chunkSize)) + bytes.MinRead)
+		chunk.Grow(int(min(max(size, expected), chunkSize)) + bytes.MinRead)
 		n, err := io.CopyN(&chunk, source, chunkSize)
 		chunks = append(chunks, chunk.Bytes())
 		size += n
@@ -114,7 +116,9 @@ func readLimited(source io.Reader, packed *countingReader) ([]byte, error) {
 			return nil, errTooMuchText
 		case packed.expandsTooFar(size):
 			return nil, errExpansion
-		case errors.Is(err, io.EOF), err == nil && len(chunks) == 1 && isBinary(chunks[0]):
+		case len(chunks) == 1 && (errors.Is(err, io.EOF) || err == nil && isBinary(chunks[0])):
+			return chunks[0], nil
+		case errors.Is(err, io.EOF):
 			return bytes.Join(chunks, nil), nil
 		case err != nil:
 			return nil, err
