@@ -18,9 +18,12 @@ type origin struct {
 }
 
 func (in *instance) buildGraph() {
-	if in.settings.Paths == nil {
+	switch {
+	case len(in.Demands) == 0: // supplies need no search for paths
+		in.graph = shortest.NewGraph(nil, nil)
+	case in.settings.Paths == nil:
 		in.graph, in.origins = in.wholeGraph(in.present), in.demandsByOrigin()
-	} else {
+	default:
 		in.graph, in.origins = in.chains()
 	}
 }
