@@ -76,7 +76,9 @@ def route_with_scip(problem: Routing) -> float:
     handler = Limits(problem, x)
     model.includeConshdlr(handler, "limits", "", enfopriority=-1, chckpriority=-(10**7), sepafreq=1, needscons=False)
     model.optimize()
-    return model.getObjVal()
+    length: float = model.getObjVal()
+    model.freeProb()  # this calls the handler, which cannot reach a model that is being collected
+    return length
 
 
 def cut_with_sepopt(problem: CuttingStock) -> float:
